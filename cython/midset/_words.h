@@ -1,0 +1,50 @@
+/* Operations on a 64-bit word that Cython cannot say. Each has a form in plain C. */
+#ifndef MIDSET_WORDS_H
+#define MIDSET_WORDS_H
+
+#include <stdint.h>
+#include <string.h>
+
+#if (defined(__GNUC__) || defined(__clang__)) && !defined(MIDSET_PLAIN_C)
+#define MIDSET_BUILTINS
+#endif
+
+/* The number of bits that x needs: 0 for 0. */
+static inline uint64_t midset_bit_length(uint64_t x) {
+#if defined(MIDSET_BUILTINS) && defined(__LZCNT__)
+    return 64 - __builtin_ia32_lzcnt_u64(x);
+#elif defined(MIDSET_BUILTINS)
+    return (uint64_t)(63 ^ __builtin_clzll(x | 1)) + (x != 0);
+#else
+    uint64_t length = 0;
+    for (int step = 32; step; step >>= 1)
+        if (x >> step) {
+            x >>= step;
+            length += step;
+        }
+    return length + x;
+#endif
+}
+
+/* Eight bytes at any address, most significant first. */
+static inline uint64_t midset_load_word(const uint8_t *bytes) {
+    uint64_t word = 0;
+#if defined(MIDSET_BUILTINS) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+    memcpy(&word, bytes, 8);
+    word = __builtin_bswap64(word);
+#else
+    for (int i = 0; i < 8; i++) word = word << 8 | bytes[i];
+#endif
+    return word;
+}
+
+static inline void midset_store_word(uint8_t *bytes, uint64_t word) {
+#if defined(MIDSET_BUILTINS) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+    word = __builtin_bswap64(word);
+    memcpy(bytes, &word, 8);
+#else
+    for (int i = 0; i < 8; i++) bytes[i] = (uint8_t)(word >> (56 - 8 * i));
+#endif
+}
+
+#endif

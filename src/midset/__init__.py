@@ -1,0 +1,5 @@
+"""Small, fast-decoding compression of sorted integer sets."""
+
+from midset._errors import CorruptDataError, LimitError
+
+__all__ = ["CorruptDataError", "LimitError"]
