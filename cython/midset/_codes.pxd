@@ -29,31 +29,31 @@ cdef inline uint64_t read_ones(Reader* reader, uint64_t most) noexcept nogil:
     return count
 
 
-# Two adjacent lengths: the first `short` values (s) take `width` bits, the others one bit more.
+# Two adjacent lengths: the first `shorter` values (s) take `width` bits, the others one bit more.
 
 cdef struct Split:
     uint64_t width
-    uint64_t short
+    uint64_t shorter
 
 
 cdef inline uint64_t split_length(Split split, uint64_t value) noexcept nogil:
-    return split.width + (value >= split.short)
+    return split.width + (value >= split.shorter)
 
 
 cdef inline void write_split(Writer* writer, Split split, uint64_t value) noexcept nogil:
-    if value < split.short:
+    if value < split.shorter:
         put(writer, value, split.width)
     else:
-        # This is value + short in width + 1 bits, in two parts because it can take 65.
-        put(writer, split.short + ((value - split.short) >> 1), split.width)
-        put_short(writer, (value - split.short) & 1, 1)
+        # This is value + shorter in width + 1 bits, in two parts because it can take 65.
+        put(writer, split.shorter + ((value - split.shorter) >> 1), split.width)
+        put_short(writer, (value - split.shorter) & 1, 1)
 
 
 cdef inline uint64_t read_split(Reader* reader, Split split) noexcept nogil:
     cdef uint64_t head = take(reader, split.width)
-    if head < split.short:
+    if head < split.shorter:
         return head
-    return split.short + 2 * (head - split.short) + take(reader, 1)
+    return split.shorter + 2 * (head - split.shorter) + take(reader, 1)
 
 
 # Balanced: a value in [0, bound], in lengths that differ by at most one bit.
