@@ -1,0 +1,1 @@
+# Nothing for Python: FiniteCode calls this module through its .pxd.
