@@ -2,7 +2,7 @@
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
-from cpython.number cimport PyIndex_Check, PyNumber_Index
+from cpython.number cimport PyNumber_Index
 from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.stdint cimport UINT64_MAX, uint8_t, uint64_t
 
@@ -180,9 +180,10 @@ cdef int check_codeword(uint64_t bits) except -1:
 
 
 cdef as_integer(number, str name):
-    if not PyIndex_Check(number):
-        raise TypeError(f"{name} must be an integer, not {number!r}")
-    return PyNumber_Index(number)
+    try:
+        return PyNumber_Index(number)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {number!r}") from None
 
 
 cdef uint64_t in_range(number, str name, uint64_t least, uint64_t most) except? 0:

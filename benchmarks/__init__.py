@@ -1,0 +1,1 @@
+"""Size, speed and memory beside other libraries: `python -m benchmarks --help`."""
