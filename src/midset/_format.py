@@ -1,0 +1,19 @@
+"""The numbers that define stored data. Both engines take them from here; see docs/format.md."""
+
+VERSION = 1
+
+# The first byte of a stored set is FAMILY + VERSION. No text in UTF-8 or UTF-16 starts that way.
+FAMILY = 0xB0
+
+# A block holds 2**1 to 2**LONGEST_SHIFT steps.
+LONGEST_SHIFT = 12
+
+# Up to this many steps, a choice of layout or model would cost more bits than it could save.
+TINY = 4
+
+# A collection shares one model per role and depth. Deeper columns use those of this depth.
+SHARED_DEPTHS = 12
+
+MAX_MEMBERS = 2**63 - 1
+MAX_STEPS = 2**34
+MAX_BLOCKS = 2**28

@@ -1,0 +1,121 @@
+"""A record: one set or sequence, as a count, two ends, and one column or two.
+
+Take each member's rank from it, and a set is a non-decreasing sequence of heights in which
+consecutive members are level. The plain layout is that one column. The runs layout has a column
+of the distinct heights, and one of the places where each starts.
+"""
+
+from dataclasses import dataclass, field
+
+from bitarray import bitarray
+
+from midset._bitio import BitReader, BitWriter
+from midset._errors import CorruptDataError, check_size
+from midset._format import SHARED_DEPTHS, TINY
+from midset._models import Model
+from midset._reference.column import encode_column, read_column
+from midset._reference.fields import depth_of, write_number
+
+PLAIN, HEIGHTS, STARTS = range(3)  # the roles of a column
+
+Runs = list[tuple[int, int]]  # (height, length)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What the reader knows before a record begins."""
+
+    slope: int  # 1 for a set; 0 for a sequence, whose values are its heights
+    ceiling: int  # no member is larger
+    has_universe: bool  # if so, 0 and the ceiling serve as the ends, and neither is stored
+    shift: int
+    shared: dict[tuple[int, int], Model] = field(default_factory=dict)  # by role and depth
+
+    def model(self, role: int, steps: int) -> Model | None:
+        return self.shared.get((role, min(depth_of(steps), SHARED_DEPTHS)))
+
+
+def encode_record(runs: Runs, frame: Frame, forced: int | None) -> bitarray:
+    writer = BitWriter()
+    count = sum(length for _, length in runs)
+    write_number(writer, count)
+    if not count:
+        return writer.bits()
+    rise = frame.slope * (count - 1)
+    if frame.has_universe:
+        runs = merged([(0, 1), *runs, (frame.ceiling - rise, 1)])
+    else:
+        low, high = runs[0][0], runs[-1][0]
+        writer.write_balanced(high + rise, frame.ceiling + 1)
+        if count > 1:
+            writer.write_balanced(low, high + 1)
+    return writer.bits() + _encode_body(runs, frame, forced)
+
+
+def read_members(reader: BitReader, count: int, frame: Frame) -> Runs:
+    """Read the part of a record that follows its count."""
+    if not count:
+        return []
+    largest = frame.ceiling if frame.has_universe else reader.read_balanced(frame.ceiling + 1)
+    high = largest - frame.slope * (count - 1)
+    if high < 0:
+        raise CorruptDataError("damaged data: more members than their range holds")
+    if not frame.has_universe:
+        low = reader.read_balanced(high + 1) if count > 1 else high
+        return _read_body(reader, low, high, count - 1, frame)
+    runs = _read_body(reader, 0, high, count + 1, frame)
+    return merged([(0, -1), *runs, (high, -1)])
+
+
+def _encode_body(runs: Runs, frame: Frame, forced: int | None) -> bitarray:
+    entries, span = sum(length for _, length in runs), runs[-1][0] - runs[0][0]
+    steps = entries - 1
+
+    def column(role: int, values: list[int]) -> bitarray:
+        return encode_column(values, frame.shift, frame.model(role, len(values) - 1), forced)
+
+    def plain() -> bitarray:
+        check_size(steps, frame.shift)
+        return column(PLAIN, [height for height, length in runs for _ in range(length)])
+
+    def in_runs() -> bitarray:
+        # Heights and starts are sets again, so they too lose their ranks.
+        heights, starts = [height - j for j, (height, _) in enumerate(runs)], [0]
+        for _, length in runs:
+            starts.append(starts[-1] + length - 1)
+        writer = BitWriter()
+        writer.write_balanced(len(runs) - 2, min(steps, span))
+        return writer.bits() + column(HEIGHTS, heights) + column(STARTS, starts)
+
+    if span == 0:
+        return bitarray()
+    if steps <= TINY:
+        return plain()
+    layouts = []
+    if 4 * len(runs) > entries:
+        layouts.append(bitarray("0") + plain())
+    if 4 * len(runs) <= 3 * entries or span < 2 * entries:
+        layouts.append(bitarray("1") + in_runs())
+    return min(layouts, key=len)
+
+
+def _read_body(reader: BitReader, low: int, high: int, steps: int, frame: Frame) -> Runs:
+    def column(role: int, ends: tuple[int, int], steps: int) -> list[int]:
+        return read_column(reader, ends, steps, frame.shift, frame.model(role, steps))
+
+    if low == high:
+        return [(low, steps + 1)]
+    if steps <= TINY or not reader.read(1):
+        return merged([(height, 1) for height in column(PLAIN, (low, high), steps)])
+    runs = 2 + reader.read_balanced(min(steps, high - low))
+    heights = column(HEIGHTS, (low, high - (runs - 1)), runs - 1)
+    starts = column(STARTS, (0, steps + 1 - runs), runs)
+    return [(heights[j] + j, starts[j + 1] - starts[j] + 1) for j in range(runs)]
+
+
+def merged(runs: Runs) -> Runs:
+    """Join neighbours of one height, and drop what has no length."""
+    lengths: dict[int, int] = {}
+    for height, length in runs:
+        lengths[height] = lengths.get(height, 0) + length
+    return [(height, length) for height, length in lengths.items() if length]

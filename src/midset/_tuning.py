@@ -1,0 +1,20 @@
+"""The encoder's choices. No reader depends on them, but both engines must make the same ones."""
+
+# Up to this many steps, measuring every ready-made model is cheaper than fitting one.
+SHORT = 32
+
+# A level is sampled at about one midpoint in SAMPLE_SHARE, within these bounds.
+SAMPLE_SHARE = 16
+SAMPLE_LEAST = 32
+SAMPLE_MOST = 1024
+
+# Samples are scaled down to this many bits, so that any of them fits a vector lane.
+SAMPLE_BITS = 24
+
+# A fitted model changes its rule between two levels only to save more than the change costs.
+RULE_BITS = 6
+
+
+def default_shift(runs: int) -> int:
+    """lg of the block size for `compress`: as long as leaves enough blocks to fill the lanes."""
+    return min(max(runs.bit_length() - 5, 7), 10)
