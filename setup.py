@@ -45,13 +45,15 @@ class BuildExtensions(build_ext):
         self.parallel = self.parallel or os.cpu_count()
         # The vector kernels need GCC or clang, and a build for x86-64 alone.
         platform = sysconfig.get_platform()
-        if not platform.endswith("x86_64") or "arm64" in os.environ.get("ARCHFLAGS", ""):
+        if platform.endswith("x86_64") and "arm64" not in os.environ.get("ARCHFLAGS", ""):
+            self.define = [*(self.define or []), ("MIDSET_HAS_VECTOR_KERNELS", "1")]
+        else:
             self.extensions = [each for each in self.extensions if each.name not in VECTOR_FLAGS]
 
     def build_extension(self, ext: Extension) -> None:
         if self.compiler.compiler_type != "msvc":
             tuning = [] if "CFLAGS" in os.environ else ["-O3", "-g0"]
-            ext.extra_compile_args = tuning + VECTOR_FLAGS.get(ext.name, [])
+            ext.extra_compile_args = ["-Wno-sign-compare", *tuning, *VECTOR_FLAGS.get(ext.name, [])]
         super().build_extension(ext)
 
     def run(self) -> None:

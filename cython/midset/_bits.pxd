@@ -67,6 +67,11 @@ cdef inline Writer writer_of(uint8_t* data, uint64_t size) noexcept nogil:
     return Writer(data, size - SLACK, 0, 0)
 
 
+cdef inline Writer counter_in(uint64_t* spare) noexcept nogil:
+    """A writer with no room, which only counts bits."""
+    return writer_of(<uint8_t*>spare, SLACK)
+
+
 cdef inline bint overflowed(const Writer* writer) noexcept nogil:
     return writer.position >> 3 > writer.room
 

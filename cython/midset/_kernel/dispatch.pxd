@@ -1,0 +1,3 @@
+from midset._kernel.table cimport Kernel
+
+cdef const Kernel* kernel

@@ -1,0 +1,1 @@
+"""The inner loops, compiled once for each instruction set from the same source."""
