@@ -1,0 +1,18 @@
+from libc.stdint cimport uint64_t
+
+from midset._decoder.record cimport Record
+
+
+cdef class Stored:
+    cdef Py_buffer view
+    cdef Record record
+    cdef bint opened
+    cdef readonly bint _stands_alone
+    cdef readonly object _universe
+
+    cdef int _hold(self, object buffer) except -1
+    cdef int _keep_open(self, uint64_t ceiling) except -1
+
+
+cdef bint is_wide(const Record* record) except -1 nogil
+cdef object members_array(const Record* record, uint64_t start, uint64_t stop, bint wide)

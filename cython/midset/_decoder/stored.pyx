@@ -1,0 +1,169 @@
+"""Reads the stored form of one set or sequence: the twin of midset/_reference/stored.py."""
+
+from cpython.buffer cimport (
+    PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer,
+)
+from libc.stdint cimport uint8_t
+
+from midset._bits cimport Reader, reader_of, take
+from midset._decoder.column cimport column_bytes, narrow_column
+from midset._decoder.pages cimport Page, free_page, read_members, read_page
+from midset._decoder.record cimport close_record, open_record
+from midset._fields cimport Frame, Framing, damaged, read_frame, read_number
+from midset._kernel.dispatch cimport kernel
+from midset._kernel.table cimport GROUP, Array
+
+import numpy as np
+
+from midset._errors import check_count, check_first_byte
+from midset._format import FAMILY, MAX_MEMBERS, VERSION
+
+cdef uint8_t FIRST_BYTE = FAMILY + VERSION
+cdef object empty = np.empty
+cdef tuple DTYPES = (np.dtype(np.uint32), np.dtype(np.uint64))
+
+
+cdef Frame _open_alone(Record* record, const Py_buffer* view, uint64_t max_count) except *:
+    cdef const uint8_t* data = <const uint8_t*>view.buf
+    cdef Reader reader = reader_of(data, view.len)
+    cdef Frame frame
+    cdef uint64_t count
+    if view.len == 0 or data[0] != FIRST_BYTE:
+        check_first_byte(data[0] if view.len else None)
+    if view.len < 5:
+        damaged("it ends too soon")
+    with nogil:
+        reader.end = reader.position = reader.end - 32
+        if take(&reader, 32) != kernel.checksum(data, view.len - 4, 0):
+            damaged("the checksum does not match")
+        reader.position = 8
+        frame = read_frame(&reader)
+        count = read_number(&reader)
+        if count > max_count:
+            with gil:
+                check_count(count, max_count)
+        open_record(record, &reader, count, &frame)
+        if reader.end - reader.position >= 8 or take(&reader, reader.end - reader.position):
+            damaged("it goes on after its end")
+    return frame
+
+
+cdef bint is_wide(const Record* record) except -1 nogil:
+    """Whether any member needs more than 32 bits."""
+    cdef uint64_t largest = record.largest
+    if record.count and record.skip and largest >> 32:
+        read_members(record, record.count - 1, record.count, Array(&largest, True))
+    return largest >> 32 != 0
+
+
+cdef int _read_into(
+    const Record* record, uint64_t start, uint64_t stop, object array, bint wide
+) except -1:
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
+    try:
+        if <uint64_t>view.len >> (2 + wide) < stop - start:
+            raise ValueError("the array is too short")
+        with nogil:
+            read_members(record, start, stop, Array(view.buf, wide))
+    finally:
+        PyBuffer_Release(&view)
+    return 0
+
+
+cdef object members_array(const Record* record, uint64_t start, uint64_t stop, bint wide):
+    array = empty(stop - start, DTYPES[wide])
+    _read_into(record, start, stop, array, wide)
+    return array
+
+
+def decode(data, uint64_t max_count, target):
+    """All the members. `target` is None, or gives the array for a count and a need of 64 bits."""
+    cdef Stored stored = Stored.__new__(Stored)
+    stored._hold(data)
+    _open_alone(&stored.record, &stored.view, max_count)
+    cdef uint64_t count = stored.record.count
+    if target is None:
+        return members_array(&stored.record, 0, count, is_wide(&stored.record))
+    array = target(count, is_wide(&stored.record))
+    _read_into(&stored.record, 0, count, array, array.itemsize == 8)
+    return array
+
+
+cdef class Stored:
+    """A buffer, and the directory of the record in it. It is opened once and never changes."""
+
+    def __dealloc__(self):
+        close_record(&self.record)
+        if self.opened:
+            PyBuffer_Release(&self.view)
+
+    cdef int _hold(self, object buffer) except -1:
+        if self.opened:
+            raise TypeError("already open")
+        PyObject_GetBuffer(buffer, &self.view, PyBUF_SIMPLE)
+        self.opened = True
+        return 0
+
+    cdef int _keep_open(self, uint64_t ceiling) except -1:
+        self._universe = <object>ceiling + 1 if self.record.skip else None
+        narrow_column(&self.record.heights)
+        return narrow_column(&self.record.starts)
+
+    def _open(self, buffer):
+        """Open the stored form."""
+        self._hold(buffer)
+        self._keep_open(_open_alone(&self.record, &self.view, MAX_MEMBERS).ceiling)
+        self._stands_alone = True
+
+    def _open_record(self, buffer, uint64_t start, uint64_t stop, Framing framing not None):
+        """Open the bare record that fills the bits from `start` to `stop`."""
+        self._hold(buffer)
+        cdef Reader reader = reader_of(<const uint8_t*>self.view.buf, self.view.len)
+        reader.position, reader.end = start, min(stop, reader.end)
+        open_record(&self.record, &reader, read_number(&reader), &framing.frame)
+        if reader.position != stop:
+            damaged("a set does not end where the next begins")
+        self._keep_open(framing.frame.ceiling)
+
+    def __len__(self):
+        return self.record.count
+
+    @property
+    def _slope(self):
+        return self.record.slope
+
+    @property
+    def _block(self):
+        return 1 << <object>self.record.shift
+
+    @property
+    def _layout(self):
+        return "runs" if self.record.runs else "plain"
+
+    @property
+    def _held_bytes(self):
+        """The buffer and the directory."""
+        cdef Record* record = &self.record
+        return self.view.len + column_bytes(&record.heights) + column_bytes(&record.starts)
+
+    def _buffer(self):
+        return <object>self.view.obj if self.opened else b""
+
+    def _decode(self, uint64_t start, uint64_t stop):
+        """The members with ranks from `start` up to `stop`, in the type that all of them fit."""
+        stop = min(stop, self.record.count)
+        return members_array(&self.record, min(start, stop), stop, is_wide(&self.record))
+
+    def _verify(self):
+        """Decode every block."""
+        cdef Page page = Page(NULL, NULL, 0, 0, 0)
+        cdef uint64_t k = 0, blocks
+        try:
+            with nogil:
+                while k < self.record.pages:
+                    blocks = min(self.record.pages - k, <uint64_t>GROUP)
+                    read_page(&self.record, k, blocks, &page)
+                    k += blocks
+        finally:
+            free_page(&page)

@@ -1,0 +1,3 @@
+from midset._encoder.sources import Source
+
+def encode(source: Source, universe: int | None, shift: int, forced: int, runs: bool) -> bytes: ...

@@ -1,0 +1,4 @@
+from midset._reference.record import Frame
+
+class Framing:
+    def __new__(cls, frame: Frame) -> Framing: ...
