@@ -1,0 +1,1 @@
+"""Compiled queries on open records."""
