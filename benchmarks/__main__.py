@@ -1,0 +1,99 @@
+"""Measure midset beside other libraries, and print Markdown tables."""
+
+import argparse
+import platform
+import re
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+
+from benchmarks import corpora, peers
+from benchmarks.run import Run
+from benchmarks.sections import collections, files, large, parts, queries, scaling, speed
+from midset._kernel import dispatch
+
+USUAL = {
+    "speed": speed,
+    "parts": parts,
+    "queries": queries,
+    "collections": collections,
+    "scaling": scaling,
+}
+HEAVY = {"large": large, "files": files}
+SECTIONS = USUAL | HEAVY
+
+
+def make_parser() -> argparse.ArgumentParser:
+    summaries = "\n".join(f"  {name:12} {module.__doc__}" for name, module in SECTIONS.items())
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description=__doc__,
+        epilog=f"sections ({' and '.join(HEAVY)} run only when named):\n{summaries}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("folder", nargs="?", type=Path, help="of .docs files; without it, corpora are generated")
+    add("--only", nargs="+", choices=SECTIONS, default=USUAL, metavar="SECTION", help="see below")
+    add("--corpus", nargs="+", metavar="NAME", help="measure on these corpora alone")
+    add("--plot", type=Path, metavar="FILE", help="draw the speed section's size against time")
+    add("--repeats", type=int, default=5, metavar="N", help="take the best of N (default: 5)")
+    add("--scale", type=float, default=1, metavar="X", help="shrink generated data, 0 < X <= 1")
+    return parser
+
+
+def check_options(options: argparse.Namespace) -> None:
+    """Refuse now what would otherwise fail after minutes of measuring."""
+    if options.repeats < 1 or not 0 < options.scale <= 1:
+        raise ValueError("--repeats must be at least 1, and --scale above 0 and at most 1")
+    if options.plot and "speed" not in options.only:
+        raise ValueError("--plot needs the speed section")
+    if options.plot and not find_spec("matplotlib"):
+        raise ValueError("--plot needs matplotlib: pip install '.[bench]'")
+    if options.plot and not options.plot.parent.is_dir():
+        raise ValueError(f"there is no folder {options.plot.parent} for the plot")
+
+
+def chosen_corpora(options: argparse.Namespace) -> list[corpora.Corpus]:
+    known = {corpus.name: corpus for corpus in corpora.load(options.folder, options.scale)}
+    for name in options.corpus or ():
+        if name not in known:
+            raise ValueError(f"there is no corpus {name}; choose from {', '.join(known)}")
+    return [known[name] for name in options.corpus or known]
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    found = info.exists() and re.search(r"model name\s*: (.*)", info.read_text())
+    return found[1] if found else platform.processor() or platform.machine()
+
+
+def print_conditions(run: Run, missing: list[str]) -> None:
+    packages = ["numpy", *(peers.PACKAGES[peer] for peer in run.peers)]
+    print(
+        f"{processor()}, {platform.system()}, Python {platform.python_version()}, "
+        f"{', '.join(f'{package} {version(package)}' for package in packages)}. "
+        f"Instruction set: {dispatch.name()}. Times are the best of {run.repeats}.\n"
+    )
+    if missing:
+        print(f"Skipped, as not installed: {', '.join(missing)}.\n")
+
+
+def main(argv: list[str] | None = None) -> None:
+    parser = make_parser()
+    options = parser.parse_args(argv)
+    installed, missing = peers.load()
+    try:
+        check_options(options)
+        run = Run(chosen_corpora(options), installed, options.repeats, options.scale)
+    except (OSError, ValueError) as error:
+        parser.error(str(error))
+    print_conditions(run, missing)
+    for name in options.only:
+        if name == "speed":
+            speed.report(run, options.plot)
+        else:
+            SECTIONS[name].report(run)
+
+
+if __name__ == "__main__":
+    main()
