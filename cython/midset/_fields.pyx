@@ -10,7 +10,7 @@ from midset._kernel.table cimport depth_of
 from midset._rules cimport LEVELS, RULES
 
 from midset import _errors, _format
-from midset._models import BUILT_IN, rule_at
+from midset._models import BUILT_IN
 
 assert (TINY, SHARED_DEPTHS, OWN) == (_format.TINY, _format.SHARED_DEPTHS, len(BUILT_IN))
 
@@ -21,8 +21,9 @@ cdef Model ready_made[OWN]
 
 cdef Model _model_from(tuple rules):
     cdef Model model
-    for level in range(LEVELS):
-        model.rules[level] = <uint8_t>rule_at(rules, level) % RULES
+    cdef int level
+    for level in range(len(rules)):
+        memset(model.rules + level, <uint8_t>rules[level], LEVELS - level)
     return model
 
 

@@ -11,6 +11,7 @@ from midset._decoder import stored as compiled
 from midset._encode import encode, is_compiled
 from midset._format import MAX_MEMBERS
 from midset._reference import stored as reference
+from midset._reference.record import expand
 from midset._values import DEFAULT_MAX_COUNT, Unsigned, Values, as_source, as_universe
 
 if TYPE_CHECKING:
@@ -58,10 +59,7 @@ def decompress(
     if is_compiled(engine):
         return compiled.decode(data, limit, None if out is None else partial(_array_for, out))
     runs, frame = reference.decode(bytes(memoryview(data)), limit)
-    heights = np.array([height for height, _ in runs], np.uint64)
-    members = np.repeat(heights, np.array([length for _, length in runs], np.intp))
-    if frame.slope:
-        members += np.arange(len(members), dtype=np.uint64)
+    members = expand(runs, frame.slope)
     array = _array_for(out, len(members), bool(runs) and int(members[-1]) >= 2**32)
     array[:] = members
     return array

@@ -34,6 +34,12 @@ def is_compiled(engine: str) -> bool:
     return engine == "compiled"
 
 
+def frame_of(slope: int, largest: int, universe: int | None, shift: int) -> Frame:
+    """A universe of 0 is stored as none: it has no ceiling, and only the empty set is in it."""
+    ceiling = universe - 1 if universe else (1 << largest.bit_length()) - 1
+    return Frame(slope, ceiling, bool(universe), shift)
+
+
 def encode(
     source: Source,
     universe: int | None,
@@ -47,6 +53,5 @@ def encode(
     forced = number_of(model)
     if is_compiled(engine):
         return compiled.encode(source, universe, shift, forced, runs)
-    ceiling = universe - 1 if universe else (1 << source.largest.bit_length()) - 1
-    frame = Frame(source.slope, ceiling, bool(universe), shift)
+    frame = frame_of(source.slope, source.largest, universe, shift)
     return reference.encode(source.list_runs(), frame, None if model is None else forced)

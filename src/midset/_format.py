@@ -14,6 +14,13 @@ TINY = 4
 # A collection shares one model per role and depth. Deeper columns use those of this depth.
 SHARED_DEPTHS = 12
 
+# A set in the caller's own bit stream has no header, so its block size is fixed.
+EMBEDDED_SHIFT = 9
+
+# A collection starts with these bytes and its version, and has a checksum for each region.
+COLLECTION_MAGIC = bytes([FAMILY]) + b"MSC"
+REGION = 1 << 16
+
 MAX_MEMBERS = 2**63 - 1
 MAX_STEPS = 2**34
 MAX_BLOCKS = 2**28

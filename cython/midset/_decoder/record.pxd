@@ -21,4 +21,7 @@ cdef struct Record:
 cdef int open_record(
     Record* record, Reader* reader, uint64_t count, const Frame* frame
 ) except -1 nogil
+cdef int open_filling(
+    Record* record, Reader* reader, uint64_t stop, const Frame* frame
+) except -1 nogil
 cdef void close_record(Record* record) noexcept nogil

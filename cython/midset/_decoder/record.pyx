@@ -5,7 +5,7 @@ from libc.string cimport memset
 from midset._bits cimport overran, take
 from midset._codes cimport read_balanced
 from midset._decoder.column cimport block_start, close_column, open_column
-from midset._fields cimport HEIGHTS, PLAIN, STARTS, TINY, damaged, shared_model
+from midset._fields cimport HEIGHTS, PLAIN, STARTS, TINY, damaged, read_number, shared_model
 from midset._kernel.table cimport ceil_shift
 
 
@@ -28,6 +28,15 @@ cdef int open_record(
         damaged("it ends too soon")
     record.count = count
     return 0
+
+
+cdef int open_filling(
+    Record* record, Reader* reader, uint64_t stop, const Frame* frame
+) except -1 nogil:
+    """Open a record, count and all, that must end at bit `stop`."""
+    reader.end = min(stop, 8 * reader.size)
+    open_record(record, reader, read_number(reader), frame)
+    return 0 if reader.position == stop else damaged("a set does not end where the next begins")
 
 
 cdef int _open_body(

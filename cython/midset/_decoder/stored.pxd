@@ -1,12 +1,12 @@
 from libc.stdint cimport uint64_t
 
 from midset._decoder.record cimport Record
+from midset._views cimport View
 
 
 cdef class Stored:
-    cdef Py_buffer view
+    cdef View view
     cdef Record record
-    cdef bint opened
     cdef readonly bint _stands_alone
     cdef readonly object _universe
 

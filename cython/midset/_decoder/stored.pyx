@@ -1,14 +1,11 @@
 """Reads the stored form of one set or sequence: the twin of midset/_reference/stored.py."""
 
-from cpython.buffer cimport (
-    PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer,
-)
 from libc.stdint cimport uint8_t
 
 from midset._bits cimport Reader, reader_of, take
 from midset._decoder.column cimport column_bytes, narrow_column
 from midset._decoder.pages cimport Page, free_page, read_members, read_page
-from midset._decoder.record cimport close_record, open_record
+from midset._decoder.record cimport close_record, open_filling, open_record
 from midset._fields cimport Frame, Framing, damaged, read_frame, read_number
 from midset._kernel.dispatch cimport kernel
 from midset._kernel.table cimport GROUP, Array
@@ -23,18 +20,18 @@ cdef object empty = np.empty
 cdef tuple DTYPES = (np.dtype(np.uint32), np.dtype(np.uint64))
 
 
-cdef Frame _open_alone(Record* record, const Py_buffer* view, uint64_t max_count) except *:
-    cdef const uint8_t* data = <const uint8_t*>view.buf
-    cdef Reader reader = reader_of(data, view.len)
+cdef Frame _open_alone(Record* record, View view, uint64_t max_count) except *:
+    cdef const uint8_t* data = <const uint8_t*>view.data
+    cdef Reader reader = reader_of(data, view.size)
     cdef Frame frame
     cdef uint64_t count
-    if view.len == 0 or data[0] != FIRST_BYTE:
-        check_first_byte(data[0] if view.len else None)
-    if view.len < 5:
+    if view.size == 0 or data[0] != FIRST_BYTE:
+        check_first_byte(data[0] if view.size else None)
+    if view.size < 5:
         damaged("it ends too soon")
     with nogil:
         reader.end = reader.position = reader.end - 32
-        if take(&reader, 32) != kernel.checksum(data, view.len - 4, 0):
+        if take(&reader, 32) != kernel.checksum(data, view.size - 4, 0):
             damaged("the checksum does not match")
         reader.position = 8
         frame = read_frame(&reader)
@@ -59,16 +56,11 @@ cdef bint is_wide(const Record* record) except -1 nogil:
 cdef int _read_into(
     const Record* record, uint64_t start, uint64_t stop, object array, bint wide
 ) except -1:
-    cdef Py_buffer view
-    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
-    try:
-        if <uint64_t>view.len >> (2 + wide) < stop - start:
-            raise ValueError("the array is too short")
-        with nogil:
-            read_members(record, start, stop, Array(view.buf, wide))
-    finally:
-        PyBuffer_Release(&view)
-    return 0
+    cdef View view = View(array, True)
+    if view.size >> (2 + wide) < stop - start:
+        raise ValueError("the array is too short")
+    with nogil:
+        return read_members(record, start, stop, Array(view.data, wide))
 
 
 cdef object members_array(const Record* record, uint64_t start, uint64_t stop, bint wide):
@@ -81,7 +73,7 @@ def decode(data, uint64_t max_count, target):
     """All the members. `target` is None, or gives the array for a count and a need of 64 bits."""
     cdef Stored stored = Stored.__new__(Stored)
     stored._hold(data)
-    _open_alone(&stored.record, &stored.view, max_count)
+    _open_alone(&stored.record, stored.view, max_count)
     cdef uint64_t count = stored.record.count
     if target is None:
         return members_array(&stored.record, 0, count, is_wide(&stored.record))
@@ -95,14 +87,11 @@ cdef class Stored:
 
     def __dealloc__(self):
         close_record(&self.record)
-        if self.opened:
-            PyBuffer_Release(&self.view)
 
     cdef int _hold(self, object buffer) except -1:
-        if self.opened:
+        if self.view is not None:
             raise TypeError("already open")
-        PyObject_GetBuffer(buffer, &self.view, PyBUF_SIMPLE)
-        self.opened = True
+        self.view = View(buffer)
         return 0
 
     cdef int _keep_open(self, uint64_t ceiling) except -1:
@@ -113,17 +102,15 @@ cdef class Stored:
     def _open(self, buffer):
         """Open the stored form."""
         self._hold(buffer)
-        self._keep_open(_open_alone(&self.record, &self.view, MAX_MEMBERS).ceiling)
+        self._keep_open(_open_alone(&self.record, self.view, MAX_MEMBERS).ceiling)
         self._stands_alone = True
 
     def _open_record(self, buffer, uint64_t start, uint64_t stop, Framing framing not None):
         """Open the bare record that fills the bits from `start` to `stop`."""
         self._hold(buffer)
-        cdef Reader reader = reader_of(<const uint8_t*>self.view.buf, self.view.len)
-        reader.position, reader.end = start, min(stop, reader.end)
-        open_record(&self.record, &reader, read_number(&reader), &framing.frame)
-        if reader.position != stop:
-            damaged("a set does not end where the next begins")
+        cdef Reader reader = reader_of(<const uint8_t*>self.view.data, self.view.size)
+        reader.position = start
+        open_filling(&self.record, &reader, stop, &framing.frame)
         self._keep_open(framing.frame.ceiling)
 
     def __len__(self):
@@ -145,10 +132,10 @@ cdef class Stored:
     def _held_bytes(self):
         """The buffer and the directory."""
         cdef Record* record = &self.record
-        return self.view.len + column_bytes(&record.heights) + column_bytes(&record.starts)
+        return self.view.size + column_bytes(&record.heights) + column_bytes(&record.starts)
 
     def _buffer(self):
-        return <object>self.view.obj if self.opened else b""
+        return self.view.owner
 
     def _decode(self, uint64_t start, uint64_t stop):
         """The members with ranks from `start` up to `stop`, in the type that all of them fit."""

@@ -95,7 +95,8 @@ cdef void _fit(Choice* own, const Costs* costs, uint64_t depth) noexcept nogil:
     cdef const uint64_t* row
     own.number = OWN
     for level in range(depth):
-        row, best = costs.bits[level], 0
+        row = costs.bits[level]
+        best = 0
         for rule in range(RULES):
             best = rule if row[rule] < row[best] else best
         if level == 0 or row[kept] > row[best] + RULE_BITS:

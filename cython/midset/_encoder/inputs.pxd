@@ -2,11 +2,11 @@ from libc.stdint cimport uint64_t
 
 from midset._encoder.sources cimport Source
 from midset._kernel.table cimport Array
+from midset._views cimport View
 
 
 cdef class ArraySource(Source):
-    cdef Py_buffer view
-    cdef bint holds_view
+    cdef View view
     cdef Array array
     cdef readonly bint in_order
 

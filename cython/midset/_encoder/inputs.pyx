@@ -1,6 +1,5 @@
 """Sources over the things that callers have: arrays, ranges, bitmaps and stored sets."""
 
-from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport uint8_t, uint32_t
 
 from midset._bits cimport WORD_BITS, Reader, bit_length, peek, reader_of
@@ -62,15 +61,10 @@ cdef class ArraySource(Source):
         self.slope = slope
         if array is None:
             return
-        PyObject_GetBuffer(array, &self.view, PyBUF_SIMPLE)
-        self.holds_view = True
+        self.view = View(array)
         cdef bint wide = array.itemsize == 8
         with nogil:
-            self.point_at(Array(self.view.buf, wide), self.view.len >> (2 + wide))
-
-    def __dealloc__(self):
-        if self.holds_view:
-            PyBuffer_Release(&self.view)
+            self.point_at(Array(self.view.data, wide), self.view.size >> (2 + wide))
 
     cdef bint point_at(self, Array array, uint64_t count) noexcept nogil:
         """Serve these members from now on. Returns whether they are in order."""

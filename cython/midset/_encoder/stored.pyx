@@ -18,7 +18,7 @@ cdef uint8_t FIRST_BYTE = FAMILY + VERSION
 
 
 cdef Frame frame_for(Source source, object universe, uint64_t shift) except *:
-    """A universe of 0 is stored as none: it has no ceiling, and only the empty set is in it."""
+    """The twin of `midset._encode.frame_of`."""
     cdef uint64_t largest = source.high + source.slope * (source.count - 1) if source.count else 0
     if universe:
         return Frame(source.slope, universe - 1, True, shift, NULL)

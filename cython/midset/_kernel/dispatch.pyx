@@ -3,9 +3,10 @@
 import os
 from importlib import import_module
 
-from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport uint8_t, uint32_t
+
+from midset._views cimport View
 
 
 cdef extern from "_kernel/cpu.h":
@@ -38,11 +39,9 @@ def use(str instruction_set):
 
 def crc32c(data, uint32_t crc=0):
     """The checksum of a buffer, continued from the checksum `crc` of what came before it."""
-    cdef Py_buffer view
-    PyObject_GetBuffer(data, &view, PyBUF_SIMPLE)
+    cdef View view = View(data)
     with nogil:
-        crc = kernel.checksum(<const uint8_t*>view.buf, view.len, crc)
-    PyBuffer_Release(&view)
+        crc = kernel.checksum(<const uint8_t*>view.data, view.size, crc)
     return crc
 
 

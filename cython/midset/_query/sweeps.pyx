@@ -1,12 +1,12 @@
 """Queries that pass over one record from left to right, decoding each block at most once."""
 
-from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memset
 
 from midset._decoder.cursor cimport Cursor, advance, cursor_before, seek, seek_rank
 from midset._decoder.pages cimport free_page
 from midset._decoder.stored cimport Stored
+from midset._views cimport View
 
 import sys
 
@@ -14,33 +14,25 @@ cdef uint64_t HASH_MODULUS = sys.hash_info.modulus
 
 
 cdef class _Sweep:
-    """A cursor and the buffers of one call, released together."""
+    """Owns a cursor."""
 
     cdef Cursor cursor
-    cdef Py_buffer views[3]
-    cdef int held
 
     def __cinit__(self, Stored stored not None):
         self.cursor = cursor_before(&stored.record)
 
     def __dealloc__(self):
         free_page(&self.cursor.page)
-        for i in range(self.held):
-            PyBuffer_Release(&self.views[i])
-
-    cdef void* hold(self, array, int flags) except? NULL:
-        PyObject_GetBuffer(array, &self.views[self.held], flags)
-        self.held += 1
-        return self.views[self.held - 1].buf
 
 
 def locate_sorted(Stored stored, values, ranks, present):
     """For ascending 64-bit `values`, fill in 64-bit `ranks` and Boolean `present`."""
     cdef _Sweep sweep = _Sweep(stored)
     cdef Cursor* cursor = &sweep.cursor
-    cdef const uint64_t* keys = <const uint64_t*>sweep.hold(values, PyBUF_SIMPLE)
-    cdef uint64_t* below = <uint64_t*>sweep.hold(ranks, PyBUF_WRITABLE)
-    cdef uint8_t* found = <uint8_t*>sweep.hold(present, PyBUF_WRITABLE)
+    cdef View given = View(values), counts = View(ranks, True), flags = View(present, True)
+    cdef const uint64_t* keys = <const uint64_t*>given.data
+    cdef uint64_t* below = <uint64_t*>counts.data
+    cdef uint8_t* found = <uint8_t*>flags.data
     cdef uint64_t count = len(values), i
     with nogil:
         for i in range(count):
@@ -57,7 +49,8 @@ def select_sorted(Stored stored, ranks):
     """Replace ascending 64-bit `ranks`, all below the count, with their members."""
     cdef _Sweep sweep = _Sweep(stored)
     cdef Cursor* cursor = &sweep.cursor
-    cdef uint64_t* items = <uint64_t*>sweep.hold(ranks, PyBUF_WRITABLE)
+    cdef View view = View(ranks, True)
+    cdef uint64_t* items = <uint64_t*>view.data
     cdef uint64_t count = len(ranks), i
     with nogil:
         for i in range(count):
@@ -69,12 +62,13 @@ def mark(Stored stored, bits):
     """Set each member's bit, most significant first, in a buffer of zeros."""
     cdef _Sweep sweep = _Sweep(stored)
     cdef Cursor* cursor = &sweep.cursor
-    cdef uint8_t* data = <uint8_t*>sweep.hold(bits, PyBUF_WRITABLE)
-    cdef uint64_t size = sweep.views[0].len, start, end
+    cdef View view = View(bits, True)
+    cdef uint8_t* data = <uint8_t*>view.data
+    cdef uint64_t start, end
     cdef uint8_t head, tail
     with nogil:
         advance(cursor)
-        while not cursor.done and cursor.last >> 3 < size:
+        while not cursor.done and cursor.last >> 3 < view.size:
             start, end = cursor.first >> 3, cursor.last >> 3
             head, tail = 0xFF >> (cursor.first & 7), <uint8_t>(0xFF80 >> (cursor.last & 7))
             if start == end:

@@ -7,7 +7,9 @@ of the distinct heights, and one of the places where each starts.
 
 from dataclasses import dataclass, field
 
+import numpy as np
 from bitarray import bitarray
+from numpy.typing import NDArray
 
 from midset._bitio import BitReader, BitWriter
 from midset._errors import CorruptDataError, check_size
@@ -119,3 +121,10 @@ def merged(runs: Runs) -> Runs:
     for height, length in runs:
         lengths[height] = lengths.get(height, 0) + length
     return [(height, length) for height, length in lengths.items() if length]
+
+
+def expand(runs: Runs, slope: int) -> NDArray[np.uint64]:
+    """The members themselves."""
+    heights = np.array([height for height, _ in runs], np.uint64)
+    members = np.repeat(heights, np.array([length for _, length in runs], np.intp))
+    return members + np.arange(len(members), dtype=np.uint64) if slope else members

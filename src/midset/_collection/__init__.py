@@ -1,0 +1,1 @@
+"""Many sets in one file: its catalogue, its writer, and the class that reads it."""

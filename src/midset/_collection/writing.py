@@ -1,0 +1,160 @@
+"""Writes a collection in bounded memory.
+
+The sets arrive once, but the shared models must be known before the first is coded. So they are
+compressed quickly into a temporary file, the models are fitted to a sample of that, and a second
+pass codes them for good.
+"""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from tempfile import TemporaryFile
+from typing import BinaryIO
+
+import numpy as np
+
+from midset._bitio import BitWriter
+from midset._collection.catalogue import HEADER, Catalogue, encode_catalogue
+from midset._decoder.stored import Stored
+from midset._encode import encode, frame_of
+from midset._encoder.inputs import stored_source
+from midset._encoder.packing import CostTally, take_bytes, write_record
+from midset._encoder.sources import Source
+from midset._errors import LimitError
+from midset._fields import Framing
+from midset._format import MAX_MEMBERS, REGION, SHARED_DEPTHS
+from midset._kernel.dispatch import crc32c
+from midset._reference.fitting import fit
+from midset._reference.record import Frame
+from midset._values import Values, as_source
+
+_SAMPLED = 512  # sets of each size, at most
+_FEWEST_SHARERS = 4  # a model for fewer columns than this would not earn its own bits
+_INDEX_BLOCK = 128
+
+
+class _EvenSample:
+    """Every 2**k-th of the places offered, for the least k that keeps them few."""
+
+    def __init__(self) -> None:
+        self.places: list[int] = []
+        self._offered, self._stride = 0, 1
+
+    def offer(self, place: int) -> None:
+        if self._offered % self._stride == 0:
+            self.places.append(place)
+            if len(self.places) > _SAMPLED:
+                self.places, self._stride = self.places[::2], 2 * self._stride
+        self._offered += 1
+
+
+class _Spool:
+    """The sets so far, on disk, and what is known about them."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.members = self.largest = self._size = 0
+        self._file = file
+        self._samples: defaultdict[int, _EvenSample] = defaultdict(_EvenSample)
+
+    def add(self, source: Source) -> None:
+        self.members += source.count
+        self.largest = max(self.largest, source.largest)
+        if self.members > MAX_MEMBERS:
+            raise LimitError(f"a collection can have at most {MAX_MEMBERS:,} members in all")
+        # Short sets far outnumber long ones, so each size has a sample of its own.
+        if source.runs.bit_length() <= SHARED_DEPTHS:
+            self._samples[source.runs.bit_length()].offer(self._size)
+        data = encode(source, None, None, "flat")
+        self._size += self._file.write(len(data).to_bytes(8, "little")) + self._file.write(data)
+
+    def sample(self) -> Iterator[Source]:
+        for place in sorted(place for each in self._samples.values() for place in each.places):
+            self._file.seek(place)
+            yield from self._read_on(1)
+
+    def everything(self, count: int) -> Iterator[Source]:
+        self._file.seek(0)
+        return self._read_on(count)
+
+    def _read_on(self, count: int) -> Iterator[Source]:
+        for _ in range(count):
+            stored = Stored()
+            stored._open(self._file.read(int.from_bytes(self._file.read(8), "little")))
+            yield stored_source(stored, 0, len(stored))
+
+
+class _Payload:
+    """Passes records on to the file a region at a time, and keeps each region's checksum."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.writer, self.checksums, self.size = BitWriter(), bytearray(), 0
+        self._file, self._rest = file, b""
+
+    def flush(self, last: bool = False) -> None:
+        if last:
+            self.writer.write(0, -self.writer.position % 8)
+        data = memoryview(self._rest + take_bytes(self.writer))
+        end = len(data) if last else len(data) - len(data) % REGION
+        for start in range(0, end, REGION):
+            self.checksums += crc32c(data[start : start + REGION]).to_bytes(4, "big")
+        self._file.write(data[:end])
+        self.size, self._rest = self.size + end, bytes(data[end:])
+
+
+def write_collection(
+    file: BinaryIO, sets: Iterable[Values], universe: int | None, shift: int, folder: str | None
+) -> None:
+    """`folder` is the best place for temporary files, if there is one."""
+    with _temporary(folder) as spooled, _temporary(folder) as offsets:
+        spool, count = _Spool(spooled), 0
+        for count, values in enumerate(sets, 1):
+            spool.add(_source_of(values, universe, count - 1))
+        frame = _with_shared_models(frame_of(1, spool.largest, universe, shift), spool.sample())
+
+        file.write(HEADER)
+        payload, framing, offset = _Payload(file), Framing(frame), 0
+        for source in spool.everything(count):
+            offsets.write(offset.to_bytes(8, "little"))
+            offset += write_record(payload.writer, source, framing, True)
+            if payload.writer.position >= 8 * REGION:
+                payload.flush()
+        payload.flush(last=True)
+        offsets.write(offset.to_bytes(8, "little"))
+        index = _encode_index(offsets)
+
+    catalogue = Catalogue(
+        frame, spool.largest >= 2**32, spool.members, payload.size, bytes(payload.checksums)
+    )
+    file.write(index)
+    file.write(encode_catalogue(catalogue, len(HEADER) + payload.size + len(index)))
+
+
+def _temporary(folder: str | None) -> BinaryIO:
+    # The system's own folder may be small, or held in memory.
+    if folder is not None and not os.path.realpath(folder).startswith("/dev"):
+        with suppress(OSError):
+            return TemporaryFile(dir=folder)
+    return TemporaryFile()
+
+
+def _source_of(values: Values, universe: int | None, number: int) -> Source:
+    try:
+        return as_source(values, universe)
+    except (TypeError, ValueError) as error:
+        error.args = (f"set {number}: {error}",)
+        raise
+
+
+def _with_shared_models(frame: Frame, sample: Iterable[Source]) -> Frame:
+    tally, framing = CostTally(), Framing(frame)
+    for source in sample:
+        tally.add(source, framing)
+    costs = tally.costs(_FEWEST_SHARERS)
+    return replace(frame, shared={key: fit(table) for key, table in costs.items()})
+
+
+def _encode_index(offsets: BinaryIO) -> bytes:
+    offsets.flush()
+    return encode(as_source(np.memmap(offsets, "<u8", "r"), slope=0), None, _INDEX_BLOCK, None)

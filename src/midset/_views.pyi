@@ -1,0 +1,3 @@
+class View:
+    @property
+    def owner(self) -> object: ...
