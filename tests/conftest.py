@@ -1,6 +1,9 @@
 """Settings that every test shares."""
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from midset._kernel import dispatch
 
 settings.register_profile(
     "seeded",
@@ -14,3 +17,12 @@ settings.register_profile(
     "thorough", settings.get_profile("seeded"), derandomize=False, max_examples=2000
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(params=dispatch.available())
+def simd(request):
+    """Runs a test once on each instruction set that this processor has."""
+    before = dispatch.name()
+    dispatch.use(request.param)
+    yield request.param
+    dispatch.use(before)
