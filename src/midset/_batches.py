@@ -32,8 +32,7 @@ def select_many(stored: Stored, indices: Any) -> Unsigned:
     for position in (flat.argmin(), flat.argmax()) if flat.size else ():
         if not -count <= int(flat[position]) < count:
             raise IndexError(
-                f"index {flat[position]} at position {position} is out of range "
-                f"for {count} members"
+                f"index {flat[position]} at position {position} is out of range for {count} members"
             )
     ranks = flat.astype(np.int64)
     ranks[ranks < 0] += count

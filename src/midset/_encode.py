@@ -5,6 +5,7 @@ from typing import SupportsIndex
 
 from midset._encoder import stored as compiled
 from midset._encoder.sources import Source
+from midset._errors import check_size
 from midset._format import LONGEST_SHIFT
 from midset._models import BUILT_IN
 from midset._reference import stored as reference
@@ -53,5 +54,6 @@ def encode(
     forced = number_of(model)
     if is_compiled(engine):
         return compiled.encode(source, universe, shift, forced, runs)
+    check_size(source.runs - 1, shift)
     frame = frame_of(source.slope, source.largest, universe, shift)
     return reference.encode(source.list_runs(), frame, None if model is None else forced)

@@ -8,6 +8,10 @@ SAMPLE_SHARE = 16
 SAMPLE_LEAST = 32
 SAMPLE_MOST = 1024
 
+# Up to this many steps the sample is small, and a model fitted to it looks better than it is.
+# So the best ready-made model is measured as well.
+UNSURE = 1 << 14
+
 # Samples are scaled down to this many bits, so that any of them fits a vector lane.
 SAMPLE_BITS = 24
 

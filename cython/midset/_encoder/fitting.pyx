@@ -12,7 +12,7 @@ from midset import _format, _tuning
 
 assert 2**<object>DEEPEST == _format.MAX_STEPS
 
-cdef uint64_t SHORT = _tuning.SHORT, SAMPLE_BITS = _tuning.SAMPLE_BITS
+cdef uint64_t SHORT = _tuning.SHORT, UNSURE = _tuning.UNSURE, SAMPLE_BITS = _tuning.SAMPLE_BITS
 cdef uint64_t SAMPLE_SHARE = _tuning.SAMPLE_SHARE, RULE_BITS = _tuning.RULE_BITS
 cdef uint64_t SAMPLE_LEAST = _tuning.SAMPLE_LEAST, SAMPLE_MOST = _tuning.SAMPLE_MOST
 
@@ -108,17 +108,17 @@ cdef int fitted_choices(
     Choice* choices, int count, const Costs* costs, uint64_t steps, bint has_shared
 ) noexcept nogil:
     """Narrow the ready choices, and a fitted one, down to the most promising and the flat one."""
-    cdef Choice own
-    cdef Choice* best = choices
-    cdef Choice* other
-    cdef uint64_t least = _estimate(best, costs, steps, has_shared), bits
+    cdef Choice ready
+    cdef uint64_t least = 0, bits
     cdef int i
-    _fit(&own, costs, depth_of(steps))
-    for i in range(1, count + 1):
-        other = choices + i if i < count else &own
-        bits = _estimate(other, costs, steps, has_shared)
-        if bits < least:
-            best, least = other, bits
-    choices[0] = best[0]
-    choose(choices + 1, FLAT, NULL)
-    return 1 if choices[0].number == FLAT else 2
+    for i in range(count):
+        bits = _estimate(choices + i, costs, steps, has_shared)
+        if i == 0 or bits < least:
+            ready, least = choices[i], bits
+    _fit(choices, costs, depth_of(steps))
+    count = _estimate(choices, costs, steps, has_shared) < least
+    if ready.number != FLAT and (count == 0 or steps <= UNSURE):
+        choices[count] = ready
+        count += 1
+    choose(choices + count, FLAT, NULL)
+    return count + 1

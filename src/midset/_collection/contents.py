@@ -39,7 +39,10 @@ class Contents:
         for region in range(start // REGION, -(-stop // REGION)):
             if not self._checked[region]:
                 found = crc32c(self._payload[region * REGION : (region + 1) * REGION])
-                if found.to_bytes(4, "big") != self.catalogue.checksums[4 * region : 4 * region + 4]:
+                if (
+                    found.to_bytes(4, "big")
+                    != self.catalogue.checksums[4 * region : 4 * region + 4]
+                ):
                     raise CorruptDataError(
                         f"damaged data: the checksum of region {region} does not match"
                     )

@@ -5,7 +5,15 @@ from midset._format import TINY
 from midset._models import RULES, Model, rule_at
 from midset._reference.fields import OWN, Choice, depth_of, model_of, write_choice
 from midset._reference.rules import RULE
-from midset._tuning import RULE_BITS, SAMPLE_BITS, SAMPLE_LEAST, SAMPLE_MOST, SAMPLE_SHARE, SHORT
+from midset._tuning import (
+    RULE_BITS,
+    SAMPLE_BITS,
+    SAMPLE_LEAST,
+    SAMPLE_MOST,
+    SAMPLE_SHARE,
+    SHORT,
+    UNSURE,
+)
 
 Costs = list[list[int]]  # estimated bits, by level and rule
 
@@ -27,7 +35,10 @@ def candidates(values: list[int], shared: Model | None, forced: int | None) -> l
         write_choice(writer, choice, steps, shared)
         return writer.position + sum(row[rule_at(model, level)] for level, row in enumerate(costs))
 
-    return [min([*choices, fit(costs)], key=estimate), 0]
+    ready, own = min(choices, key=estimate), fit(costs)
+    if estimate(ready) <= estimate(own):
+        return [ready, 0]
+    return [own, ready, 0] if steps <= UNSURE else [own, 0]
 
 
 def level_costs(values: list[int], level: int) -> list[int]:
