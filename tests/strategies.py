@@ -17,6 +17,7 @@ GAPS = {
     "dense": lambda random: random.choice((1, 1, 2, 3)),
     "uniform": lambda random: 1 + int(random.expovariate(1 / 15)),
     "clusters": lambda random: 1 + int(random.lognormvariate(0, 3)),
+    "bursts": lambda random: random.randint(2, 9 if random.random() < 0.7 else 9000),
     "sparse": lambda random: random.randint(1, 2**22),
     "outliers": lambda random: 5 if random.random() < 0.99 else random.randint(1, 2**40),
     "huge": lambda random: random.randint(1, 2**50),

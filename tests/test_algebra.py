@@ -1,0 +1,115 @@
+"""Set algebra, against `set`."""
+
+import operator
+from functools import reduce
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import midset
+from midset import MidSet
+from strategies import GAPS, TOP, blocks, sets, shaped, small_sets, universes
+
+OPERATORS = [operator.and_, operator.or_, operator.sub, operator.xor]
+COMPARISONS = [operator.le, operator.lt, operator.ge, operator.gt, operator.eq, operator.ne]
+
+overlapping = st.builds(
+    shaped, st.sampled_from(sorted(GAPS)), st.integers(0, 2000), st.integers(0, 9), st.just(0)
+)
+
+
+@st.composite
+def opened(draw, members):
+    return MidSet(members, draw(universes(members)), draw(blocks))
+
+
+@st.composite
+def pairs(draw):
+    first = draw(sets | overlapping)
+    near = st.builds(lambda cut: first[cut], st.slices(len(first))).map(sorted)
+    second = draw(near | sets | overlapping)
+    return draw(st.permutations([first, second]))
+
+
+@given(pairs(), st.data())
+def test_two_sets(pair, data):
+    (a, b), (x, y) = (data.draw(opened(each)) for each in pair), map(set, pair)
+    for operation in OPERATORS:
+        assert list(operation(a, b)) == sorted(operation(x, y))
+    for comparison in COMPARISONS:
+        assert comparison(a, b) == comparison(x, y)
+    assert a.isdisjoint(b) == x.isdisjoint(y)
+    assert a.intersection_size(b) == len(x & y)
+    assert a.jaccard(b) == (len(x & y) / len(x | y) if x | y else 1.0)
+
+
+@given(small_sets, small_sets)
+def test_builtin_sets_on_either_side(first, second):
+    a, x, y = MidSet(first), set(first), frozenset(second)
+    for operation in OPERATORS + COMPARISONS:
+        assert operation(a, y) == operation(x, y)
+        assert operation(y, a) == operation(y, x)
+    assert isinstance(y | a, MidSet)
+
+
+@given(st.lists(small_sets | overlapping, min_size=1, max_size=7))
+def test_many_sets_and_any_iterable(lists):
+    first, *rest = lists
+    for name in ("intersection", "union", "difference"):
+        expected = getattr(set(first), name)(*rest)
+        assert getattr(MidSet(first), name)(*map(iter, rest)) == expected
+        assert getattr(MidSet, name)(*map(MidSet, lists)) == expected
+    for name in ("issubset", "issuperset", "isdisjoint", "symmetric_difference"):
+        assert getattr(MidSet(first), name)(lists[-1]) == getattr(set(first), name)(lists[-1])
+
+
+def test_strangers_matter_only_where_they_would_be_members():
+    a, mixed = MidSet([1, 2, 3]), {2.0, 3, "a", -1, TOP}
+    assert (a & mixed, a - mixed, a.intersection_size(iter(mixed))) == ({2, 3}, {1}, 2)
+    assert a.issubset([1, 2, 3, "a"])
+    assert a.issuperset([1.0])
+    assert not a.issuperset(iter([1, "a"]))
+    assert a.intersection(range(-(10**30), 3)) == {1, 2}
+    assert a.difference(range(3, -(10**30), -2)) == {2}
+    with pytest.raises((TypeError, ValueError), match="position"):
+        a | mixed
+
+
+@pytest.mark.parametrize("operation", [*OPERATORS, operator.le, operator.gt])
+@pytest.mark.parametrize("other", [None, [1], 1])
+def test_operators_take_only_sets(operation, other):
+    with pytest.raises(TypeError):
+        operation(MidSet([1]), other)
+
+
+def test_huge_runs():
+    whole, part, few = MidSet(range(2**40)), MidSet(range(2**39, 2**41)), MidSet([5, 2**50])
+    assert whole & part == MidSet(range(2**39, 2**40))
+    assert whole | part == MidSet(range(2**41))
+    assert len(whole ^ part) == 2**39 + 2**40
+    assert list((whole - few)[4:6]) == [4, 6]
+    assert whole.jaccard(part) == 0.25
+
+
+def test_a_union_past_the_limit_on_members():
+    quarters = [MidSet(range(k * 2**62, (k + 1) * 2**62)) for k in range(2)]
+    with pytest.raises(midset.LimitError):
+        reduce(operator.or_, quarters)
+
+
+def test_a_result_keeps_the_universe_that_still_holds_it():
+    a = MidSet([1, 2], universe=10)
+    assert ((a | {9}).universe, (a | {10}).universe, a[1:].universe) == (10, None, 10)
+
+
+def test_intersection_decodes_only_the_blocks_it_needs():
+    members = shaped("uniform", 50_000)
+    data = bytearray(bytes(MidSet(members)))
+    large = MidSet.from_bytes(data)
+    data[len(data) // 3 : len(data) // 2] = bytes(len(data) // 2 - len(data) // 3)
+    with pytest.raises(midset.CorruptDataError):
+        large.to_numpy()
+    ends = members[:300] + members[-300:]
+    assert list(large & MidSet(ends)) == ends
+    assert large.contains_many(ends).all()
