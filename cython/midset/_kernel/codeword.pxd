@@ -5,6 +5,8 @@
 # midpoint halfway between its neighbours, with a bound of at most LANE_BITS or WORD_BITS bits.
 # A length past that limit comes out too, but its bits or its value must then be thrown away.
 
+from libc.stdint cimport uint64_t
+
 from midset._kernel.lanes cimport (
     if_below, is_below, leading_ones, least, like, low_ones, most, top_bits, width_of, word,
 )
@@ -34,42 +36,47 @@ cdef inline word unfold(unsigned int kind, word place, word bound) noexcept nogi
     return place
 
 
-cdef inline word _subtree(word size, word m, word* width, word* shorter) noexcept nogil:
-    """Shape a bunch or tail of `size` values (m') and the bound. Returns the bound's depth."""
-    cdef word one = like(size, 1)
-    cdef word deep = is_below(m + (m >> 1), size)
-    width[0] = width_of(most(size, one) - 1)
-    shorter[0] = (one << width[0]) - size + (m & (0 - deep))
-    return deep + 1
+# A bunch or a tail holds `size` values (m'), the first `shorter` of them (s') in `width` bits and
+# the rest in one more. `width` may be one too many, as then all of them are shorter. So it depends
+# on the bound alone, and can be ready before the bits are.
+
+cdef inline word _is_deep(word size, word m) noexcept nogil:
+    return is_below(m + (m >> 1), size)
 
 
-cdef inline word read_code(word window, word bound, word shift, word* length) noexcept nogil:
+cdef inline word _shorter(word size, word m, word width) noexcept nogil:
+    return (like(m, 1) << width) - size + (m & (0 - _is_deep(size, m)))
+
+
+cdef inline word _read_code(
+    word window, word bound, word shift, word width, word* length
+) noexcept nogil:
     """Decode the finite-universe code with m = 2**shift from the top of `window`."""
-    cdef word one = like(bound, 1), width, shorter
+    cdef word one = like(bound, 1)
     cdef word m = one << shift, bunches = most(bound >> shift, one) - 1
     cdef word ones = least(leading_ones(window), bunches)
     cdef word size = if_below(ones, bunches, m, bound - (bunches << shift))
-    cdef word depth = _subtree(size, m, &width, &shorter)
-    cdef word head = top_bits(window << ones, width)
+    cdef word shorter = _shorter(size, m, width), head = top_bits(window << ones, width)
     cdef word place = most(head >> 1, head - shorter)
-    cdef word used = if_below(place, size, width + 1 - is_below(head >> 1, shorter), depth)
-    length[0] = least(ones + used, bound)  # a bound of 0 takes no bits
+    cdef word used = if_below(place, size, width - is_below(head >> 1, shorter), _is_deep(size, m))
+    length[0] = least(ones + used + 1, bound)  # a bound of 0 takes no bits
     return (ones << shift) + least(place, size)
 
 
-cdef inline word make_code(word value, word bound, word shift, word* length) noexcept nogil:
-    """The codeword that `read_code` reads as `value`."""
-    cdef word one = like(bound, 1), width, shorter
+cdef inline word _make_code(
+    word value, word bound, word shift, word width, word* length
+) noexcept nogil:
+    """The codeword that `_read_code` reads as `value`."""
+    cdef word one = like(bound, 1)
     cdef word m = one << shift, bunches = most(bound >> shift, one) - 1
     cdef word ones = least(value >> shift, bunches)
     cdef word size = if_below(ones, bunches, m, bound - (bunches << shift))
-    cdef word depth = least(_subtree(size, m, &width, &shorter), bound)
+    cdef word shorter = _shorter(size, m, width), depth = least(_is_deep(size, m) + 1, bound)
     cdef word place = value - (ones << shift)
     cdef word used = if_below(place, size, width + 1 - is_below(place, shorter), depth)
     cdef word rest = if_below(place, shorter, place, place + shorter)
     length[0] = ones + used
-    rest = if_below(place, size, rest, (one << depth) - 1)
-    return low_ones(ones) << used | rest
+    return low_ones(ones) << used | if_below(place, size, rest, low_ones(depth))
 
 
 cdef inline word _linear_shift(unsigned int scale, word bound) noexcept nogil:
@@ -77,44 +84,76 @@ cdef inline word _linear_shift(unsigned int scale, word bound) noexcept nogil:
     return most(width_of(bound), k) - k
 
 
-cdef inline word read_place(
+cdef inline word _read_linear(
     unsigned int scale, word window, word bound, word* length
 ) noexcept nogil:
-    cdef word count = bound + 1, halvings, start, size, width, shorter, head
-    if scale < LINEAR_SCALES:
-        return read_code(window, bound, _linear_shift(scale, bound), length)
-    halvings = read_code(window, width_of(count >> 1), like(bound, scale - LINEAR_SCALES), length)
-    start = count >> 1 >> halvings
-    size = (count >> halvings) - start
-    width = width_of(size - 1)
-    shorter = (like(bound, 1) << width) - size
-    head = top_bits(window << length[0], width) >> 1
+    cdef word shift = _linear_shift(scale, bound), ones
+    if word is uint64_t:
+        # Most codewords end in a bunch, so without lanes this one branch is worth its misses.
+        ones = leading_ones(window)
+        if ones + 1 < bound >> shift:
+            length[0] = ones + 1 + shift
+            return (ones << shift) + top_bits(window << ones, shift)
+    return _read_code(window, bound, shift, shift + 1, length)
+
+
+cdef inline word _make_linear(
+    unsigned int scale, word place, word bound, word* length
+) noexcept nogil:
+    cdef word shift = _linear_shift(scale, bound)
+    return _make_code(place, bound, shift, shift + 1, length)
+
+
+cdef inline word _read_log(unsigned int shift, word window, word bound, word* length) noexcept nogil:
+    cdef word count = bound + 1, top = width_of(count >> 1), halvings, width
+    if shift:
+        width = least(width_of(top), like(top, shift + 1))
+        halvings = _read_code(window, top, like(top, shift), width, length)
+    else:  # with m = 1 the code is unary, less the zero after the last value
+        halvings = least(leading_ones(window), top)
+        length[0] = least(halvings + 1, top)
+    width = top - halvings
+    cdef word start = count >> 1 >> halvings
+    cdef word shorter = (like(top, 1) << width) + start - (count >> halvings)
+    cdef word head = top_bits(window << length[0], width) >> 1
     length[0] += width - is_below(head >> 1, shorter)
     return start + most(head >> 1, head - shorter)
 
 
-cdef inline word make_place(
-    unsigned int scale, word place, word bound, word* length
-) noexcept nogil:
-    cdef word count = bound + 1, top, halvings, start, size, width, shorter, code
-    if scale < LINEAR_SCALES:
-        return make_code(place, bound, _linear_shift(scale, bound), length)
-    top = width_of(count >> 1)
-    halvings = top - least(width_of(place), top)
+cdef inline word _make_log(unsigned int shift, word place, word bound, word* length) noexcept nogil:
+    cdef word count = bound + 1, top = width_of(count >> 1), code, width
+    cdef word halvings = top - least(width_of(place), top)
     halvings += is_below(place, count >> 1 >> halvings)
-    code = make_code(halvings, top, like(bound, scale - LINEAR_SCALES), length)
-    start = count >> 1 >> halvings
-    size = (count >> halvings) - start
+    if shift:
+        width = least(width_of(top), like(top, shift + 1))
+        code = _make_code(halvings, top, like(top, shift), width, length)
+    else:
+        length[0] = least(halvings + 1, top)
+        code = low_ones(halvings) << (length[0] - halvings)
+    width = top - halvings
+    cdef word start = count >> 1 >> halvings
+    cdef word shorter = (like(top, 1) << width) + start - (count >> halvings)
     place -= start
-    width = width_of(size - 1)
-    shorter = (like(bound, 1) << width) - size
     width -= is_below(place, shorter)
     length[0] += width
     return code << width | if_below(place, shorter, place, place + shorter)
 
 
+cdef inline word make_place(
+    unsigned int scale, word place, word bound, word* length
+) noexcept nogil:
+    if scale < LINEAR_SCALES:
+        return _make_linear(scale, place, bound, length)
+    return _make_log(scale - LINEAR_SCALES, place, bound, length)
+
+
 cdef inline word read_midpoint(Rule rule, word window, word bound, word* length) noexcept nogil:
-    return unfold(rule.fold, read_place(rule.scale, window, bound, length), bound)
+    cdef word place
+    if rule.scale < LINEAR_SCALES:
+        place = _read_linear(rule.scale, window, bound, length)
+    else:
+        place = _read_log(rule.scale - LINEAR_SCALES, window, bound, length)
+    return unfold(rule.fold, place, bound)
 
 
 cdef inline word make_midpoint(Rule rule, word offset, word bound, word* length) noexcept nogil:

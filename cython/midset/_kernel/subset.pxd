@@ -3,9 +3,9 @@
 # The recursion is unrolled into a loop over levels, in place. Most midpoints take the branch-free
 # form. One with a very wide bound or long codeword, or cut short by the end, takes the general.
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 
-from midset._bits cimport WORD_BITS, Reader, Writer, peek, put_short
+from midset._bits cimport WORD_BITS, Reader, Writer, load_word, put_short
 from midset._kernel.codeword cimport make_midpoint, read_midpoint
 from midset._kernel.table cimport Subset, ceil_shift, depth_of
 from midset._rules cimport (
@@ -39,32 +39,44 @@ cdef inline Midpoint _cut_short(Subset subset, Level at, uint64_t i, uint64_t le
     return Midpoint(bound, expected(bound, level, subset.steps - (i << subset.level)))
 
 
+cdef inline uint64_t* _read_while_simple(
+    Reader* reader, Rule rule, uint64_t* left, const uint64_t* stop, uint64_t reach
+) noexcept nogil:
+    """Read the midpoints from `left` on. Returns where it stopped, at `stop` or a hard case."""
+    cdef const uint8_t* data = reader.data
+    cdef uint64_t position = reader.position, safe = 8 * (max(reader.size, <uint64_t>7) - 7)
+    cdef uint64_t bound, offset, length
+    while left < stop and position < safe:
+        bound = left[2 * reach] - left[0]
+        if bound >> WORD_BITS:
+            break
+        offset = read_midpoint(rule, load_word(data + (position >> 3)) << (position & 7), bound, &length)
+        if length > WORD_BITS:
+            break
+        position += length
+        left[reach] = left[0] + offset
+        left += 2 * reach
+    reader.position = position
+    return left
+
+
 cdef inline void read_level(
-    Reader* source, Subset subset, const Model* model, uint64_t level, uint64_t until
+    Reader* reader, Subset subset, const Model* model, uint64_t level, uint64_t until
 ) noexcept nogil:
     """Read the midpoints of one level, as far as index `until`."""
     cdef Level at = _level(subset, model, level)
-    cdef Reader reader = source[0]  # a copy, which the compiler can keep in registers
-    cdef uint64_t* values = subset.values
-    cdef uint64_t i = at.reach, stop = min(at.whole, until + at.reach), low, bound, offset, length
-    while i + at.reach <= stop:
-        low = values[i - at.reach]
-        bound = values[i + at.reach] - low
-        length = WORD_BITS + 1
-        if not bound >> WORD_BITS:
-            offset = read_midpoint(at.rule, peek(&reader), bound, &length)
-        if length <= WORD_BITS:
-            reader.position += length
-        else:
-            source.position = reader.position
-            offset = read_offset(source, at.rule, _halfway(bound))
-            reader.position = source.position
-        values[i] = low + offset
-        i += 2 * at.reach
-    source.position = reader.position
+    cdef uint64_t* left = subset.values
+    cdef uint64_t* stop = left + (min(at.whole, until + at.reach) & (0 - 2 * at.reach))
+    cdef uint64_t i
+    while True:
+        left = _read_while_simple(reader, at.rule, left, stop, at.reach)
+        if left == stop:
+            break
+        left[at.reach] = left[0] + read_offset(reader, at.rule, _halfway(left[2 * at.reach] - left[0]))
+        left += 2 * at.reach
+    i = left - subset.values + at.reach
     if i < at.last and i <= until:
-        offset = read_offset(source, at.rule, _cut_short(subset, at, i, level))
-        values[i] = values[i - at.reach] + offset
+        left[at.reach] = left[0] + read_offset(reader, at.rule, _cut_short(subset, at, i, level))
 
 
 cdef inline void read_subset(
