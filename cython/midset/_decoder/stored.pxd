@@ -1,6 +1,8 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 
+from midset._bits cimport Reader
 from midset._decoder.record cimport Record
+from midset._fields cimport Frame
 from midset._views cimport View
 
 
@@ -14,5 +16,9 @@ cdef class Stored:
     cdef int _keep_open(self, uint64_t ceiling) except -1
 
 
+cdef uint64_t read_header(Reader* reader, Frame* frame) except? -1 nogil
+cdef int open_alone(
+    Record* record, Frame* frame, const uint8_t* data, uint64_t size, uint64_t max_count
+) except -1 nogil
 cdef bint is_wide(const Record* record) except -1 nogil
 cdef object members_array(const Record* record, uint64_t start, uint64_t stop, bint wide)

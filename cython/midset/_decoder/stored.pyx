@@ -1,12 +1,10 @@
 """Reads the stored form of one set or sequence: the twin of midset/_reference/stored.py."""
 
-from libc.stdint cimport uint8_t
-
-from midset._bits cimport Reader, reader_of, take
+from midset._bits cimport reader_of, take
 from midset._decoder.column cimport column_bytes, narrow_column
 from midset._decoder.pages cimport Page, free_page, read_members, read_page
 from midset._decoder.record cimport close_record, open_filling, open_record
-from midset._fields cimport Frame, Framing, damaged, read_frame, read_number
+from midset._fields cimport Framing, damaged, read_frame, read_number
 from midset._kernel.dispatch cimport kernel
 from midset._kernel.table cimport GROUP, Array
 
@@ -20,28 +18,41 @@ cdef object empty = np.empty
 cdef tuple DTYPES = (np.dtype(np.uint32), np.dtype(np.uint64))
 
 
-cdef Frame _open_alone(Record* record, View view, uint64_t max_count) except *:
-    cdef const uint8_t* data = <const uint8_t*>view.data
-    cdef Reader reader = reader_of(data, view.size)
-    cdef Frame frame
-    cdef uint64_t count
-    if view.size == 0 or data[0] != FIRST_BYTE:
-        check_first_byte(data[0] if view.size else None)
-    if view.size < 5:
+cdef uint64_t read_header(Reader* reader, Frame* frame) except? -1 nogil:
+    """Check the stored form that fills a new reader, and read as far as its count."""
+    cdef const uint8_t* data = reader.data
+    if reader.size == 0 or data[0] != FIRST_BYTE:
+        with gil:
+            check_first_byte(data[0] if reader.size else None)
+    if reader.size < 5:
         damaged("it ends too soon")
+    reader.end = reader.position = reader.end - 32
+    if take(reader, 32) != kernel.checksum(data, reader.size - 4, 0):
+        damaged("the checksum does not match")
+    reader.position = 8
+    frame[0] = read_frame(reader)
+    return read_number(reader)
+
+
+cdef int open_alone(
+    Record* record, Frame* frame, const uint8_t* data, uint64_t size, uint64_t max_count
+) except -1 nogil:
+    """Open a stored form. The record starts as zeros, and is to be closed even if this fails."""
+    cdef Reader reader = reader_of(data, size)
+    cdef uint64_t count = read_header(&reader, frame)
+    if count > max_count:
+        with gil:
+            check_count(count, max_count)
+    open_record(record, &reader, count, frame)
+    if reader.end - reader.position >= 8 or take(&reader, reader.end - reader.position):
+        damaged("it goes on after its end")
+    return 0
+
+
+cdef Frame _open_view(Record* record, View view, uint64_t max_count) except *:
+    cdef Frame frame
     with nogil:
-        reader.end = reader.position = reader.end - 32
-        if take(&reader, 32) != kernel.checksum(data, view.size - 4, 0):
-            damaged("the checksum does not match")
-        reader.position = 8
-        frame = read_frame(&reader)
-        count = read_number(&reader)
-        if count > max_count:
-            with gil:
-                check_count(count, max_count)
-        open_record(record, &reader, count, &frame)
-        if reader.end - reader.position >= 8 or take(&reader, reader.end - reader.position):
-            damaged("it goes on after its end")
+        open_alone(record, &frame, <const uint8_t*>view.data, view.size, max_count)
     return frame
 
 
@@ -73,7 +84,7 @@ def decode(data, uint64_t max_count, target):
     """All the members. `target` is None, or gives the array for a count and a need of 64 bits."""
     cdef Stored stored = Stored.__new__(Stored)
     stored._hold(data)
-    _open_alone(&stored.record, stored.view, max_count)
+    _open_view(&stored.record, stored.view, max_count)
     cdef uint64_t count = stored.record.count
     if target is None:
         return members_array(&stored.record, 0, count, is_wide(&stored.record))
@@ -102,7 +113,7 @@ cdef class Stored:
     def _open(self, buffer):
         """Open the stored form."""
         self._hold(buffer)
-        self._keep_open(_open_alone(&self.record, self.view, MAX_MEMBERS).ceiling)
+        self._keep_open(_open_view(&self.record, self.view, MAX_MEMBERS).ceiling)
         self._stands_alone = True
 
     def _open_record(self, buffer, uint64_t start, uint64_t stop, Framing framing not None):
