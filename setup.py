@@ -59,10 +59,7 @@ class BuildExtensions(build_ext):
     def run(self) -> None:
         super().run()
         root = Path("src" if self.inplace else self.build_lib)
-        for source in [*SOURCES.rglob("*.pxd"), *HEADERS]:
-            target = root / source.relative_to(SOURCES)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, target)
+        shutil.copyfile(SOURCES / "midset" / "capi.pxd", root / "midset" / "capi.pxd")
 
 
 setup(

@@ -1,0 +1,138 @@
+"""The functions that other Cython modules cimport. It has nothing for Python callers."""
+
+from midset cimport _finite
+from midset._bits cimport Reader, Writer, low_mask, overran, reader_of, take, writer_of
+from midset._decoder.record cimport Record
+from midset._decoder.stored cimport Stored
+from midset._finite cimport Tree, finite_length, read_finite, tree_of, write_finite
+from midset._finite_code cimport FiniteCode
+from midset._query cimport point
+
+from midset._errors import CorruptDataError
+
+
+cdef const Code* as_code(object code) except NULL:
+    if not isinstance(code, FiniteCode):
+        raise TypeError(f"code must be a FiniteCode, not {type(code).__name__}")
+    return <const Code*>&(<FiniteCode>code).code
+
+
+cdef const Sorted* as_sorted(object members) except NULL:
+    if not isinstance(members, Stored):
+        raise TypeError(f"members must be a MidSet or a MidSequence, not {type(members).__name__}")
+    return <const Sorted*>&(<Stored>members).record
+
+
+cdef inline const void* _held(const void* handle) except NULL nogil:
+    """A handle kept in a cdef class is NULL until its __init__ has run."""
+    if handle == NULL:
+        with gil:
+            raise ValueError("the handle is NULL: get one from as_code or as_sorted")
+    return handle
+
+
+cdef inline int _grow_tree(Tree* tree, const Code* code, uint64_t bound) except -1 nogil:
+    tree[0] = tree_of((<const _finite.Code*>_held(code))[0], bound)
+    return 0
+
+
+cdef inline int _tree_holding(
+    Tree* tree, const Code* code, uint64_t value, uint64_t bound
+) except -1 nogil:
+    if value > bound:
+        with gil:
+            raise ValueError(f"the value {value} is above its bound, {bound}")
+    return _grow_tree(tree, code, bound)
+
+
+cdef uint64_t code_length(const Code* code, uint64_t value, uint64_t bound) except? -1 nogil:
+    cdef Tree tree
+    _tree_holding(&tree, code, value, bound)
+    return finite_length(tree, value)
+
+
+cdef int code_write(
+    const Code* code, uint8_t* data, uint64_t size, uint64_t* position, uint64_t value,
+    uint64_t bound,
+) except -1 nogil:
+    cdef Tree tree
+    _tree_holding(&tree, code, value, bound)
+    cdef uint64_t start = position[0], bits = finite_length(tree, value)
+    if start > 8 * size or bits > 8 * size - start:
+        with gil:
+            raise ValueError(f"{size} bytes have no room for {bits} bits from bit {start}")
+    # A Writer stores whole words, which would spoil what the caller keeps after the codeword. So
+    # it writes elsewhere, and without the leading ones: the rest takes 66 bits at most.
+    cdef uint64_t ones = min(value // tree.m, tree.bunches)
+    cdef uint8_t rest[24]
+    cdef Writer writer = writer_of(rest, sizeof(rest))
+    tree.bunches, tree.bound = tree.bunches - ones, tree.bound - ones * tree.m
+    write_finite(&writer, tree, value - ones * tree.m)
+    cdef Reader reader = reader_of(rest, sizeof(rest))
+    _overwrite(data, start, start + ones, NULL)
+    _overwrite(data, start + ones, start + bits, &reader)
+    position[0] = start + bits
+    return 0
+
+
+cdef inline void _overwrite(
+    uint8_t* data, uint64_t start, uint64_t stop, Reader* source
+) noexcept nogil:
+    """Replace the bits from `start` up to `stop` with those of `source`, or with ones if NULL."""
+    cdef uint64_t width, after, bits
+    while start < stop:
+        width = min(8 - (start & 7), stop - start)
+        after = 8 - (start & 7) - width
+        bits = take(source, width) if source else low_mask(width)
+        data[start >> 3] = data[start >> 3] & ~(low_mask(width) << after) | bits << after
+        start += width
+
+
+cdef uint64_t code_read(
+    const Code* code, const uint8_t* data, uint64_t size, uint64_t* position, uint64_t bound
+) except? -1 nogil:
+    cdef Tree tree
+    _grow_tree(&tree, code, bound)
+    cdef Reader reader = reader_of(data, size)
+    reader.position = position[0]
+    cdef uint64_t value = 0 if overran(&reader) else read_finite(&reader, tree)
+    if overran(&reader):
+        with gil:
+            raise CorruptDataError(
+                f"the data ends at bit {reader.end}, within a read from bit {position[0]}"
+            )
+    position[0] = reader.position
+    return value
+
+
+cdef uint64_t length(const Sorted* members) except -1 nogil:
+    return (<const Record*>_held(members)).count
+
+
+cdef bint contains(const Sorted* members, uint64_t value) except -1 nogil:
+    cdef uint64_t member
+    return successor(members, value, &member) and member == value
+
+
+cdef uint64_t rank(const Sorted* members, uint64_t value) except -1 nogil:
+    cdef point.Found found
+    point.locate(<const Record*>_held(members), value, &found)
+    return found.rank
+
+
+cdef uint64_t select(const Sorted* members, uint64_t index) except? -1 nogil:
+    cdef uint64_t count = length(members), member
+    if index >= count:
+        with gil:
+            raise IndexError(f"index {index} is out of range for {count} members")
+    point.select(<const Record*>members, index, &member)
+    return member
+
+
+cdef bint successor(const Sorted* members, uint64_t value, uint64_t* member) except -1 nogil:
+    cdef point.Found found
+    point.locate(<const Record*>_held(members), value, &found)
+    if found.rank == length(members):
+        return False
+    member[0] = found.member
+    return True
