@@ -1,0 +1,94 @@
+"""The programs in examples/. The Cython one is built by test_capi.py."""
+
+import subprocess
+import sys
+from itertools import combinations
+from pathlib import Path
+from random import Random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from examples import graph, inverted_index
+from midset import compress
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def run(script, *arguments):
+    command = [sys.executable, EXAMPLES / script, *arguments]
+    return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def test_the_index_finds_what_a_scan_finds(tmp_path):
+    random, words = Random(0), ["ash", "birch", "cedar", "lönn", "oak"]
+    files = {f"{i % 3}/{i:03}.txt": random.sample(words, random.randint(0, 5)) for i in range(200)}
+    for name, held in files.items():
+        path = tmp_path / "texts" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(", ".join(held).title() + ".\n", encoding="utf-8")
+
+    def scan(query):
+        return sorted(name for name, held in files.items() if set(query) <= set(held))
+
+    index = tmp_path / "index"
+    run("inverted_index.py", "build", tmp_path / "texts", index)
+    assert run("inverted_index.py", "search", index, "OAK", "ash").split() == scan(["oak", "ash"])
+    for size in (1, 2, 3):
+        for query in combinations([*words, "absent"], size):
+            assert inverted_index.search(index, " ".join(query)) == scan(query)
+
+
+def test_the_index_of_an_empty_folder(tmp_path):
+    inverted_index.build(tmp_path, tmp_path / "index")
+    assert inverted_index.search(tmp_path / "index", "oak") == []
+
+
+@given(st.data(), st.integers(1, 25))
+def test_the_graph_answers_as_its_adjacency_lists_do(data, nodes):
+    adjacency = [data.draw(st.lists(st.integers(0, nodes - 1))) for _ in range(nodes)]
+    compressed = graph.Graph(adjacency)
+    for node, neighbours in enumerate(adjacency):
+        assert compressed.neighbours(node) == sorted(set(neighbours))
+        assert all(compressed.has_edge(node, to) == (to in neighbours) for to in range(nodes))
+    for node in (-1, nodes):
+        with pytest.raises(IndexError, match="no node"):
+            compressed.neighbours(node)
+
+
+def test_the_graph_as_a_script(tmp_path):
+    edges = tmp_path / "edges.txt"
+    edges.write_text("# from to\n0 7\n2 1\n0 3\n")
+    assert run("graph.py", edges, "0") == "3 7\n"
+    assert [run("graph.py", edges, *pair) for pair in ("21", "12")] == ["yes\n", "no\n"]
+
+
+def test_parquet_on_a_cluster_of_two_workers(tmp_path):
+    pytest.importorskip("distributed")
+    pa, parquet = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
+    random = Random(0)
+    partitions = {
+        "mixed": [random.choices(range(10**6), k=k) if k % 7 else None for k in range(300)],
+        "null": [None, None],
+        "empty": [[]],
+        "wide": [[2**63 - 1, 2**53 + 1], None],
+    }
+    expected = []
+    for day, rows in partitions.items():
+        folder = tmp_path / "source" / f"day={day}"
+        folder.mkdir(parents=True)
+        table = pa.table({"user": range(len(rows)), "seen": pa.array(rows, pa.list_(pa.int64()))})
+        parquet.write_table(table, folder / "part.parquet")
+        expected += [
+            {"user": user, "seen": None if row is None else compress(row), "day": day}
+            for user, row in enumerate(rows)
+        ]
+
+    run("parquet_on_dask.py", tmp_path / "source", tmp_path / "target", "seen")
+
+    files = list((tmp_path / "target").glob("*.parquet"))
+    types = [parquet.read_schema(file).field("seen").type for file in files]
+    assert types == [pa.large_binary()] * len(partitions)
+    found = parquet.read_table(tmp_path / "target").to_pylist()
+    assert sorted(found, key=str) == sorted(expected, key=str)
