@@ -5,11 +5,13 @@ It is all little-endian 32-bit words: `1, universe`, and then `count, id, id, ..
 
 import itertools
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from midset._formats.members import Members
 from midset._formats.source import Source
 
 _HEADER = struct.Struct("<II")
@@ -28,6 +30,18 @@ def read(source: Source) -> tuple[int, Iterator[NDArray[np.uint32]]]:
         raise ValueError("not a .docs file, which starts with the 32-bit words 1 and the universe")
     _, universe = _HEADER.unpack(header)
     return universe, _lists(source, universe)
+
+
+def write(file: BinaryIO, sets: Iterable[Members], universe: int) -> None:
+    if universe >= 2**32:
+        raise ValueError(
+            f"values up to {universe - 1} do not fit a .docs file, whose universe has 32 bits"
+        )
+    file.write(_HEADER.pack(1, universe))
+    for members in sets:
+        file.write(members.count.to_bytes(4, "little"))
+        for chunk in members:
+            file.write(chunk.astype(_WORD, copy=False).data)
 
 
 def _lists(source: Source, universe: int) -> Iterator[NDArray[np.uint32]]:

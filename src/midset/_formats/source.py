@@ -10,6 +10,8 @@ from typing import BinaryIO
 
 from midset._formats.packing import PIECE, is_packed, unpack
 
+OnRead = Callable[[int], None]
+
 _MAP_FROM = 1 << 24
 
 
@@ -19,9 +21,9 @@ class Source:
     `on_read` is told of each number of bytes that has been taken from `file`.
     """
 
-    def __init__(self, file: BinaryIO, on_read: Callable[[int], None] = lambda size: None) -> None:
+    def __init__(self, file: BinaryIO, on_read: OnRead | None = None) -> None:
         self._file = file
-        self._on_read = on_read
+        self._on_read = on_read or (lambda size: None)
         self._pieces = self._read_pieces()
         self.head = next(self._pieces)
         self._mappable = _is_regular(file) and not is_packed(self.head)
@@ -77,9 +79,9 @@ class Source:
 
 
 @contextmanager
-def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
+def open_source(path: str | os.PathLike[str], on_read: OnRead | None = None) -> Iterator[Source]:
     with open(path, "rb") as file:
-        yield Source(file)
+        yield Source(file, on_read)
 
 
 def _is_regular(file: BinaryIO) -> bool:
