@@ -1,0 +1,63 @@
+"""The `midset` command."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from midset._cli.arguments import parse
+from midset._cli.console import FAILURES, Console, UsageError
+
+# A shell reports death by a signal as 128 plus its number.
+_SIGNALLED = 128
+_SIGPIPE = 13
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    console = Console()
+    try:
+        with _exiting_on_signals():
+            arguments = parse(argv)
+            console.quiet = arguments.quiet
+            arguments.run(arguments, console)
+            sys.stdout.flush()
+    except BrokenPipeError:
+        return _SIGNALLED + _SIGPIPE
+    except KeyboardInterrupt:
+        return _SIGNALLED + signal.SIGINT
+    except UsageError as error:
+        console.fail(error)
+        return 2
+    except FAILURES as error:
+        console.fail(error)
+    finally:
+        console.clear()
+        _settle_stdout()
+    return int(console.failed)
+
+
+@contextmanager
+def _exiting_on_signals() -> Iterator[None]:
+    """Unwind on SIGTERM and SIGHUP, so that the temporary output file is removed."""
+    names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, lambda number, frame: sys.exit(_SIGNALLED + number))
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _settle_stdout() -> None:
+    """Drop output that cannot be written, or Python would complain of it again as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError), open(os.devnull, "wb") as null:
+            os.dup2(null.fileno(), sys.stdout.fileno())

@@ -1,0 +1,95 @@
+"""Everything that goes to standard error: failures, notes and the progress bar."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+PROGRESS_DELAY = 0.5  # Seconds. Shorter work shows no bar.
+_REDRAW_EVERY = 0.1
+_BAR_WIDTH = 30
+
+
+class CommandError(Exception):
+    """A failure whose message is complete."""
+
+
+class UsageError(CommandError):
+    """The command line itself is wrong."""
+
+
+FAILURES = (CommandError, OSError, ValueError, ImportError, MemoryError)
+
+
+@contextmanager
+def about(name: str) -> Iterator[None]:
+    """Put the name of a file before what goes wrong with its contents."""
+    try:
+        yield
+    except (ValueError, ImportError) as error:
+        raise CommandError(f"{name}: {error}") from error
+
+
+class Console:
+    def __init__(self) -> None:
+        self.quiet = False
+        self.failed = False
+        self._next_draw = float("inf")
+        self._total: int | None = None
+        self._done = 0
+        self._drawn = 0
+
+    def note(self, message: str) -> None:
+        if not self.quiet:
+            self._say(message)
+
+    def fail(self, error: Exception) -> None:
+        self.failed = True
+        if isinstance(error, MemoryError):
+            self._say("out of memory")
+        elif isinstance(error, OSError) and error.strerror:
+            self._say(f"{error.filename}: {error.strerror}" if error.filename else error.strerror)
+        else:
+            self._say(str(error))
+
+    @contextmanager
+    def carrying_on(self) -> Iterator[None]:
+        """Report a failure, and go on to the next file."""
+        try:
+            yield
+        except BrokenPipeError:
+            raise
+        except FAILURES as error:
+            self.fail(error)
+
+    def begin(self, total: int | None, *, hidden: bool = False) -> None:
+        """Start on `total` units of work, or on an unknown number of bytes."""
+        self._total, self._done = total, 0
+        shown = sys.stderr.isatty() and not (hidden or self.quiet)
+        self._next_draw = time.monotonic() + PROGRESS_DELAY if shown else float("inf")
+
+    def advance(self, amount: int) -> None:
+        self._done += amount
+        if time.monotonic() < self._next_draw:
+            return
+        self._next_draw = time.monotonic() + _REDRAW_EVERY
+        if self._total:
+            # A line that wrapped could not be drawn over.
+            columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            width = min(_BAR_WIDTH, columns - len("[] 100% "))
+            done = min(self._done / self._total, 1)
+            text = f"[{('#' * int(done * width)).ljust(width, '.')}] {int(done * 100):3}%"
+        else:
+            text = f"{self._done / 1e6:.1f} MB read"
+        print("\r" + text.ljust(self._drawn), end="", file=sys.stderr, flush=True)
+        self._drawn = len(text)
+
+    def clear(self) -> None:
+        if self._drawn:
+            print("\r" + " " * self._drawn, end="\r", file=sys.stderr, flush=True)
+            self._drawn = 0
+
+    def _say(self, message: str) -> None:
+        self.clear()
+        print("midset:", *message.splitlines(), file=sys.stderr)
