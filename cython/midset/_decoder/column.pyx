@@ -50,6 +50,10 @@ cdef int open_column(
     read_model(reader, &offsets_model, column.blocks, NULL)
     _read_table(&column.offsets, reader, size, column.blocks, 0, &offsets_model)
     _check_bits_left(reader, max(size, column.blocks))
+    # A last block of one step has no midpoint, and decoding need not visit it to find that out.
+    if ceil_shift(steps - 1, shift) < column.blocks:
+        if item(column.offsets, column.blocks - 1) != size:
+            damaged("a block does not end where the next begins")
     column.area = reader[0]
     reader.position += max(size, column.blocks)
     return 0
