@@ -129,11 +129,12 @@ class Collection(Sequence[MidSet]):
 
     def verify(self) -> None:
         """Check and decode all of the file, a set at a time. Damage raises `CorruptDataError`."""
-        members = 0
+        members, wide = 0, False
         for each in self:
             each._verify()
             members += len(each)
-        self._open.check_members(members)
+            wide = wide or each.successor(2**32) is not None
+        self._open.check_members(members, wide)
 
 
 def _rows(values: Any, offsets: Values) -> Iterator[Values]:

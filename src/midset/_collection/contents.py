@@ -57,8 +57,8 @@ class Contents:
         result._open_record(data, start - skipped, stop - skipped, self._framing)
         return result
 
-    def check_members(self, members: int) -> None:
-        if members != self.catalogue.members:
+    def check_members(self, members: int, wide: bool = False) -> None:
+        if members != self.catalogue.members or (wide and not self.catalogue.wide):
             raise CorruptDataError("damaged data: the sets do not match the catalogue")
 
     def to_csr(self, compiled: bool) -> tuple[NDArray[np.int64], Unsigned]:
