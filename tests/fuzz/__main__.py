@@ -1,0 +1,27 @@
+"""python -m fuzz CORPUS [libFuzzer's options]. An empty corpus is filled with seeds.
+
+A finding is saved as it was before `repaired`. Add `repaired(finding).hex()` to FINDINGS in
+tests/test_damage_forged.py.
+"""
+
+import sys
+from pathlib import Path
+
+import atheris
+
+# The compiled modules count their own edges. Counting in the Python engine would be too slow.
+with atheris.instrument_imports(include=["midset._collection"]):
+    from fuzz.checks import check
+    from fuzz.forging import repaired
+    from fuzz.seeds import LONGEST, seeds
+
+corpus = Path(sys.argv[1])
+if not any(corpus.iterdir()):
+    for number, data in enumerate(seeds()):
+        (corpus / f"seed-{number}").write_bytes(data)
+check(b"")  # loads every kernel, before libFuzzer counts the edges
+options = [f"-max_len={LONGEST}", "-timeout=20", "-malloc_limit_mb=256", "-print_final_stats=1"]
+
+# A custom mutator would be the natural place for the repair, but a preloaded libFuzzer ignores it.
+atheris.Setup([sys.argv[0], *options, *sys.argv[1:]], lambda data: check(repaired(data)))
+atheris.Fuzz()

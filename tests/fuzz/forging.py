@@ -1,0 +1,61 @@
+"""Makes stored bytes that no encoder would write, with checksums that match all the same."""
+
+from contextlib import suppress
+
+from midset import BitReader, CorruptDataError, LimitError
+from midset._collection.catalogue import HEADER, _read_catalogue
+from midset._errors import check_count
+from midset._format import FAMILY, REGION
+from midset._kernel.dispatch import crc32c
+from midset._load import is_stored
+from midset._reference.fields import read_number
+from midset._reference.record import read_members
+from midset._reference.stored import read_frame
+
+# The Python engine takes about ten milliseconds for this many members.
+FEW = 600
+
+
+def repaired(data):
+    """What the fuzzer made, changed to get as far into the readers as it can."""
+    if not is_stored(data):
+        return data
+    # The old checksum's last bit is free, so it lets the fuzzer choose.
+    return resealed(_trimmed(data) if data[0] != FAMILY and data[-1] & 1 else data)
+
+
+def sealed(body):
+    return bytes(body) + crc32c(body).to_bytes(4, "big")
+
+
+def resealed(data):
+    """A set, sequence or collection with each checksum that can be found in it put right."""
+    if data[:1] != bytes([FAMILY]):
+        return sealed(data[:-4])
+    offset = int.from_bytes(data[-12:-4], "big")
+    try:
+        size = _read_catalogue(data[offset:-12]).payload_size
+    except CorruptDataError:
+        body, ending = data[:offset], data[offset:-4]
+    else:
+        end = len(HEADER) + size
+        payload = data[len(HEADER) : end]
+        checksums = b"".join(sealed(payload[i : i + REGION])[-4:] for i in range(0, size, REGION))
+        body = data[:end] + sealed(data[end : offset - 4])
+        ending = data[offset : -12 - len(checksums)] + checksums + data[-12:-4]
+    return body + sealed(data[: len(HEADER)] + ending)[len(HEADER) :]
+
+
+def _trimmed(data):
+    """A short set or sequence, cut or lengthened to where its record ends, and so often valid."""
+    body = bytearray(data[:-4] + bytes(64))
+    with suppress(CorruptDataError, LimitError):
+        reader = BitReader(bytes(body), 8)
+        frame, count = read_frame(reader), read_number(reader)
+        check_count(count, FEW)
+        read_members(reader, count, frame)
+        spare = -reader.position % 8
+        del body[(reader.position + spare) // 8 :]
+        body[-1] &= 0xFF << spare
+        return sealed(body)
+    return data
