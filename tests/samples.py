@@ -1,0 +1,41 @@
+"""Small stored sets, sequences and collections, for tests that damage each of their bits."""
+
+from typing import NamedTuple
+
+from fuzz.seeds import collection
+from midset import MidSequence, MidSet
+from strategies import TOP, shaped
+
+
+class Sample(NamedTuple):
+    kind: str
+    members: list
+    data: bytes
+
+
+def stored(kind, members, universe=None, block=128):
+    if kind == "collection":
+        return collection(members, universe, block)
+    return bytes((MidSet if kind == "set" else MidSequence)(members, universe, block))
+
+
+def flips(data):
+    number = int.from_bytes(data, "big")
+    return ((number ^ 1 << bit).to_bytes(len(data), "big") for bit in range(8 * len(data)))
+
+
+def _sample(kind, members, **options):
+    return Sample(kind, members, stored(kind, members, **options))
+
+
+_RUNS = [member for start in shaped("jitter", 5) for member in range(start, start + 9)]
+
+SAMPLES = {
+    "empty": _sample("set", []),
+    "wide": _sample("set", [0, 2**32, TOP - 1]),
+    "lanes": _sample("set", shaped("uniform", 44), block=8),
+    "runs": _sample("set", _RUNS, universe=5000, block=2),
+    "sequence": _sample("sequence", [x // 9 for x in shaped("uniform", 16)], universe=99, block=4),
+    "repeats": _sample("sequence", [x // 100 for x in _RUNS], block=2),
+    "collection": _sample("collection", [[], shaped("uniform", 11), [7], _RUNS[:18]], block=4),
+}

@@ -1,0 +1,90 @@
+"""A write of a collection that goes wrong leaves the old file whole, and no partial one."""
+
+import errno
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from midset import Collection
+
+OLD = [[1, 2, 3], [], [2**40]]
+
+# Writes several regions, and brings on a disaster at one call of one of the writer's functions.
+CHILD = """
+import itertools, os, resource, signal, sys
+import numpy as np
+from midset import Collection
+from midset._collection import writing
+
+path, disaster, stage, call = sys.argv[1:]
+original, calls = getattr(writing, stage), itertools.count()
+
+def interrupted(*arguments):
+    if next(calls) == int(call):
+        if disaster == "kill":
+            os.kill(os.getpid(), signal.SIGKILL)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))  # from now on, no file can grow
+    return original(*arguments)
+
+setattr(writing, stage, interrupted)
+try:
+    Collection.write(path, np.random.default_rng(0).integers(2**60, size=(30, 1000)))
+except OSError as error:
+    sys.exit(error.errno)
+"""
+
+each_stage = pytest.mark.parametrize(
+    ("stage", "call"), [("as_source", 20), ("write_record", 20), ("encode_catalogue", 0)]
+)
+posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX limits and signals")
+
+
+@pytest.fixture(params=["old", "new"])
+def path(request, tmp_path):
+    """The path of a collection, or one beside it that is not taken."""
+    Collection.write(tmp_path / "old", OLD)
+    return tmp_path / request.param
+
+
+def write_with(disaster, path, stage, call):
+    return subprocess.run(
+        [sys.executable, "-c", CHILD, path, disaster, stage, str(call)]
+    ).returncode
+
+
+def assert_only_the_old_file(folder, pattern="*"):
+    assert [each.name for each in folder.glob(pattern)] == ["old"]
+    assert [list(each) for each in Collection.open(folder / "old")] == OLD
+
+
+@posix
+@each_stage
+def test_a_full_disk(path, stage, call):
+    assert write_with("full", path, stage, call) == errno.EFBIG
+    assert_only_the_old_file(path.parent)
+
+
+@posix
+@each_stage
+def test_a_kill(path, stage, call):
+    assert write_with("kill", path, stage, call) == -signal.SIGKILL
+    assert_only_the_old_file(path.parent, "[!.]*")  # nothing was left to remove the hidden one
+
+
+@pytest.mark.parametrize("failure", [OSError, ValueError, KeyboardInterrupt])
+def test_a_failing_generator(path, failure):
+    def members():
+        yield 5
+        raise failure("no more")
+
+    def sets():
+        yield range(100)
+        yield list(members())
+
+    for source in (sets(), [range(100), members()]):
+        with pytest.raises(failure, match="no more"):
+            Collection.write(path, source)
+        assert_only_the_old_file(path.parent)
