@@ -13,6 +13,10 @@ from benchmarks.run import Run
 from midset._kernel import dispatch
 
 INSTRUCTION_SETS = {"avx512": "AVX-512", "avx2": "AVX2", "none": "scalar"}
+CAVEATS = (
+    "The counting bound, lg C(universe, members), holds for random sets; structured ones can go "
+    "below it. ppef's times include making Python lists, and the varints are coded in NumPy.\n"
+)
 
 
 @contextmanager
@@ -40,6 +44,7 @@ def midset_codecs() -> list[Codec]:
 
 def report(run: Run, plot: Path | None = None) -> None:
     codecs, results = [*midset_codecs(), *run.peers.values()], []
+    print(CAVEATS)
     for corpus in run.corpora:
         figures = measure(run, corpus, codecs)
         pcodec = figures.get("pcodec")
