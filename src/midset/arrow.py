@@ -15,10 +15,10 @@ from midset._values import DEFAULT_MAX_COUNT, Unsigned, as_universe, as_unsigned
 
 try:
     import pyarrow as pa
-except ImportError as error:
+except ImportError as _cause:
     raise ImportError(
         "midset.arrow needs pyarrow: pip install 'midset[arrow]'", name="pyarrow"
-    ) from error
+    ) from _cause
 
 __all__ = ["compress_column", "decompress_column"]
 
