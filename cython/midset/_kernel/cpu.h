@@ -5,17 +5,24 @@
 #ifdef MIDSET_HAS_VECTOR_KERNELS
 #include <cpuid.h>
 
-/* The built-in also asks whether the operating system saves the wide registers. */
+static inline int has_all(unsigned int bits, unsigned int wanted) {
+    return (bits & wanted) == wanted;
+}
+
+/* Asks the processor itself, since __builtin_cpu_supports needs a run-time library that not every
+ * toolchain links into an extension module. The features are those that setup.py compiles for. */
 static inline int midset_cpu_level(void) {
-    unsigned int a, b, c, d;
-    __builtin_cpu_init();
-    int lzcnt = __get_cpuid(0x80000001, &a, &b, &c, &d) && (c >> 5 & 1);
-    if (!(lzcnt && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-          __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt") &&
-          __builtin_cpu_supports("sse4.2")))
-        return 0;
-    return 1 + (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
-                __builtin_cpu_supports("avx512cd"));
+    enum { AVX_REGISTERS = 0x06, AVX512_REGISTERS = 0xE0 };
+    unsigned int a, b, c, d, saved;
+    if (!__get_cpuid(0x80000001, &a, &b, &c, &d) || !has_all(c, bit_LZCNT)) return 0;
+    if (!__get_cpuid(1, &a, &b, &c, &d)) return 0;
+    if (!has_all(c, bit_SSE4_2 | bit_POPCNT | bit_AVX | bit_OSXSAVE)) return 0;
+    /* The registers that the operating system saves. Volatile: this traps without OSXSAVE. */
+    __asm__ volatile("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
+    if (!has_all(saved, AVX_REGISTERS) || !__get_cpuid_count(7, 0, &a, &b, &c, &d)) return 0;
+    if (!has_all(b, bit_AVX2 | bit_BMI | bit_BMI2)) return 0;
+    if (!has_all(saved, AVX512_REGISTERS)) return 1;
+    return has_all(b, bit_AVX512F | bit_AVX512BW | bit_AVX512CD) ? 2 : 1;
 }
 #else
 static inline int midset_cpu_level(void) { return 0; }
