@@ -1,7 +1,9 @@
 """Builds the Cython modules under cython/; the metadata is in pyproject.toml."""
 
+import multiprocessing
 import os
 import shutil
+import sys
 import sysconfig
 from pathlib import Path
 
@@ -37,24 +39,53 @@ def extension(source: Path) -> Extension:
     )
 
 
+def can_build_vector_kernels() -> bool:
+    """They need GCC or clang, and a build for x86-64 alone."""
+    also_arm = "arm64" in os.environ.get("ARCHFLAGS", "")
+    return sysconfig.get_platform().endswith("-x86_64") and sys.maxsize > 2**32 and not also_arm
+
+
+def tuning() -> list[str]:
+    """Flags that follow CFLAGS, and so overrule it.
+
+    Distributions and conda put -O2 or -Os there, at which GCC leaves most loops scalar. A lower
+    level is nobody's default: it asks for a quick or a debuggable build, and is obeyed.
+    """
+    given = os.environ.get("CFLAGS", "").split()
+    levels = [flag for flag in given if flag.startswith("-O")]
+    speed = [] if levels and levels[-1] in ("-O0", "-O1", "-Og") else ["-O3", "-DNDEBUG"]
+    symbols = [] if any(flag.startswith("-g") for flag in given) else ["-g0"]
+    return speed + symbols
+
+
 class BuildExtensions(build_ext):
     """Picks flags by compiler, and ships what another Cython module needs to cimport."""
 
     def finalize_options(self) -> None:
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
-        # The vector kernels need GCC or clang, and a build for x86-64 alone.
-        platform = sysconfig.get_platform()
-        if platform.endswith("x86_64") and "arm64" not in os.environ.get("ARCHFLAGS", ""):
+        if can_build_vector_kernels():
             self.define = [*(self.define or []), ("MIDSET_HAS_VECTOR_KERNELS", "1")]
         else:
             self.extensions = [each for each in self.extensions if each.name not in VECTOR_FLAGS]
 
-    def build_extension(self, ext: Extension) -> None:
-        if self.compiler.compiler_type != "msvc":
-            tuning = [] if "CFLAGS" in os.environ else ["-O3", "-g0"]
-            ext.extra_compile_args = ["-Wno-sign-compare", *tuning, *VECTOR_FLAGS.get(ext.name, [])]
-        super().build_extension(ext)
+    def build_extensions(self) -> None:
+        # Translating here, and not before setup(), spares an sdist and the metadata the wait.
+        # A worker that is not forked would run this script again.
+        forks = multiprocessing.get_start_method() == "fork"
+        translations = cythonize(
+            self.extensions,
+            include_path=[str(SOURCES)],
+            build_dir="build/cython",
+            compiler_directives=DIRECTIVES,
+            nthreads=self.parallel if forks else 0,
+        )
+        for ext, translation in zip(self.extensions, translations, strict=True):
+            ext.sources = translation.sources
+            if self.compiler.compiler_type != "msvc":
+                vector_flags = VECTOR_FLAGS.get(ext.name, [])
+                ext.extra_compile_args = ["-Wno-sign-compare", *tuning(), *vector_flags]
+        super().build_extensions()
 
     def run(self) -> None:
         super().run()
@@ -63,11 +94,6 @@ class BuildExtensions(build_ext):
 
 
 setup(
-    ext_modules=cythonize(
-        [extension(source) for source in sorted(SOURCES.rglob("*.pyx"))],
-        include_path=[str(SOURCES)],
-        build_dir="build/cython",
-        compiler_directives=DIRECTIVES,
-    ),
+    ext_modules=[extension(source) for source in sorted(SOURCES.rglob("*.pyx"))],
     cmdclass={"build_ext": BuildExtensions},
 )
