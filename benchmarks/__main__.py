@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks import corpora, peers
 from benchmarks.run import Run
-from benchmarks.sections import collections, files, large, parts, queries, scaling, speed
+from benchmarks.sections import collections, files, forms, large, parts, queries, scaling, speed
 from midset._kernel import dispatch
 
 USUAL = {
@@ -19,7 +19,7 @@ USUAL = {
     "collections": collections,
     "scaling": scaling,
 }
-HEAVY = {"large": large, "files": files}
+HEAVY = {"large": large, "files": files, "forms": forms}
 SECTIONS = USUAL | HEAVY
 
 
@@ -28,7 +28,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
         description=__doc__,
-        epilog=f"sections ({' and '.join(HEAVY)} run only when named):\n{summaries}",
+        epilog=f"sections ({', '.join(HEAVY)} run only when named):\n{summaries}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument

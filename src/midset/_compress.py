@@ -1,7 +1,6 @@
 """Whole sets to bytes and back."""
 
 from functools import partial
-from operator import index
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 
 import numpy as np
@@ -9,10 +8,9 @@ from numpy.typing import NDArray
 
 from midset._decoder import stored as compiled
 from midset._encode import encode, is_compiled
-from midset._format import MAX_MEMBERS
 from midset._reference import stored as reference
 from midset._reference.record import expand
-from midset._values import DEFAULT_MAX_COUNT, Unsigned, Values, as_source, as_universe
+from midset._values import DEFAULT_MAX_COUNT, Unsigned, Values, as_max_count, as_source, as_universe
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -53,9 +51,7 @@ def decompress(
     Damaged data raises `CorruptDataError`. A few bytes can stand for any number of members, so
     more than `max_count` raise `LimitError` before anything is allocated.
     """
-    limit = index(max_count)
-    if not 0 <= limit <= MAX_MEMBERS:
-        limit = _within_reason(limit)
+    limit = as_max_count(max_count)
     if is_compiled(engine):
         return compiled.decode(data, limit, None if out is None else partial(_array_for, out))
     runs, frame = reference.decode(bytes(memoryview(data)), limit)
@@ -63,12 +59,6 @@ def decompress(
     array = _array_for(out, len(members), bool(runs) and int(members[-1]) >= 2**32)
     array[:] = members
     return array
-
-
-def _within_reason(max_count: int) -> int:
-    if max_count < 0:
-        raise ValueError(f"max_count is {max_count}; it must not be negative")
-    return MAX_MEMBERS
 
 
 def _array_for(out: NDArray[Any] | None, count: int, wide: bool) -> Unsigned:

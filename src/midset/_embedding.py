@@ -9,9 +9,9 @@ from midset._decoder.unpacking import read_record
 from midset._encoder.packing import record_length, write_record
 from midset._errors import check_count
 from midset._fields import Framing
-from midset._format import EMBEDDED_SHIFT, MAX_MEMBERS
+from midset._format import EMBEDDED_SHIFT
 from midset._reference.record import Frame
-from midset._values import DEFAULT_MAX_COUNT, Unsigned, Values, as_source, as_universe
+from midset._values import DEFAULT_MAX_COUNT, Unsigned, Values, as_max_count, as_source, as_universe
 
 
 def write_set(writer: BitWriter, values: Values, universe: SupportsIndex) -> int:
@@ -41,7 +41,7 @@ def read_set(
     framing = _framing(index(universe))
     if not 0 <= index(count) <= index(universe):
         raise ValueError(f"count is {count}; it must be from 0 to the universe, {universe}")
-    check_count(index(count), min(index(max_count), MAX_MEMBERS))
+    check_count(index(count), as_max_count(max_count))
     return read_record(reader, index(count), framing)
 
 

@@ -48,7 +48,7 @@ class MidSet(Sorted, Set[int]):
     def to_mask(self, length: SupportsIndex | None = None) -> NDArray[np.bool_]:
         """The same as `to_bitarray`, as a Boolean array."""
         bits = self.to_bitarray(length)
-        return np.unpackbits(np.frombuffer(bits, np.uint8), count=len(bits)).view(bool)
+        return np.unpackbits(np.frombuffer(bits.tobytes(), np.uint8), count=len(bits)).view(bool)
 
     def __hash__(self) -> int:
         if len(self) > _LARGEST_FROZENSET:
@@ -136,7 +136,7 @@ class MidSet(Sorted, Set[int]):
     def __rsub__(self, other: Set[int]) -> "MidSet":
         return _as_set(other) - self if isinstance(other, Set) else NotImplemented
 
-    __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
+    __rand__, __ror__, __rxor__ = __and__, __or__, __xor__  # type: ignore[assignment]
 
 
 def _combine(first: MidSet, second: MidSet, operation: int, like: MidSet) -> MidSet:

@@ -13,7 +13,7 @@ from midset._encoder.inputs import stored_source
 from midset._encoder.sources import Source
 from midset._errors import check_count
 from midset._query.members import Members
-from midset._values import DEFAULT_MAX_COUNT, Unsigned, Values, as_source, as_universe
+from midset._values import DEFAULT_MAX_COUNT, Unsigned, Values, as_max_count, as_source, as_universe
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -81,7 +81,7 @@ class Sorted(Members):
 
     def to_numpy(self, max_count: SupportsIndex = DEFAULT_MAX_COUNT) -> Unsigned:
         """All the members, as uint32 if they fit, else as uint64."""
-        check_count(len(self), index(max_count))
+        check_count(len(self), as_max_count(max_count))
         return self._decode(0, len(self))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:

@@ -31,6 +31,13 @@ def as_universe(universe: SupportsIndex | None) -> int | None:
     return index(universe)
 
 
+def as_max_count(max_count: SupportsIndex) -> int:
+    limit = index(max_count)
+    if limit < 0:
+        raise ValueError(f"max_count is {limit}; it must not be negative")
+    return limit if limit < MAX_MEMBERS else MAX_MEMBERS
+
+
 def as_source(values: Values, universe: int | None = None, slope: int = 1) -> Source:
     """A set's members (slope 1), sorted and distinct, or a sequence's (slope 0), as they stand."""
     if type(values) is not np.ndarray or values.dtype.kind == "b":

@@ -1,17 +1,14 @@
 """Arrow columns: lists of integers to compressed sets, and back."""
 
 from collections.abc import Iterator
-from operator import index
 from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
 from midset._cells import decode_cells, encode_cells
-from midset._compress import _within_reason
 from midset._encode import number_of, shift_of
-from midset._format import MAX_MEMBERS
-from midset._values import DEFAULT_MAX_COUNT, Unsigned, as_universe, as_unsigned
+from midset._values import DEFAULT_MAX_COUNT, Unsigned, as_max_count, as_universe, as_unsigned
 
 try:
     import pyarrow as pa
@@ -65,9 +62,7 @@ def decompress_column(
     A damaged cell raises `CorruptDataError`. More than `max_count` members, in all the rows
     together, raise `LimitError` before room is made for them.
     """
-    limit = index(max_count)
-    if not 0 <= limit <= MAX_MEMBERS:
-        limit = _within_reason(limit)
+    limit = as_max_count(max_count)
     column = _as_arrow(column, _CELLS)
     if str(column.type) not in _BINARIES:
         raise TypeError(f"the column must be binary, and its type is {column.type}")

@@ -18,14 +18,17 @@ cdef struct Page:
 
 cdef int read_page(const Record* record, uint64_t k, uint64_t blocks, Page* page) except -1 nogil
 cdef void free_page(Page* page) noexcept nogil
-cdef int read_members(const Record* record, uint64_t start, uint64_t stop, Array out) except -1 nogil
+cdef int read_members(
+    const Record* record, uint64_t start, uint64_t stop, Array out
+) except -1 nogil
 cdef uint64_t block_of_rank(const Record* record, uint64_t rank, uint64_t low) noexcept nogil
 cdef uint64_t block_below(const Record* record, uint64_t value, uint64_t low) noexcept nogil
 
 
 cdef inline uint64_t first_rank(const Record* record, uint64_t k) noexcept nogil:
     """The rank of the first member of block k, for 0 < k < record.pages."""
-    return (block_start(&record.starts, k) if record.runs else 0) + (k << record.shift) - record.skip
+    cdef uint64_t start = block_start(&record.starts, k) if record.runs else 0
+    return start + (k << record.shift) - record.skip
 
 
 cdef inline uint64_t first_member(const Record* record, uint64_t k) noexcept nogil:

@@ -50,7 +50,9 @@ cdef int read_page(const Record* record, uint64_t k, uint64_t blocks, Page* page
     return read_members(record, page.ranks[0], page.ranks[count], Array(page.firsts, True))
 
 
-cdef int _read_runs(const Record* record, uint64_t start, uint64_t stop, Page* page) except -1 nogil:
+cdef int _read_runs(
+    const Record* record, uint64_t start, uint64_t stop, Page* page
+) except -1 nogil:
     cdef uint64_t count = stop - start, j
     cdef uint64_t* firsts = page.firsts
     cdef uint64_t* ranks = page.ranks
@@ -72,7 +74,9 @@ cdef void free_page(Page* page) noexcept nogil:
     page[0] = Page(NULL, NULL, 0, 0, 0)
 
 
-cdef int read_members(const Record* record, uint64_t start, uint64_t stop, Array out) except -1 nogil:
+cdef int read_members(
+    const Record* record, uint64_t start, uint64_t stop, Array out
+) except -1 nogil:
     """Decode the members whose ranks are in [start, stop), a range within the record."""
     cdef Page page = Page(NULL, NULL, 0, 0, 0)
     cdef uint64_t skip = record.skip, slope = record.slope, k, last, blocks
@@ -94,7 +98,9 @@ cdef int read_members(const Record* record, uint64_t start, uint64_t stop, Array
     return 0
 
 
-cdef void _fill(Page* page, uint64_t start, uint64_t stop, uint64_t slope, Array out) noexcept nogil:
+cdef void _fill(
+    Page* page, uint64_t start, uint64_t stop, uint64_t slope, Array out
+) noexcept nogil:
     cdef uint64_t begin = piece_of_rank(page, start), end = piece_of_rank(page, stop - 1) + 1
     cdef uint64_t rank = max(page.ranks[begin], start)
     page.firsts[begin] += slope * (rank - page.ranks[begin])

@@ -130,7 +130,9 @@ cdef uint64_t _head_length(const Choice* choice, Subset upper, bint has_shared) 
     return counter.position + kernel.subset_length(upper, &choice.model)
 
 
-cdef int _plan_directory(uint64_t* offsets, uint64_t blocks, Choice* best, uint64_t* bits) except -1 nogil:
+cdef int _plan_directory(
+    uint64_t* offsets, uint64_t blocks, Choice* best, uint64_t* bits
+) except -1 nogil:
     """Choose the model for the blocks' offsets, and add what they and the blocks take to `bits`."""
     cdef Subset subset = Subset(offsets, blocks, 0)
     cdef Choice choices[MOST_CHOICES]

@@ -31,7 +31,9 @@ cdef void take_sample(
     Sample* sample, Subset subset, uint64_t start, uint64_t levels
 ) noexcept nogil
 cdef void sample_costs(const Sample* sample, Costs* costs) noexcept nogil
-cdef int ready_choices(Choice* choices, uint64_t steps, const Model* shared, int forced) noexcept nogil
+cdef int ready_choices(
+    Choice* choices, uint64_t steps, const Model* shared, int forced
+) noexcept nogil
 cdef bint worth_fitting(uint64_t steps, int forced) noexcept nogil
 cdef int fitted_choices(
     Choice* choices, int count, const Costs* costs, uint64_t steps, bint has_shared

@@ -36,7 +36,7 @@ cdef int start_sample(Sample* sample, uint64_t steps) except -1 nogil:
 cdef void take_sample(
     Sample* sample, Subset subset, uint64_t start, uint64_t levels
 ) noexcept nogil:
-    """Take what falls in the part of the column from index `start`, on the levels below `levels`."""
+    """Sample the levels below `levels`, in the part of the column from index `start`."""
     cdef uint64_t level, reach, i, low, bound, excess, end
     for level in range(subset.level, min(levels, sample.depth)):
         reach, end = <uint64_t>1 << (level - subset.level), sample.end[level]
@@ -64,7 +64,9 @@ cdef void sample_costs(const Sample* sample, Costs* costs) noexcept nogil:
             costs.bits[level][rule] *= sample.stride[level]
 
 
-cdef int ready_choices(Choice* choices, uint64_t steps, const Model* shared, int forced) noexcept nogil:
+cdef int ready_choices(
+    Choice* choices, uint64_t steps, const Model* shared, int forced
+) noexcept nogil:
     """List the models that need no fitting, and count them. `forced` is IMPLIED for none."""
     cdef int first = IMPLIED if shared != NULL else FLAT, number
     if steps <= TINY or forced != IMPLIED:

@@ -48,7 +48,7 @@ cdef inline word _shorter(word size, word m, word width) noexcept nogil:
     return (like(m, 1) << width) - size + (m & (0 - _is_deep(size, m)))
 
 
-cdef inline word _read_code(
+cdef inline word read_code(
     word window, word bound, word shift, word width, word* length
 ) noexcept nogil:
     """Decode the finite-universe code with m = 2**shift from the top of `window`."""
@@ -66,7 +66,7 @@ cdef inline word _read_code(
 cdef inline word _make_code(
     word value, word bound, word shift, word width, word* length
 ) noexcept nogil:
-    """The codeword that `_read_code` reads as `value`."""
+    """The codeword that `read_code` reads as `value`."""
     cdef word one = like(bound, 1)
     cdef word m = one << shift, bunches = most(bound >> shift, one) - 1
     cdef word ones = least(value >> shift, bunches)
@@ -79,7 +79,7 @@ cdef inline word _make_code(
     return low_ones(ones) << used | if_below(place, size, rest, low_ones(depth))
 
 
-cdef inline word _linear_shift(unsigned int scale, word bound) noexcept nogil:
+cdef inline word linear_shift(unsigned int scale, word bound) noexcept nogil:
     cdef word k = like(bound, scale + 1)
     return most(width_of(bound), k) - k
 
@@ -87,28 +87,30 @@ cdef inline word _linear_shift(unsigned int scale, word bound) noexcept nogil:
 cdef inline word _read_linear(
     unsigned int scale, word window, word bound, word* length
 ) noexcept nogil:
-    cdef word shift = _linear_shift(scale, bound), ones
+    cdef word shift = linear_shift(scale, bound), ones
     if word is uint64_t:
         # Most codewords end in a bunch, so without lanes this one branch is worth its misses.
         ones = leading_ones(window)
         if ones + 1 < bound >> shift:
             length[0] = ones + 1 + shift
             return (ones << shift) + top_bits(window << ones, shift)
-    return _read_code(window, bound, shift, shift + 1, length)
+    return read_code(window, bound, shift, shift + 1, length)
 
 
 cdef inline word _make_linear(
     unsigned int scale, word place, word bound, word* length
 ) noexcept nogil:
-    cdef word shift = _linear_shift(scale, bound)
+    cdef word shift = linear_shift(scale, bound)
     return _make_code(place, bound, shift, shift + 1, length)
 
 
-cdef inline word _read_log(unsigned int shift, word window, word bound, word* length) noexcept nogil:
+cdef inline word _read_log(
+    unsigned int shift, word window, word bound, word* length
+) noexcept nogil:
     cdef word count = bound + 1, top = width_of(count >> 1), halvings, width
     if shift:
         width = least(width_of(top), like(top, shift + 1))
-        halvings = _read_code(window, top, like(top, shift), width, length)
+        halvings = read_code(window, top, like(top, shift), width, length)
     else:  # with m = 1 the code is unary, less the zero after the last value
         halvings = least(leading_ones(window), top)
         length[0] = least(halvings + 1, top)

@@ -45,12 +45,13 @@ cdef inline uint64_t* _read_while_simple(
     """Read the midpoints from `left` on. Returns where it stopped, at `stop` or a hard case."""
     cdef const uint8_t* data = reader.data
     cdef uint64_t position = reader.position, safe = 8 * (max(reader.size, <uint64_t>7) - 7)
-    cdef uint64_t bound, offset, length
+    cdef uint64_t bound, window, offset, length
     while left < stop and position < safe:
         bound = left[2 * reach] - left[0]
         if bound >> WORD_BITS:
             break
-        offset = read_midpoint(rule, load_word(data + (position >> 3)) << (position & 7), bound, &length)
+        window = load_word(data + (position >> 3)) << (position & 7)
+        offset = read_midpoint(rule, window, bound, &length)
         if length > WORD_BITS:
             break
         position += length
@@ -67,12 +68,13 @@ cdef inline void read_level(
     cdef Level at = _level(subset, model, level)
     cdef uint64_t* left = subset.values
     cdef uint64_t* stop = left + (min(at.whole, until + at.reach) & (0 - 2 * at.reach))
-    cdef uint64_t i
+    cdef uint64_t bound, i
     while True:
         left = _read_while_simple(reader, at.rule, left, stop, at.reach)
         if left == stop:
             break
-        left[at.reach] = left[0] + read_offset(reader, at.rule, _halfway(left[2 * at.reach] - left[0]))
+        bound = left[2 * at.reach] - left[0]
+        left[at.reach] = left[0] + read_offset(reader, at.rule, _halfway(bound))
         left += 2 * at.reach
     i = left - subset.values + at.reach
     if i < at.last and i <= until:

@@ -52,7 +52,8 @@ cdef void _locate_in_block(
     cdef Reader reader
     cdef Subset block = start_block(column, k, values, &reader)
     cdef uint64_t rank = (k << record.shift) - record.skip, slope = record.slope
-    cdef uint64_t base = column.low + slope * rank, i = 0, size = (block.steps + 1) >> 1, half, probe
+    cdef uint64_t base = column.low + slope * rank
+    cdef uint64_t i = 0, size = (block.steps + 1) >> 1, half, probe
     kernel.read_subset(&reader, block, &column.model, 1)
     while size > 1:
         half = size >> 1

@@ -51,11 +51,11 @@ def select_sorted(Stored stored, ranks):
     cdef Cursor* cursor = &sweep.cursor
     cdef View view = View(ranks, True)
     cdef uint64_t* items = <uint64_t*>view.data
-    cdef uint64_t count = len(ranks), i
+    cdef uint64_t count = len(ranks), slope = stored.record.slope, i
     with nogil:
         for i in range(count):
             seek_rank(cursor, items[i])
-            items[i] = cursor.first + stored.record.slope * (items[i] - cursor.page.ranks[cursor.at])
+            items[i] = cursor.first + slope * (items[i] - cursor.page.ranks[cursor.at])
 
 
 def mark(Stored stored, bits):

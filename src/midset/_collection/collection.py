@@ -17,7 +17,15 @@ from midset._compress import Engine
 from midset._encode import is_compiled, shift_of
 from midset._errors import check_count
 from midset._set import MidSet
-from midset._values import DEFAULT_MAX_COUNT, Unsigned, Values, as_array, as_universe, as_unsigned
+from midset._values import (
+    DEFAULT_MAX_COUNT,
+    Unsigned,
+    Values,
+    as_array,
+    as_max_count,
+    as_universe,
+    as_unsigned,
+)
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -124,7 +132,7 @@ class Collection(Sequence[MidSet]):
         self, max_count: SupportsIndex = DEFAULT_MAX_COUNT, engine: Engine = "compiled"
     ) -> tuple[NDArray[np.int64], Unsigned]:
         """Everything, as (offsets, values): set i is values[offsets[i] : offsets[i + 1]]."""
-        check_count(self._open.catalogue.members, as_index(max_count))
+        check_count(self._open.catalogue.members, as_max_count(max_count))
         return self._open.to_csr(is_compiled(engine))
 
     def verify(self) -> None:

@@ -127,4 +127,6 @@ def expand(runs: Runs, slope: int) -> NDArray[np.uint64]:
     """The members themselves."""
     heights = np.array([height for height, _ in runs], np.uint64)
     members = np.repeat(heights, np.array([length for _, length in runs], np.intp))
-    return members + np.arange(len(members), dtype=np.uint64) if slope else members
+    if slope:
+        members += np.arange(len(members), dtype=np.uint64)
+    return members
