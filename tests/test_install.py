@@ -1,17 +1,26 @@
-"""A broken installation is an ImportError, and never a slow one."""
+"""Every module can be imported, and a broken installation fails, and is never just slow."""
 
 import os
+import pkgutil
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 import midset
+from midset import _kernel
 from midset._kernel import dispatch
 
 KERNEL = {"none": "portable"}.get(dispatch.name(), dispatch.name())
+
+
+def test_a_kernel_that_this_processor_cannot_run_can_be_imported():
+    names = {module.name for module in pkgutil.iter_modules(_kernel.__path__)} - {"dispatch"}
+    usable = {name for name in names if import_module(f"midset._kernel.{name}").KERNEL}
+    assert usable == {"portable", *dispatch.available()[1:]}
 
 
 @pytest.mark.parametrize("missing", ["*", KERNEL, "dispatch", "stored", "_bitio"])

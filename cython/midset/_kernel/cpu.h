@@ -5,13 +5,16 @@
 #ifdef MIDSET_HAS_VECTOR_KERNELS
 #include <cpuid.h>
 
-static inline int has_all(unsigned int bits, unsigned int wanted) {
+/* For a function that runs before the processor is known, whatever the module is compiled for. */
+#define ANY_X86 __attribute__((target("no-sse3,no-bmi,no-bmi2,no-lzcnt,no-popcnt")))
+
+ANY_X86 static inline int has_all(unsigned int bits, unsigned int wanted) {
     return (bits & wanted) == wanted;
 }
 
 /* Asks the processor itself, since __builtin_cpu_supports needs a run-time library that not every
  * toolchain links into an extension module. The features are those that setup.py compiles for. */
-static inline int midset_cpu_level(void) {
+ANY_X86 static inline int midset_cpu_level(void) {
     enum { AVX_REGISTERS = 0x06, AVX512_REGISTERS = 0xE0 };
     unsigned int a, b, c, d, saved;
     if (!__get_cpuid(0x80000001, &a, &b, &c, &d) || !has_all(c, bit_LZCNT)) return 0;

@@ -9,6 +9,8 @@
 
 #if defined(MIDSET_AVX512) || defined(MIDSET_AVX2)
 #include <immintrin.h>
+
+#include "guard.h"
 #endif
 
 #if defined(MIDSET_AVX512)
