@@ -21,12 +21,16 @@ VECTOR_FLAGS = {
     "midset._kernel.avx512": [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512cd", "-DMIDSET_AVX512"],
 }
 
+# These would be about the C that Cython writes.
+QUIET = ["-Wno-sign-compare", "-Wno-unused-function"]
+
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
     "wraparound": False,
     "cdivision": True,
     "auto_pickle": False,
+    "autotestdict": False,
 }
 
 
@@ -84,7 +88,7 @@ class BuildExtensions(build_ext):
             ext.sources = translation.sources
             if self.compiler.compiler_type != "msvc":
                 vector_flags = VECTOR_FLAGS.get(ext.name, [])
-                ext.extra_compile_args = ["-Wno-sign-compare", *tuning(), *vector_flags]
+                ext.extra_compile_args = [*QUIET, *tuning(), *vector_flags]
         super().build_extensions()
 
     def run(self) -> None:

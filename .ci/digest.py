@@ -7,6 +7,7 @@ Run it with tests/ on PYTHONPATH.
 import hashlib
 import io
 import sys
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
@@ -25,7 +26,7 @@ OPTIONS = [
 ]
 
 
-def stored_forms(sets):
+def stored_forms(sets: list[np.ndarray]) -> Iterator[bytes]:
     for members, options in product(sets, OPTIONS):
         data = midset.compress(members, **options)
         assert np.array_equal(midset.decompress(data), members)
@@ -39,12 +40,12 @@ def stored_forms(sets):
     yield file.getvalue()
 
 
-def digest(sets, instruction_set):
+def digest(sets: list[np.ndarray], instruction_set: str) -> str:
     dispatch.use(instruction_set)
     return hashlib.sha256(b"".join(stored_forms(sets))).hexdigest()
 
 
-def main():
+def main() -> None:
     sets = [
         np.array(shaped(shape, count, seed=count, start=start), np.uint64)
         for shape, count, start in product(GAPS, COUNTS, (0, 2**32 - 5000))

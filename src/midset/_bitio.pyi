@@ -3,6 +3,8 @@ from typing import SupportsIndex
 from bitarray import bitarray
 from typing_extensions import Buffer, Self, disjoint_base
 
+__pyx_capi__: dict[str, object]
+
 @disjoint_base
 class BitWriter:
     @property

@@ -3,8 +3,14 @@ from collections.abc import Callable
 import numpy as np
 from _typeshed import ReadableBuffer
 from numpy.typing import NDArray
+from typing_extensions import disjoint_base
 
 from midset._fields import Framing
+
+__pyx_capi__: dict[str, object]
+FAMILY: int
+MAX_MEMBERS: int
+VERSION: int
 
 _Unsigned = NDArray[np.uint32] | NDArray[np.uint64]
 
@@ -12,6 +18,7 @@ def decode(
     data: ReadableBuffer, max_count: int, target: Callable[[int, bool], _Unsigned] | None
 ) -> _Unsigned: ...
 
+@disjoint_base
 class Stored:
     @property
     def _stands_alone(self) -> bool: ...

@@ -1,10 +1,12 @@
 from typing import Any
 
 from numpy.typing import NDArray
+from typing_extensions import disjoint_base
 
 from midset._decoder.stored import Stored
 from midset._encoder.sources import Source
 
+@disjoint_base
 class ArraySource(Source):
     def __new__(cls, array: NDArray[Any] | None, slope: int) -> ArraySource: ...
     @property

@@ -1,3 +1,9 @@
+from typing_extensions import disjoint_base
+
+__pyx_capi__: dict[str, object]
+MAX_MEMBERS: int
+
+@disjoint_base
 class Source:
     @property
     def count(self) -> int: ...
@@ -9,5 +15,8 @@ class Source:
     def largest(self) -> int: ...
     def list_runs(self) -> list[tuple[int, int]]: ...
 
+@disjoint_base
 class RunSource(Source): ...
+
+@disjoint_base
 class RunList(Source): ...
