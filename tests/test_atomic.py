@@ -120,5 +120,7 @@ def test_errors_name_the_target(tmp_path):
     with pytest.raises(FileNotFoundError) as caught:
         write(tmp_path / "absent" / "file")
     assert caught.value.filename == str(tmp_path / "absent" / "file")
+    with pytest.raises(FileNotFoundError):
+        write(f"{tmp_path}/absent/")
     with pytest.raises(IsADirectoryError):
         write(tmp_path)

@@ -127,6 +127,21 @@ def test_a_broken_pipe_is_quiet(line):
     assert process.returncode == 141
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell")
+@pytest.mark.parametrize(
+    ("arguments", "status"), [("<&-", 1), ("ids.txt -c >&-", 1), ("ids.txt <&- >&- 2>&-", 0)]
+)
+def test_a_closed_stream_fails_only_if_it_is_needed(ids, arguments, status):
+    shell = ["sh", "-c", f'"$@" compress {arguments}', "sh", *COMMAND]
+    done = subprocess.run(shell, env=ENVIRONMENT, capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr.count(b"\n")) == (status, b"", status)
+
+
+def test_two_dashes_end_the_options(ids):
+    ids.rename("-f")
+    assert output("decompress", stdin=output("compress -c -- -f")) == TEXT
+
+
 def test_dropped_duplicates_are_reported_unless_quiet():
     result = run("compress", stdin=b"3\n1\n3\n3\n")
     assert values_of(result.out) == [1, 3]

@@ -151,7 +151,7 @@ def test_text_that_is_no_list_of_numbers_is_refused(text, message):
     [
         ("x12\n5\n", "", "skipped line 1 as a heading: 'x12'"),
         ("1 2 3\n4 5\n", "", "read 2 lines as one set; --from lines makes a set of each"),
-        ("1\n\n\n", "--from lines", "read 2 blank lines at the end as 2 empty sets"),
+        ("1\n\n\n", "--from lines", "read 2 blank lines as 2 empty sets"),
     ],
 )
 def test_a_reading_that_could_surprise_is_noted(text, options, note):
@@ -181,7 +181,7 @@ def test_a_json_array_may_be_longer_than_a_piece(indent):
     [
         "\n1 234\n\n5\n",
         "\r\n234,1,1\r\n \r\n5",
-        "[]\n[1, 234]\n[]\n[5]\n",
+        "[]\n\n[1, 234]\n# 9\n[]\n[5]\n \n",
         "Sets by user\n\n# 9\n'1';'234'\n\n5.0 # 6\n",
     ],
 )

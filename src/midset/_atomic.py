@@ -21,6 +21,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     try:
         old = os.stat(path)
     except FileNotFoundError:
+        if not os.path.basename(path):  # Such as "absent/", which realpath makes a file's name.
+            raise
         old = None
 
     # /dev/stdout can lead to a regular file that no longer has a name.

@@ -1,5 +1,6 @@
 """The `midset` command."""
 
+import io
 import os
 import signal
 import sys
@@ -17,6 +18,7 @@ _SIGPIPE = 13
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    _prepare_streams()
     console = Console()
     try:
         with _exiting_on_signals():
@@ -37,6 +39,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         console.clear()
         _settle_stdout()
     return int(console.failed)
+
+
+def _prepare_streams() -> None:
+    """Python has None for a stream that the caller closed. Let using one be an OSError instead."""
+    if sys.stdin is None:
+        sys.stdin = os.fdopen(os.open(os.devnull, os.O_WRONLY))
+    if sys.stdout is None:
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
+    if sys.stderr is None:
+        sys.stderr = os.fdopen(os.open(os.devnull, os.O_WRONLY), "w")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A file's name need not be valid text.
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 @contextmanager

@@ -39,8 +39,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         command.set_defaults(run=run)
         define(command)
         command.add_argument("-q", "--quiet", action="store_true", help="no notes or progress bar")
-    if argv and argv[0] in _COMMANDS:
-        # Only a parser without subcommands lets options stand between the file names.
+    # This lets options stand between the file names, but it cannot do subcommands or "--".
+    if argv and argv[0] in _COMMANDS and "--" not in argv:
         return commands.choices[argv[0]].parse_intermixed_args(argv[1:])
     return parser.parse_args(argv)
 

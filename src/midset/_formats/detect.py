@@ -54,7 +54,7 @@ def detect(name: str, head: bytes) -> str:
         return "roaring"
     if docs.matches(head):
         return "docs"
-    if is_text(head):
+    if named or is_text(head):
         return "text"
     raise ValueError("this is not text, .npy, .docs or Roaring; --from names a format outright")
 

@@ -30,7 +30,7 @@ def read_set(
     """Every number. Unless `any_shape`, text that may be a table or several sets is refused."""
     lines, blocks = sample(blocks)
     headings, first = _split_headings(lines)
-    opener = first.text.lstrip()[0] if first else ""
+    opener = _opener(first)
     shape = None if any_shape or opener in _CLOSERS else Shape(lines, notation)
     if shape:
         refuse_table(shape.table)
@@ -55,20 +55,33 @@ def read_set(
 def read_sets(
     blocks: Iterator[Block], notation: Notation, note: Callable[[str], None]
 ) -> Iterator[Array]:
-    """A set for each line. A blank line is an empty set, and a comment is no set."""
+    """A set for each line. A blank line is an empty set, unless the sets are in brackets."""
     lines, blocks = sample(blocks)
     headings, first = _split_headings(lines)
-    empty = 0  # At the end, where an editor may have added them.
+    bracketed = _opener(first) in _CLOSERS
+    empty = 0
     for block in _after_headings(blocks, headings, first, note):
         if notation.thousands is None:
             refuse_grouping(block, beside_others=True)
         values, widths = _numbers(block, notation, first, sets=True)
+        if bracketed:
+            filled = (has_content(line.text) for line in block.lines() if _is_set(line.text))
+            widths = widths[np.fromiter(filled, bool)]
+        empty += int(np.count_nonzero(widths == 0))
         values = narrowed(values)
         for start, stop in pairwise([0, *np.cumsum(widths).tolist()]):
-            empty = 0 if stop > start else empty + 1
             yield values[start:stop]
-    if empty:
-        note(f"read {counted(empty, 'blank line')} at the end as {counted(empty, 'empty set')}")
+    if empty and not bracketed:
+        note(f"read {counted(empty, 'blank line')} as {counted(empty, 'empty set')}")
+
+
+def _opener(first: Line | None) -> str:
+    return first.text.lstrip()[0] if first else ""
+
+
+def _is_set(text: str) -> bool:
+    """Every line is, but for one that is only a comment."""
+    return not text.strip() or bool(without_comment(text).strip())
 
 
 def _split_headings(lines: list[Line]) -> tuple[list[Line], Line | None]:
@@ -119,7 +132,7 @@ def _numbers(
     values, widths = array("Q"), array("Q")
     for number, line in block.lines():
         text = without_comment(line).strip()
-        if sets and line.strip() and not text:
+        if sets and not _is_set(line):
             continue
         if sets and text[:1] in _CLOSERS:
             text = text[1:-1] if text[-1] == _CLOSERS[text[0]] else text
@@ -128,7 +141,7 @@ def _numbers(
             values.extend(_parse_all(notation.split(text), notation))
         except ValueError as error:
             at_top = first is None or number == first.number
-            may_be_title = at_top and text[0] not in _CLOSERS and re.search(r"[^\W\d_]{2}", text)
+            may_be_title = at_top and any(map(is_heading, re.findall(r"[^\W\d_]{2,}", text[:200])))
             advice = f"; pass --skip {number} if the line is a heading" if may_be_title else ""
             raise ValueError(f"line {number}: {error}{advice}") from None
         widths.append(len(values) - before)
