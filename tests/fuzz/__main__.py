@@ -20,7 +20,13 @@ if not any(corpus.iterdir()):
     for number, data in enumerate(seeds()):
         (corpus / f"seed-{number}").write_bytes(data)
 check(b"")  # loads every kernel, before libFuzzer counts the edges
-options = [f"-max_len={LONGEST}", "-timeout=20", "-malloc_limit_mb=256", "-print_final_stats=1"]
+options = [
+    f"-max_len={LONGEST}",
+    "-timeout=20",
+    "-malloc_limit_mb=256",
+    "-entropic_scale_per_exec_time=1",  # prefer the inputs that are quick to check
+    "-print_final_stats=1",
+]
 
 # A custom mutator would be the natural place for the repair, but a preloaded libFuzzer ignores it.
 atheris.Setup([sys.argv[0], *options, *sys.argv[1:]], lambda data: check(repaired(data)))

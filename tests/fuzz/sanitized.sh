@@ -37,7 +37,8 @@ case $mode in
 esac
 
 # Python keeps some memory until it exits, and its own allocator would hide small overruns.
-export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:${ASAN_OPTIONS:-}
+# Python also allocates so often that noting a long stack each time would take most of the run.
+export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=2:${ASAN_OPTIONS:-}
 export UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc PYTHONPATH="$build/src:tests"
 LD_PRELOAD=$runtime "$python" "${command[@]}"
 [[ -n ${SANITIZED_BUILD:-} ]] || rm -r "$build"
