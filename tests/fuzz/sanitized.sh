@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
 # Builds midset with the address and undefined-behaviour sanitizers, and runs in that build:
 #
-#   tests/fuzz/sanitized.sh test [pytest's arguments]           with clang, or else gcc
+#   tests/fuzz/sanitized.sh test [pytest's arguments]           clang, or gcc if it is absent
 #   tests/fuzz/sanitized.sh fuzz SECONDS [libFuzzer's options]  needs clang and atheris
 #
-# PYTHON names the interpreter. The build, the fuzzer's corpus and its findings are kept in
-# SANITIZED_BUILD if that names a folder; else in a temporary one that is removed on success.
+# PYTHON names the interpreter, and CC=gcc passes over clang. The build, the fuzzer's corpus and its
+# findings are kept in SANITIZED_BUILD if that is set, or else in a folder that success removes.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 mode=${1:?say test or fuzz}
@@ -13,9 +13,9 @@ python=${PYTHON:-python3}
 build=${SANITIZED_BUILD:-$(mktemp -d)}
 
 flags="-O1 -g1 -w -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all"
-if command -v clang >/dev/null; then
+runtime=$(clang -print-file-name="libclang_rt.asan-$(uname -m).so" 2>/dev/null || true)
+if [[ -f $runtime && ${CC:-} != gcc ]]; then
     compiler=clang
-    runtime=$(clang -print-file-name="libclang_rt.asan-$(uname -m).so")
     # Edges only: the values that are compared never appear byte-aligned in the input.
     flags+=" -fsanitize-coverage=inline-8bit-counters,pc-table"
 else
