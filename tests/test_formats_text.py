@@ -4,11 +4,13 @@ import gzip
 import json
 import lzma
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from command_line import as_text, failure, output, run, values_of
+from midset._formats.members import Gatherer
 from midset._formats.packing import PIECE
 
 VALUES = [0, 17, 1234, 70000, 2**32, 2**63 + 1, 2**64 - 1]
@@ -168,6 +170,15 @@ def test_lines_are_whole_and_counted_across_pieces(encoding, shift):
     assert read(text.encode(encoding)) == values
     message = failure(f"compress --skip {len(values) - 1}", stdin=(text + "x").encode(encoding))
     assert f"line {len(values) + 1}: 'x'" in message
+
+
+def test_values_are_kept_as_their_room_grows_and_widens(monkeypatch):
+    monkeypatch.setattr("midset._formats.members._FIRST_ROOM", 4)
+    parts = [[1, 2, 3], [], [4, 5], [2**32], [6] * 20]
+    gatherer = Gatherer()
+    for part in parts:
+        gatherer.add(np.array(part, np.uint64))
+    assert gatherer.values.tolist() == [value for part in parts for value in part]
 
 
 @pytest.mark.parametrize("indent", [None, 0])

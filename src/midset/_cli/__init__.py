@@ -1,5 +1,6 @@
 """The `midset` command."""
 
+import gc
 import io
 import os
 import signal
@@ -18,6 +19,8 @@ _SIGPIPE = 13
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    if argv is None:  # The process is ours, so it need not search the modules for garbage at exit.
+        gc.freeze()
     _prepare_streams()
     console = Console()
     try:

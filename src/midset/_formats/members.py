@@ -13,6 +13,7 @@ Array: TypeAlias = NDArray[np.unsignedinteger[Any]]
 Stored: TypeAlias = MidSet | MidSequence
 
 _CHUNK = 1 << 18
+_FIRST_ROOM = 1 << 22
 
 
 class Members:
@@ -44,6 +45,21 @@ def is_increasing(values: NDArray[Any]) -> bool:
     return bool((values[1:] > values[:-1]).all())
 
 
-def narrowed(values: Array) -> Array:
-    """A copy in 32 bits if the values fit, which halves the memory of a long read."""
-    return values.astype(np.uint32 if values.max(initial=0) < 2**32 else np.uint64)
+class Gatherer:
+    """Joins arrays, in 32 bits for as long as the values fit.
+
+    The room grows in large steps, which take far fewer page faults than many small arrays do.
+    """
+
+    def __init__(self) -> None:
+        self._room: Array = np.empty(_FIRST_ROOM, np.uint32)
+        self.values = self._room[:0]
+
+    def add(self, values: Array) -> None:
+        start, stop = len(self.values), len(self.values) + len(values)
+        dtype = self._room.dtype if values.max(initial=0) < 2**32 else np.dtype(np.uint64)
+        if stop > len(self._room) or dtype != self._room.dtype:
+            self._room = np.empty(max(2 * stop, _FIRST_ROOM), dtype)
+            self._room[:start] = self.values
+        self._room[start:stop] = values
+        self.values = self._room[:stop]

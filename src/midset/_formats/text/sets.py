@@ -8,7 +8,7 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from midset._decimal import scan
-from midset._formats.members import Array, narrowed
+from midset._formats.members import Array, Gatherer
 from midset._formats.phrases import counted
 from midset._formats.text.ambiguity import Shape, refuse_grouping, refuse_table
 from midset._formats.text.lines import Block, Line, sample, starting_at
@@ -38,18 +38,17 @@ def read_set(
     if first and opener in _CLOSERS:
         blocks = _inside_brackets(starting_at(first.number, blocks), opener)
 
-    parts: list[Array] = [np.empty(0, np.uint32)]
+    gatherer = Gatherer()
     for block in blocks:
         if shape and notation.thousands is None:
             refuse_grouping(block)
         values, widths = _numbers(block, notation, first)
-        parts.append(narrowed(values))
+        gatherer.add(values)
         if shape:
             shape.add(block, widths)
-    values = np.concatenate(parts)
     if shape:
-        shape.settle(values, note)
-    return values
+        shape.settle(gatherer.values, note)
+    return gatherer.values
 
 
 def read_sets(
@@ -68,7 +67,6 @@ def read_sets(
             filled = (has_content(line.text) for line in block.lines() if _is_set(line.text))
             widths = widths[np.fromiter(filled, bool)]
         empty += int(np.count_nonzero(widths == 0))
-        values = narrowed(values)
         for start, stop in pairwise([0, *np.cumsum(widths).tolist()]):
             yield values[start:stop]
     if empty and not bracketed:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midset._formats.members import Array, narrowed
+from midset._formats.members import Array
 from midset._formats.phrases import counted, shown
 from midset._formats.text.lines import MAX_LINE, Block, Line, sample, starting_at
 from midset._formats.text.notation import (
@@ -108,7 +108,7 @@ def read_column(
             raise ValueError(f"line {number}: {error}") from None
     if empty:
         note(f"skipped {counted(empty, 'empty cell')}")
-    return narrowed(np.frombuffer(values, np.uint64))
+    return np.frombuffer(values, np.uint64)
 
 
 def note_skipped(headings: Iterable[Line], note: Callable[[str], None]) -> None:
