@@ -3,6 +3,7 @@
 import operator
 from functools import reduce
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -113,3 +114,13 @@ def test_intersection_decodes_only_the_blocks_it_needs():
     ends = members[:300] + members[-300:]
     assert list(large & MidSet(ends)) == ends
     assert large.contains_many(ends).all()
+
+
+@pytest.mark.parametrize("operation", [operator.or_, operator.xor, operator.sub])
+def test_a_result_that_is_too_large_to_hold_is_still_right(operation):
+    evens, others = np.zeros((2, 2_600_000), bool)
+    evens[::2] = True
+    others[shaped("uniform", 3000)] = others[100_000:400_000] = others[-3:] = True
+    result = operation(MidSet(evens, block=4096), MidSet(others))
+    expected = evens & ~others if operation is operator.sub else operation(evens, others)
+    assert np.array_equal(result.to_mask(len(expected)), expected)

@@ -34,11 +34,11 @@ from midset import *
 from midset._kernel import dispatch
 from midset._load import load
 
-expressions, data = pickle.load(sys.stdin.buffer)
+expressions, data, seconds = pickle.load(sys.stdin.buffer)
 with open("/proc/self/statm") as file:
     cap = int(file.read().split()[0]) * resource.getpagesize() + 2**26
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
-seconds = int(sum(resource.getrusage(resource.RUSAGE_SELF)[:2])) + 3
+seconds += int(sum(resource.getrusage(resource.RUSAGE_SELF)[:2]))
 resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
 
 def outcome(expression, instruction_set):
@@ -53,9 +53,9 @@ pickle.dump(outcomes, sys.stdout.buffer)
 """
 
 
-def assert_capped(expected, data=None):
+def assert_capped(expected, data=None, seconds=3):
     """Each expression about `data` gives the value, or raises the error, that it is paired with."""
-    request = pickle.dumps((list(expected), data))
+    request = pickle.dumps((list(expected), data, seconds))
     done = subprocess.run([sys.executable, "-c", CHILD], input=request, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
     assert pickle.loads(done.stdout) == {key: {value} for key, value in expected.items()}
@@ -148,6 +148,13 @@ def test_a_long_run_answers_queries_and_is_not_expanded(count):
             f"len({opened}[1:])": count - 1,
         }
     assert_capped(expected | {"len(load(data['set']) - MidSet([9]))": count - 1}, data)
+
+
+def test_algebra_on_a_small_file_of_many_runs():
+    evens = 2**21 + 5  # held in memory, their runs would pass the cap
+    union = f"MidSet([1, 3, {2 * evens}]) | load(data)"
+    data = compress(range(0, 2 * evens, 2), block=4096)
+    assert_capped({f"len({union})": evens + 3}, data, seconds=60)
 
 
 def test_a_catalogue_or_index_that_claims_too_much():
