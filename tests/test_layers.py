@@ -12,9 +12,9 @@ LAYERS = [
     "_reference",
     "_rules _kernel",
     "_memory _fields _decoder _encoder",
-    "_query _cells",
+    "_query",
     "_atomic _values _encode _compress _batches _sorted _set _sequence _collection _embedding",
-    "_load arrow capi __init__",
+    "_load _cells arrow capi __init__",
     "_decimal _formats _cli __main__",
 ]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.split()}

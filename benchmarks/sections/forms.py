@@ -68,6 +68,7 @@ def rows(run: Run, forms: ModuleType) -> Iterator[Row]:
         }
         for job in jobs.values():
             job()
-        check("the scalar forms", [twin, *out], [data, values, values, values])
+        check("the writing forms", twin, data)
+        check("the reading forms", out, [values] * 3)
         seconds = run.best_seconds(jobs)
         yield {"k": k} | {name: 1e9 * each / count for name, each in seconds.items()}

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from mmap import ACCESS_READ, mmap
 from tempfile import TemporaryFile
 from typing import BinaryIO
 
@@ -70,37 +71,51 @@ class _Spool:
         self._size += self._file.write(len(data).to_bytes(8, "little")) + self._file.write(data)
 
     def sample(self) -> Iterator[Source]:
+        data = self._mapped()
         for place in sorted(place for each in self._samples.values() for place in each.places):
-            self._file.seek(place)
-            yield from self._read_on(1)
+            yield _entry(data, place)[0]
 
-    def everything(self, count: int) -> Iterator[Source]:
-        self._file.seek(0)
-        return self._read_on(count)
+    def everything(self) -> Iterator[Source]:
+        data, place = self._mapped(), 0
+        while place < self._size:
+            source, place = _entry(data, place)
+            yield source
 
-    def _read_on(self, count: int) -> Iterator[Source]:
-        for _ in range(count):
-            stored = Stored()
-            stored._open(self._file.read(int.from_bytes(self._file.read(8), "little")))
-            yield stored_source(stored, 0, len(stored))
+    def _mapped(self) -> memoryview:
+        self._file.flush()
+        return memoryview(mmap(self._file.fileno(), 0, access=ACCESS_READ) if self._size else b"")
+
+
+def _entry(spooled: memoryview, place: int) -> tuple[Source, int]:
+    """The set at a place in the spool, and the place of the next."""
+    stored, end = Stored(), place + 8 + int.from_bytes(spooled[place : place + 8], "little")
+    stored._open(spooled[place + 8 : end])
+    return stored_source(stored, 0, len(stored)), end
 
 
 class _Payload:
-    """Passes records on to the file a region at a time, and keeps each region's checksum."""
+    """Passes records on to the file, and keeps the checksum of each region."""
 
     def __init__(self, file: BinaryIO) -> None:
-        self.writer, self.checksums, self.size = BitWriter(), bytearray(), 0
-        self._file, self._rest = file, b""
+        self.writer, self.size = BitWriter(), 0
+        self._file = file
+        self._checksums: list[int] = []
 
-    def flush(self, last: bool = False) -> None:
-        if last:
-            self.writer.write(0, -self.writer.position % 8)
-        data = memoryview(self._rest + take_bytes(self.writer))
-        end = len(data) if last else len(data) - len(data) % REGION
-        for start in range(0, end, REGION):
-            self.checksums += crc32c(data[start : start + REGION]).to_bytes(4, "big")
-        self._file.write(data[:end])
-        self.size, self._rest = self.size + end, bytes(data[end:])
+    def flush(self) -> None:
+        data = memoryview(take_bytes(self.writer))
+        self._file.write(data)
+        while data:
+            if self.size % REGION == 0:
+                self._checksums.append(0)
+            part = data[: REGION - self.size % REGION]
+            self._checksums[-1] = crc32c(part, self._checksums[-1])
+            self.size, data = self.size + len(part), data[len(part) :]
+
+    def finish(self) -> bytes:
+        """Pad the last byte, and return the checksums."""
+        self.writer.write(0, -self.writer.position % 8)
+        self.flush()
+        return b"".join(checksum.to_bytes(4, "big") for checksum in self._checksums)
 
 
 def write_collection(
@@ -108,25 +123,23 @@ def write_collection(
 ) -> None:
     """`folder` is the best place for temporary files, if there is one."""
     with _temporary(folder) as spooled, _temporary(folder) as offsets:
-        spool, count = _Spool(spooled), 0
-        for count, values in enumerate(sets, 1):
-            spool.add(_source_of(values, universe, count - 1))
+        spool = _Spool(spooled)
+        for number, values in enumerate(sets):
+            spool.add(_source_of(values, universe, number))
         frame = _with_shared_models(frame_of(1, spool.largest, universe, shift), spool.sample())
 
         file.write(HEADER)
         payload, framing, offset = _Payload(file), Framing(frame), 0
-        for source in spool.everything(count):
+        for source in spool.everything():
             offsets.write(offset.to_bytes(8, "little"))
             offset += write_record(payload.writer, source, framing, True)
             if payload.writer.position >= 8 * REGION:
                 payload.flush()
-        payload.flush(last=True)
+        checksums = payload.finish()
         offsets.write(offset.to_bytes(8, "little"))
         index = _encode_index(offsets)
 
-    catalogue = Catalogue(
-        frame, spool.largest >= 2**32, spool.members, payload.size, bytes(payload.checksums)
-    )
+    catalogue = Catalogue(frame, spool.largest >= 2**32, spool.members, payload.size, checksums)
     file.write(index)
     file.write(encode_catalogue(catalogue, len(HEADER) + payload.size + len(index)))
 
