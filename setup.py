@@ -21,6 +21,9 @@ VECTOR_FLAGS = {
     "midset._kernel.avx512": [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512cd", "-DMIDSET_AVX512"],
 }
 
+# Lets GCC compile each decoding loop once for each kind of rule, and not ask at every codeword.
+UNSWITCH = ["--param=max-unswitch-insns=1000", "-Wno-unused-command-line-argument"]
+
 # These would be about the C that Cython writes.
 QUIET = ["-Wno-sign-compare", "-Wno-unused-function"]
 
@@ -57,7 +60,8 @@ def tuning() -> list[str]:
     """
     given = os.environ.get("CFLAGS", "").split()
     levels = [flag for flag in given if flag.startswith("-O")]
-    speed = [] if levels and levels[-1] in ("-O0", "-O1", "-Og") else ["-O3", "-DNDEBUG"]
+    obeyed = levels and levels[-1] in ("-O0", "-O1", "-Og")
+    speed = [] if obeyed else ["-O3", "-DNDEBUG", *UNSWITCH]
     symbols = [] if any(flag.startswith("-g") for flag in given) else ["-g0"]
     return speed + symbols
 

@@ -43,6 +43,8 @@ cdef struct Midpoint:
 cdef inline uint64_t expected(uint64_t bound, uint64_t level, uint64_t right) noexcept nogil:
     """bound * left // (left + right) for left = 2**level, with no product that could overflow."""
     cdef uint64_t span = (<uint64_t>1 << level) + right
+    if not bound >> (63 - level):
+        return (bound << level) // span
     cdef uint64_t quotient = bound // span, rest = bound % span, carry
     for _ in range(level):
         carry = 2 * rest >= span

@@ -26,6 +26,15 @@ static inline uint64_t midset_bit_length(uint64_t x) {
 #endif
 }
 
+/* floor(lg x), for x > 0. */
+static inline uint64_t midset_floor_lg(uint64_t x) {
+#if defined(MIDSET_BUILTINS)
+    return 63u ^ (unsigned)__builtin_clzll(x);
+#else
+    return midset_bit_length(x) - 1;
+#endif
+}
+
 /* Eight bytes at any address, most significant first. */
 static inline uint64_t midset_load_word(const uint8_t *bytes) {
     uint64_t word = 0;

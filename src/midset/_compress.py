@@ -51,8 +51,9 @@ def decompress(
     Damaged data raises `CorruptDataError`. A few bytes can stand for any number of members, so
     more than `max_count` raise `LimitError` before anything is allocated.
     """
-    limit = as_max_count(max_count)
-    if is_compiled(engine):
+    # On a short set, checking the defaults would take a fifth of the time.
+    limit = DEFAULT_MAX_COUNT if max_count is DEFAULT_MAX_COUNT else as_max_count(max_count)
+    if engine == "compiled" or is_compiled(engine):
         return compiled.decode(data, limit, None if out is None else partial(_array_for, out))
     runs, frame = reference.decode(bytes(memoryview(data)), limit)
     members = expand(runs, frame.slope)

@@ -1,5 +1,8 @@
 """Reads the stored form of one set or sequence: the twin of midset/_reference/stored.py."""
 
+from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.string cimport memset
+
 from midset._bits cimport reader_of, take
 from midset._decoder.column cimport column_bytes, narrow_column
 from midset._decoder.pages cimport Page, free_page, read_members, read_page
@@ -12,6 +15,9 @@ import numpy as np
 
 from midset._errors import check_count, check_first_byte
 from midset._format import FAMILY, MAX_MEMBERS, VERSION
+
+cdef enum:
+    BRIEF = 1024  # with fewer bytes or members, letting go of the GIL costs more than it frees
 
 cdef uint8_t FIRST_BYTE = FAMILY + VERSION
 cdef object empty = np.empty
@@ -49,10 +55,13 @@ cdef int open_alone(
     return 0
 
 
-cdef Frame _open_view(Record* record, View view, uint64_t max_count) except *:
+cdef Frame _open_buffer(Record* record, const Py_buffer* buffer, uint64_t max_count) except *:
     cdef Frame frame
-    with nogil:
-        open_alone(record, &frame, <const uint8_t*>view.data, view.size, max_count)
+    if buffer.len < BRIEF:
+        open_alone(record, &frame, <const uint8_t*>buffer.buf, buffer.len, max_count)
+    else:
+        with nogil:
+            open_alone(record, &frame, <const uint8_t*>buffer.buf, buffer.len, max_count)
     return frame
 
 
@@ -67,11 +76,17 @@ cdef bint is_wide(const Record* record) except -1 nogil:
 cdef int _read_into(
     const Record* record, uint64_t start, uint64_t stop, object array, bint wide
 ) except -1:
-    cdef View view = View(array, True)
-    if view.size >> (2 + wide) < stop - start:
-        raise ValueError("the array is too short")
-    with nogil:
-        return read_members(record, start, stop, Array(view.data, wide))
+    cdef Py_buffer target
+    PyObject_GetBuffer(array, &target, PyBUF_WRITABLE)
+    try:
+        if <uint64_t>target.len >> (2 + wide) < stop - start:
+            raise ValueError("the array is too short")
+        if stop - start < BRIEF:
+            return read_members(record, start, stop, Array(target.buf, wide))
+        with nogil:
+            return read_members(record, start, stop, Array(target.buf, wide))
+    finally:
+        PyBuffer_Release(&target)
 
 
 cdef object members_array(const Record* record, uint64_t start, uint64_t stop, bint wide):
@@ -82,15 +97,20 @@ cdef object members_array(const Record* record, uint64_t start, uint64_t stop, b
 
 def decode(data, uint64_t max_count, target):
     """All the members. `target` is None, or gives the array for a count and a need of 64 bits."""
-    cdef Stored stored = Stored.__new__(Stored)
-    stored._hold(data)
-    _open_view(&stored.record, stored.view, max_count)
-    cdef uint64_t count = stored.record.count
-    if target is None:
-        return members_array(&stored.record, 0, count, is_wide(&stored.record))
-    array = target(count, is_wide(&stored.record))
-    _read_into(&stored.record, 0, count, array, array.itemsize == 8)
-    return array
+    cdef Py_buffer buffer
+    cdef Record record
+    memset(&record, 0, sizeof(record))
+    PyObject_GetBuffer(data, &buffer, PyBUF_SIMPLE)
+    try:
+        _open_buffer(&record, &buffer, max_count)
+        if target is None:
+            return members_array(&record, 0, record.count, is_wide(&record))
+        array = target(record.count, is_wide(&record))
+        _read_into(&record, 0, record.count, array, array.itemsize == 8)
+        return array
+    finally:
+        close_record(&record)
+        PyBuffer_Release(&buffer)
 
 
 cdef class Stored:
@@ -113,7 +133,7 @@ cdef class Stored:
     def _open(self, buffer):
         """Open the stored form."""
         self._hold(buffer)
-        self._keep_open(_open_view(&self.record, self.view, MAX_MEMBERS).ceiling)
+        self._keep_open(_open_buffer(&self.record, &self.view.buffer, MAX_MEMBERS).ceiling)
         self._stands_alone = True
 
     def _open_record(self, buffer, uint64_t start, uint64_t stop, Framing framing not None):

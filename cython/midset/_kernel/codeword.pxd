@@ -8,7 +8,7 @@
 from libc.stdint cimport uint64_t
 
 from midset._kernel.lanes cimport (
-    if_below, is_below, leading_ones, least, like, low_ones, most, top_bits, width_of, word,
+    if_below, is_below, leading_ones, least, lg, like, low_ones, most, top_bits, width_of, word,
 )
 from midset._rules cimport CENTRE, EDGES, HIGH, LINEAR_SCALES, Rule
 
@@ -80,8 +80,7 @@ cdef inline word _make_code(
 
 
 cdef inline word linear_shift(unsigned int scale, word bound) noexcept nogil:
-    cdef word k = like(bound, scale + 1)
-    return most(width_of(bound), k) - k
+    return lg(bound >> scale | 1)
 
 
 cdef inline word _read_linear(
@@ -104,16 +103,25 @@ cdef inline word _make_linear(
     return _make_code(place, bound, shift, shift + 1, length)
 
 
+cdef inline word _read_flat(word window, word bound, word* length) noexcept nogil:
+    """The log scale with m = 1, where every codeword has `top` bits or one more.
+
+    Inverted, those bits are a number whose own length gives the class, and which counts down
+    through it. So nothing has to wait for the unary part to be shifted out.
+    """
+    cdef word one = like(bound, 1), count = bound + 1, top = lg(count)
+    cdef word down = most(top_bits(~window, top), one), even = most(down & ~one, one)
+    cdef word width = lg(even), end = count >> (top - width)
+    length[0] = top + is_below(even, end)
+    return (one << width) - 1 + most((end >> 1) - (down >> 1), end - down)
+
+
 cdef inline word _read_log(
     unsigned int shift, word window, word bound, word* length
 ) noexcept nogil:
-    cdef word count = bound + 1, top = width_of(count >> 1), halvings, width
-    if shift:
-        width = least(width_of(top), like(top, shift + 1))
-        halvings = read_code(window, top, like(top, shift), width, length)
-    else:  # with m = 1 the code is unary, less the zero after the last value
-        halvings = least(leading_ones(window), top)
-        length[0] = least(halvings + 1, top)
+    cdef word count = bound + 1, top = lg(count)
+    cdef word width = least(width_of(top), like(top, shift + 1))
+    cdef word halvings = read_code(window, top, like(top, shift), width, length)
     width = top - halvings
     cdef word start = count >> 1 >> halvings
     cdef word shorter = (like(top, 1) << width) + start - (count >> halvings)
@@ -123,7 +131,7 @@ cdef inline word _read_log(
 
 
 cdef inline word _make_log(unsigned int shift, word place, word bound, word* length) noexcept nogil:
-    cdef word count = bound + 1, top = width_of(count >> 1), code, width
+    cdef word count = bound + 1, top = lg(count), code, width
     cdef word halvings = top - least(width_of(place), top)
     halvings += is_below(place, count >> 1 >> halvings)
     if shift:
@@ -149,13 +157,18 @@ cdef inline word make_place(
     return _make_log(scale - LINEAR_SCALES, place, bound, length)
 
 
+cdef inline word read_place(
+    unsigned int scale, word window, word bound, word* length
+) noexcept nogil:
+    if scale < LINEAR_SCALES:
+        return _read_linear(scale, window, bound, length)
+    if scale == LINEAR_SCALES:
+        return _read_flat(window, bound, length)
+    return _read_log(scale - LINEAR_SCALES, window, bound, length)
+
+
 cdef inline word read_midpoint(Rule rule, word window, word bound, word* length) noexcept nogil:
-    cdef word place
-    if rule.scale < LINEAR_SCALES:
-        place = _read_linear(rule.scale, window, bound, length)
-    else:
-        place = _read_log(rule.scale - LINEAR_SCALES, window, bound, length)
-    return unfold(rule.fold, place, bound)
+    return unfold(rule.fold, read_place(rule.scale, window, bound, length), bound)
 
 
 cdef inline word make_midpoint(Rule rule, word offset, word bound, word* length) noexcept nogil:

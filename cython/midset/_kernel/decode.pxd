@@ -19,6 +19,7 @@ from midset._rules cimport Rule, rule_at
 
 cdef enum:
     FEWEST = 3  # fewer blocks than this are quicker one by one
+    STROKE = 16  # the members of a run that are written at once
 
 
 ctypedef fused narrow_or_wide:
@@ -58,12 +59,14 @@ cdef inline uint64_t _enter_lanes(
     return entered
 
 
-cdef inline void _read_row(
-    Rule rule, const uint8_t* data, lanes reach, lanes* row, uint64_t apart,
-    lanes* position, lanes* longest,
-) noexcept nogil:
+cdef inline lanes _window_at(const uint8_t* data, lanes position, lanes reach) noexcept nogil:
     # Damage can send a lane anywhere, so its gather is held inside the buffer.
-    cdef lanes window = lanes_gather(data, least(position[0] >> 3, reach)) << (position[0] & 7)
+    return lanes_gather(data, least(position >> 3, reach)) << (position & 7)
+
+
+cdef inline void _read_row(
+    Rule rule, lanes window, lanes* row, uint64_t apart, lanes* position, lanes* longest
+) noexcept nogil:
     cdef lanes low = (row - apart)[0], length
     row[0] = low + read_midpoint(rule, window, row[apart] - low, &length)
     position[0] += length
@@ -77,17 +80,21 @@ cdef inline void _read_rows(
     cdef uint64_t level = column.shift, per_row = GROUP // LANES, reach, i, v
     cdef const uint8_t* data = group.data
     cdef lanes last_byte = lanes_of(group.reach)
+    cdef lanes* positions = <lanes*>group.positions
+    cdef uint32_t windows[GROUP]
     cdef Rule rule
     while level:
         level -= 1
         rule = rule_at(&column.model, level)
         reach = i = <uint64_t>1 << level
         while i < block:
-            # The vectors do not depend on each other, so the processor overlaps them.
+            # The vectors do not depend on each other, and in short loops they overlap.
+            for v in range(vectors):
+                (<lanes*>windows)[v] = _window_at(data, positions[v], last_byte)
             for v in range(vectors):
                 _read_row(
-                    rule, data, last_byte, <lanes*>rows + i * per_row + v, reach * per_row,
-                    <lanes*>group.positions + v, <lanes*>group.longest + v,
+                    rule, (<lanes*>windows)[v], <lanes*>rows + i * per_row + v, reach * per_row,
+                    positions + v, <lanes*>group.longest + v,
                 )
             i += 2 * reach
 
@@ -135,7 +142,7 @@ cdef inline bint read_blocks(
     cdef uint32_t* tile = rows + GROUP * stride
     cdef uint32_t* alone = tile + TILE * stride
     cdef Group group
-    cdef bint in_lanes = count >= FEWEST
+    cdef bint in_lanes = LANES > 1 and count >= FEWEST
     in_lanes = in_lanes and _enter_lanes(column, first, count, &group, rows) >= FEWEST
     if in_lanes:
         _read_rows(column, count, &group, rows)
@@ -160,22 +167,24 @@ cdef inline void _fill(
     const uint64_t* firsts, const uint64_t* ranks, uint64_t count, uint64_t slope,
     narrow_or_wide* out,
 ) noexcept nogil:
-    cdef uint64_t total = ranks[count] - ranks[0], j, at, length, i
+    cdef uint64_t left = ranks[count] - ranks[0], j, length, i
     cdef narrow_or_wide value
-    cdef narrow_or_wide ramp[TILE]
-    for i in range(TILE):
+    cdef narrow_or_wide ramp[STROKE]
+    for i in range(STROKE):
         ramp[i] = <narrow_or_wide>(i * slope)
     for j in range(count):
-        at, length = ranks[j] - ranks[0], ranks[j + 1] - ranks[j]
+        length = ranks[j + 1] - ranks[j]
         value = <narrow_or_wide>firsts[j]
-        if length <= TILE and at + TILE <= total:
+        if length <= STROKE and left >= STROKE:
             # A fixed length needs no loop, and the next run overwrites what is too much.
-            for i in range(TILE):
-                out[at + i] = value + ramp[i]
+            for i in range(STROKE):
+                out[i] = value + ramp[i]
         else:
             for i in range(length):
-                out[at + i] = value
+                out[i] = value
                 value += <narrow_or_wide>slope
+        out += length
+        left -= length
 
 
 cdef inline void fill_runs(

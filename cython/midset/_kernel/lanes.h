@@ -23,6 +23,7 @@ static inline lanes lanes_of(uint32_t x) { return (lanes)_mm512_set1_epi32((int)
 static inline lanes lanes_min(lanes a, lanes b) { return (lanes)_mm512_min_epi32(RAW(a), RAW(b)); }
 static inline lanes lanes_max(lanes a, lanes b) { return (lanes)_mm512_max_epi32(RAW(a), RAW(b)); }
 static inline lanes lanes_bit_length(lanes x) { return 32 - (lanes)_mm512_lzcnt_epi32(RAW(x)); }
+static inline lanes lanes_lg(lanes x) { return 31 - (lanes)_mm512_lzcnt_epi32(RAW(x)); }
 
 static inline lanes lanes_if_below(lanes a, lanes b, lanes yes, lanes no) {
     __mmask16 below = _mm512_cmpgt_epi32_mask(RAW(b), RAW(a));
@@ -50,6 +51,8 @@ static inline lanes lanes_bit_length(lanes x) {
     return (lanes)_mm256_subs_epu16(RAW(exponent), RAW(lanes_of(126)));
 }
 
+static inline lanes lanes_lg(lanes x) { return ((lanes)_mm256_cvtepi32_ps(RAW(x)) >> 23) - 127; }
+
 static inline lanes lanes_if_below(lanes a, lanes b, lanes yes, lanes no) {
     return (lanes)_mm256_blendv_ps((__m256)no, (__m256)yes, (__m256)(a - b));
 }
@@ -70,6 +73,7 @@ static inline lanes lanes_of(uint32_t x) { return x; }
 static inline lanes lanes_min(lanes a, lanes b) { return (int32_t)a < (int32_t)b ? a : b; }
 static inline lanes lanes_max(lanes a, lanes b) { return (int32_t)a < (int32_t)b ? b : a; }
 static inline lanes lanes_bit_length(lanes x) { return (lanes)midset_bit_length(x); }
+static inline lanes lanes_lg(lanes x) { return (lanes)midset_floor_lg(x); }
 
 static inline lanes lanes_if_below(lanes a, lanes b, lanes yes, lanes no) {
     return no ^ ((yes ^ no) & (0 - ((a - b) >> 31)));

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
-from midset._bits cimport bit_length
+from midset._bits cimport bit_length, floor_lg
 
 
 cdef extern from "_kernel/lanes.h" nogil:
@@ -13,6 +13,7 @@ cdef extern from "_kernel/lanes.h" nogil:
     lanes lanes_min(lanes a, lanes b)
     lanes lanes_max(lanes a, lanes b)
     lanes lanes_bit_length(lanes x)
+    lanes lanes_lg(lanes x)
     lanes lanes_if_below(lanes a, lanes b, lanes yes, lanes no)
     lanes lanes_gather(const uint8_t* data, lanes bytes)  # four bytes each, the first on top
     void transpose_tile(const uint32_t* source, size_t stride, uint32_t* to, size_t to_stride)
@@ -72,12 +73,20 @@ cdef inline word width_of(word x) noexcept nogil:
         return bit_length(x)
 
 
+cdef inline word lg(word x) noexcept nogil:
+    """Rounded down, for x > 0."""
+    if word is lanes:
+        return lanes_lg(x)
+    else:
+        return floor_lg(x)
+
+
 cdef inline word leading_ones(word window) noexcept nogil:
     """Counted up to the longest codeword, so that shifting them out is always defined."""
     if word is lanes:
         return 24 - width_of(~window >> 8)
     else:
-        return 64 - width_of(~window | 0xFF)
+        return 63 ^ lg(~window | 0x80)
 
 
 cdef inline word top_bits(word window, word more) noexcept nogil:

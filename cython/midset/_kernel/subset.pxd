@@ -1,15 +1,15 @@
 # The subset coder, one midpoint at a time: the twin of midset/_reference/subset.py.
 #
 # The recursion is unrolled into a loop over levels, in place. Most midpoints take the branch-free
-# form. One with a very wide bound or long codeword, or cut short by the end, takes the general.
+# form. One with a very wide bound or a very long codeword takes the general.
 
 from libc.stdint cimport uint8_t, uint64_t
 
-from midset._bits cimport WORD_BITS, Reader, Writer, load_word, put_short
-from midset._kernel.codeword cimport make_midpoint, read_midpoint
+from midset._bits cimport WORD_BITS, Reader, Writer, load_word, peek, put_short
+from midset._kernel.codeword cimport make_midpoint, read_midpoint, read_place
 from midset._kernel.table cimport Subset, ceil_shift, depth_of
 from midset._rules cimport (
-    Midpoint, Model, Rule, expected, offset_length, read_offset, rule_at, write_offset,
+    Midpoint, Model, Rule, expected, offset_length, read_offset, rule_at, unfold, write_offset,
 )
 
 
@@ -39,22 +39,41 @@ cdef inline Midpoint _cut_short(Subset subset, Level at, uint64_t i, uint64_t le
     return Midpoint(bound, expected(bound, level, subset.steps - (i << subset.level)))
 
 
+cdef inline uint64_t _read_any(Reader* reader, Rule rule, Midpoint at) noexcept nogil:
+    cdef uint64_t place, length
+    if not at.bound >> WORD_BITS:
+        place = read_place(rule.scale, peek(reader), at.bound, &length)
+        if length <= WORD_BITS:
+            reader.position += length
+            return unfold(rule.fold, at, place)
+    return read_offset(reader, rule, at)
+
+
+cdef inline uint64_t _window_at(const uint8_t* data, uint64_t position) noexcept nogil:
+    return load_word(data + (position >> 3)) << (position & 7)
+
+
 cdef inline uint64_t* _read_while_simple(
     Reader* reader, Rule rule, uint64_t* left, const uint64_t* stop, uint64_t reach
 ) noexcept nogil:
     """Read the midpoints from `left` on. Returns where it stopped, at `stop` or a hard case."""
     cdef const uint8_t* data = reader.data
     cdef uint64_t position = reader.position, safe = 8 * (max(reader.size, <uint64_t>7) - 7)
-    cdef uint64_t bound, window, offset, length
+    cdef uint64_t bound, window, ahead, offset, length, valid = WORD_BITS
+    if position >= safe:
+        return left
+    window = _window_at(data, position)
     while left < stop and position < safe:
+        # The next codeword is shifted out of this load, so that it need not wait for its own.
+        ahead = _window_at(data, position)
         bound = left[2 * reach] - left[0]
         if bound >> WORD_BITS:
             break
-        window = load_word(data + (position >> 3)) << (position & 7)
         offset = read_midpoint(rule, window, bound, &length)
-        if length > WORD_BITS:
+        if length > valid:
             break
         position += length
+        window, valid = ahead << length, WORD_BITS - length
         left[reach] = left[0] + offset
         left += 2 * reach
     reader.position = position
@@ -74,11 +93,11 @@ cdef inline void read_level(
         if left == stop:
             break
         bound = left[2 * at.reach] - left[0]
-        left[at.reach] = left[0] + read_offset(reader, at.rule, _halfway(bound))
+        left[at.reach] = left[0] + _read_any(reader, at.rule, _halfway(bound))
         left += 2 * at.reach
     i = left - subset.values + at.reach
     if i < at.last and i <= until:
-        left[at.reach] = left[0] + read_offset(reader, at.rule, _cut_short(subset, at, i, level))
+        left[at.reach] = left[0] + _read_any(reader, at.rule, _cut_short(subset, at, i, level))
 
 
 cdef inline void read_subset(
