@@ -58,16 +58,23 @@ def _integers(values: Any) -> NDArray[Any]:
         return np.array([index(value) for value in values], object)
 
 
-def _sorted(keys: NDArray[Any]) -> tuple[NDArray[np.uint64], NDArray[np.intp] | None]:
+def _sorted(keys: NDArray[Any]) -> tuple[NDArray[np.uint64], NDArray[Any] | None]:
     """A sorted copy of the keys, and the order that sorts them unless they already were."""
     words = keys.astype(np.uint64)
     if (words[1:] >= words[:-1]).all():
         return words, None
-    order = words.argsort()
-    return words[order], order
+    width = len(words).bit_length()
+    if int(words.max()).bit_length() + width > 64:
+        order = words.argsort()
+        return words[order], order
+    # Sorting each key with its position in its low bits is several times quicker than argsort.
+    words <<= np.uint64(width)
+    words |= np.arange(len(words), dtype=np.uint64)
+    words.sort()
+    return words >> np.uint64(width), words.view(np.int64) & (1 << width) - 1
 
 
-def _unsorted(answers: NDArray[Any], order: NDArray[np.intp] | None) -> NDArray[Any]:
+def _unsorted(answers: NDArray[Any], order: NDArray[Any] | None) -> NDArray[Any]:
     if order is None:
         return answers
     result = np.empty_like(answers)

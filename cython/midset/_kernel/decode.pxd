@@ -19,7 +19,7 @@ from midset._rules cimport Rule, rule_at
 
 cdef enum:
     FEWEST = 3  # fewer blocks than this are quicker one by one
-    STROKE = 16  # the members of a run that are written at once
+    STROKE = 32  # the members of a run that are written at once
 
 
 ctypedef fused narrow_or_wide:
