@@ -22,7 +22,5 @@ settings.load_profile("seeded")
 @pytest.fixture(params=dispatch.available())
 def simd(request):
     """Runs a test once on each instruction set that this processor has."""
-    before = dispatch.name()
-    dispatch.use(request.param)
-    yield request.param
-    dispatch.use(before)
+    with dispatch.using(request.param):
+        yield request.param

@@ -20,13 +20,10 @@ from strategies import GAPS, TOP, blocks, sequences, sets, shaped, universes
 
 
 def on_each_instruction_set(function):
-    before, results = dispatch.name(), []
-    try:
-        for name in dispatch.available():
-            dispatch.use(name)
+    results = []
+    for name in dispatch.available():
+        with dispatch.using(name):
             results.append(function())
-    finally:
-        dispatch.use(before)
     return results
 
 

@@ -1,7 +1,5 @@
 """Size and speed set by set, on each instruction set, beside every peer."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -19,23 +17,13 @@ CAVEATS = (
 )
 
 
-@contextmanager
-def instruction_set(name: str) -> Iterator[None]:
-    before = dispatch.name()
-    dispatch.use(name)
-    try:
-        yield
-    finally:
-        dispatch.use(before)
-
-
 def midset_codecs() -> list[Codec]:
     return [
         Codec(
             f"midset, {label}",
             midset.compress,
             midset.decompress,
-            setting=partial(instruction_set, name),
+            setting=partial(dispatch.using, name),
         )
         for name, label in INSTRUCTION_SETS.items()
         if name in dispatch.available()

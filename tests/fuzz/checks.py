@@ -1,7 +1,6 @@
 """What must hold for any bytes at all: the readers refuse them, or agree on one valid answer."""
 
 import struct
-from contextlib import contextmanager
 from itertools import islice, pairwise
 
 import numpy as np
@@ -40,7 +39,7 @@ def check(data):
     """Read `data` in every way, on each instruction set. Returns what it holds, or None."""
     answers = []
     for name in dispatch.available():
-        with _instruction_set(name):
+        with dispatch.using(name):
             answers.append(check_here(data, with_python=not answers))
     assert all(answer == answers[0] for answer in answers)
     return answers[0]
@@ -70,16 +69,6 @@ def attempt(function, *arguments):
         return function(*arguments)
     except REFUSALS:
         return None
-
-
-@contextmanager
-def _instruction_set(name):
-    before = dispatch.name()
-    dispatch.use(name)
-    try:
-        yield
-    finally:
-        dispatch.use(before)
 
 
 def _check_embedded(data, with_python):

@@ -1,6 +1,7 @@
 """Chooses the kernel for this processor, once, at import."""
 
 import os
+from contextlib import contextmanager
 from importlib import import_module
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
@@ -28,13 +29,24 @@ def name():
 
 
 def use(str instruction_set):
-    """Switch kernels, for tests and benchmarks. A missing one is an ImportError."""
+    """Switch kernels, for every thread. A missing one is an ImportError."""
     global kernel, current
     if instruction_set not in available():
         raise ValueError(f"{instruction_set!r} is not one of {available()}")
     module = import_module(f"midset._kernel.{MODULES[instruction_set]}")
     kernel = <const Kernel*>PyCapsule_GetPointer(module.KERNEL, "midset.kernel")
     current = instruction_set
+
+
+@contextmanager
+def using(str instruction_set):
+    """Switch kernels for the length of a `with` block, in tests and benchmarks."""
+    before = current
+    use(instruction_set)
+    try:
+        yield
+    finally:
+        use(before)
 
 
 def crc32c(data, uint32_t crc=0):
