@@ -22,7 +22,6 @@ ENVIRONMENT = {
     "PYTHONPATH": str(Path(midset.__file__).resolve().parent.parent),
     "OPENBLAS_NUM_THREADS": "1",  # Each thread's buffers would count against a cap on memory.
 }
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 # Sanitizers reserve terabytes of addresses, and other systems do not enforce the caps.
 needs_caps = pytest.mark.skipif(

@@ -3,6 +3,7 @@
 import gzip
 import io
 import lzma
+import os
 import sys
 from pathlib import Path
 
@@ -11,7 +12,6 @@ import pytest
 
 import midset
 from command_line import (
-    SHARED,
     as_docs,
     failure,
     files,
@@ -21,7 +21,12 @@ from command_line import (
     values_of,
 )
 
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs the samples in ../shared")
+# Other projects' files, which are not distributed with midset.
+SAMPLES = Path(os.environ.get("MIDSET_SAMPLES", Path(__file__).parents[2] / "shared")).resolve()
+needs_samples = pytest.mark.skipif(
+    not (SAMPLES / "corpora").is_dir() or not (SAMPLES / "roaring-spec").is_dir(),
+    reason="MIDSET_SAMPLES names no folder that holds corpora/ and roaring-spec/",
+)
 
 
 @pytest.fixture
@@ -100,10 +105,10 @@ def test_a_docs_file_comes_back_byte_for_byte(universe, lists):
     assert output("decompress --to docs", stdin=stored) == original
 
 
-@needs_shared
+@needs_samples
 @pytest.mark.parametrize("name", ["clueweb1k-docs", "uscensus2000", "wikileaks-noquotes"])
 def test_a_real_docs_file_comes_back_byte_for_byte(name):
-    path = SHARED / "corpora" / f"{name}.docs.xz"
+    path = SAMPLES / "corpora" / f"{name}.docs.xz"
     output("compress -o corpus.midset", path)
     output("decompress corpus.midset -o corpus.docs")
     assert Path("corpus.docs").read_bytes() == lzma.decompress(path.read_bytes())
@@ -152,7 +157,7 @@ def test_roaring_holds_the_largest_values(pyroaring, values):
     assert values_of(output("compress", stdin=exported(values, "roaring64"))) == list(values)
 
 
-@needs_shared
+@needs_samples
 @pytest.mark.parametrize(
     ("name", "count", "largest", "total"),
     [
@@ -163,7 +168,7 @@ def test_roaring_holds_the_largest_values(pyroaring, values):
     ],
 )
 def test_the_samples_of_the_roaring_specification(pyroaring, name, count, largest, total):
-    values = midset.decompress(output("compress -c", SHARED / "roaring-spec" / f"{name}.bin"))
+    values = midset.decompress(output("compress -c", SAMPLES / "roaring-spec" / f"{name}.bin"))
     assert (len(values), values[-1], values.sum(dtype=np.uint64)) == (count, largest, total)
 
 
