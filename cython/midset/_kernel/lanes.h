@@ -65,7 +65,7 @@ static inline lanes lanes_gather(const uint8_t *data, lanes bytes) {
 
 #else
 
-/* One lane. Blocks still take turns, which hides the wait for each codeword's length. */
+/* One lane, for the encoder. Without vectors, the decoder takes its blocks a word at a time. */
 #define LANES 1
 typedef uint32_t lanes;
 
