@@ -57,10 +57,25 @@ static inline lanes lanes_if_below(lanes a, lanes b, lanes yes, lanes no) {
     return (lanes)_mm256_blendv_ps((__m256)no, (__m256)yes, (__m256)(a - b));
 }
 
+/* Plain loads, as the gather instruction is microcoded on AMD processors. Each of `first` and
+ * `second` holds two offsets. */
+static inline __m128i load_four(const uint8_t *data, uint64_t first, uint64_t second) {
+    uint32_t offsets[4] = {(uint32_t)first, first >> 32, (uint32_t)second, second >> 32};
+    __m128 words[4];
+    for (int i = 0; i < 4; i++) {
+        float word; /* so that compilers broadcast it straight from memory */
+        memcpy(&word, data + offsets[i], sizeof word);
+        words[i] = _mm_set1_ps(word);
+    }
+    __m128 low = _mm_blend_ps(words[0], words[1], 2), high = _mm_blend_ps(words[2], words[3], 8);
+    return (__m128i)_mm_blend_ps(low, high, 12);
+}
+
 static inline lanes lanes_gather(const uint8_t *data, lanes bytes) {
-    __m256i swap = _mm256_set_epi32(0x0C0D0E0F, 0x08090A0B, 0x04050607, 0x00010203,
-                                    0x0C0D0E0F, 0x08090A0B, 0x04050607, 0x00010203);
-    return (lanes)_mm256_shuffle_epi8(_mm256_i32gather_epi32((const int *)data, RAW(bytes), 1), swap);
+    __m256i pairs = RAW(bytes);
+    __m128i low = load_four(data, pairs[0], pairs[1]), high = load_four(data, pairs[2], pairs[3]);
+    __m128i swap = _mm_set_epi32(0x0C0D0E0F, 0x08090A0B, 0x04050607, 0x00010203);
+    return (lanes)_mm256_set_m128i(_mm_shuffle_epi8(high, swap), _mm_shuffle_epi8(low, swap));
 }
 
 #else
