@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from itertools import accumulate
 from random import Random
 
 import numpy as np
@@ -86,6 +87,13 @@ def test_spans_at_the_limits_of_a_lane_and_of_a_word(bits):
         members = [height + rank for rank, height in enumerate(sorted(heights))]
         for model in (None, "flat", "regular", "bursty"):
             assert_engines_agree(members, block=8, model=model)
+
+
+@pytest.mark.parametrize("bits", range(1, 13))
+def test_flat_codewords_that_share_a_window(bits):
+    random = Random(bits)
+    members = list(accumulate(random.randint(2**bits // 2, 2**bits) for _ in range(1500)))
+    assert_engines_agree(members, block=256, model="flat")
 
 
 @given(st.binary(max_size=100), st.integers(0, 100))

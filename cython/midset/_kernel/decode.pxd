@@ -7,14 +7,14 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-from midset._bits cimport Reader
+from midset._bits cimport Reader, bit_length
 from midset._kernel.codeword cimport read_midpoint
 from midset._kernel.lanes cimport (
     LANE_BITS, LANES, TILE, lanes, lanes_gather, lanes_of, least, most, transpose_tile,
 )
 from midset._kernel.subset cimport read_subset
 from midset._kernel.table cimport GROUP, Array, Column, Output, Subset, item, start_block
-from midset._rules cimport Rule, rule_at
+from midset._rules cimport LINEAR_SCALES, Rule, rule_at
 
 
 cdef enum:
@@ -64,13 +64,26 @@ cdef inline lanes _window_at(const uint8_t* data, lanes position, lanes reach) n
     return lanes_gather(data, least(position >> 3, reach)) << (position & 7)
 
 
-cdef inline void _read_row(
-    Rule rule, lanes window, lanes* row, uint64_t apart, lanes* position, lanes* longest
+cdef inline lanes _read_row(
+    Rule rule, lanes* window, lanes* row, uint64_t apart, lanes* position, lanes* longest
 ) noexcept nogil:
-    cdef lanes low = (row - apart)[0], length
-    row[0] = low + read_midpoint(rule, window, row[apart] - low, &length)
+    """Returns the bounds of the midpoints that it read."""
+    cdef lanes low = (row - apart)[0], bound = row[apart] - low, length
+    row[0] = low + read_midpoint(rule, window[0], bound, &length)
+    window[0] <<= length
     position[0] += length
     longest[0] = most(longest[0], length)
+    return bound
+
+
+cdef inline uint32_t _rows_per_window(Rule rule, lanes bounds) noexcept nogil:
+    """Gathers are slow, and a flat codeword is no wider than its bound: several may share one."""
+    cdef uint32_t widest = 1, lane
+    for lane in range(LANES):
+        widest |= (<uint32_t*>&bounds)[lane]
+    if rule.scale != LINEAR_SCALES or widest >> LANE_BITS:
+        return 1
+    return LANE_BITS // <uint32_t>bit_length(widest)
 
 
 cdef inline void _read_rows(
@@ -80,22 +93,29 @@ cdef inline void _read_rows(
     cdef uint64_t level = column.shift, per_row = GROUP // LANES, reach, i, v
     cdef const uint8_t* data = group.data
     cdef lanes last_byte = lanes_of(group.reach)
+    cdef lanes bounds = lanes_of(1 << LANE_BITS)  # those of the level above, ORed together
     cdef lanes* positions = <lanes*>group.positions
     cdef uint32_t windows[GROUP]
+    cdef uint32_t sharing, left
     cdef Rule rule
     while level:
         level -= 1
         rule = rule_at(&column.model, level)
         reach = i = <uint64_t>1 << level
+        sharing, left = _rows_per_window(rule, bounds), 0
+        bounds = lanes_of(0)
         while i < block:
             # The vectors do not depend on each other, and in short loops they overlap.
+            if not left:
+                left = sharing
+                for v in range(vectors):
+                    (<lanes*>windows)[v] = _window_at(data, positions[v], last_byte)
             for v in range(vectors):
-                (<lanes*>windows)[v] = _window_at(data, positions[v], last_byte)
-            for v in range(vectors):
-                _read_row(
-                    rule, (<lanes*>windows)[v], <lanes*>rows + i * per_row + v, reach * per_row,
+                bounds |= _read_row(
+                    rule, <lanes*>windows + v, <lanes*>rows + i * per_row + v, reach * per_row,
                     positions + v, <lanes*>group.longest + v,
                 )
+            left -= 1
             i += 2 * reach
 
 
