@@ -5,12 +5,12 @@
 # block's first value. A block that does not suit a lane is decoded alone afterwards: one that is
 # short or very wide, ends at the very end of the buffer, or turns out to have a long codeword.
 
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t, uintptr_t
 
 from midset._bits cimport Reader, bit_length
 from midset._kernel.codeword cimport read_midpoint
 from midset._kernel.lanes cimport (
-    LANE_BITS, LANES, TILE, lanes, lanes_gather, lanes_of, least, most, transpose_tile,
+    LANE_BITS, LANES, TILE, lanes, lanes_gather, lanes_of, least, most, prefetch, transpose_tile,
 )
 from midset._kernel.subset cimport read_subset
 from midset._kernel.table cimport GROUP, Array, Column, Output, Subset, item, start_block
@@ -87,8 +87,9 @@ cdef inline uint32_t _rows_per_window(Rule rule, lanes bounds) noexcept nogil:
 
 
 cdef inline void _read_rows(
-    const Column* column, uint64_t count, Group* group, uint32_t* rows
+    const Column* column, uint64_t count, Group* group, uint32_t* rows, uintptr_t out, size_t each
 ) noexcept nogil:
+    """Meanwhile fetch the output at `out`, `each` bytes a row, or writing it would wait for it."""
     cdef uint64_t vectors = (count + LANES - 1) // LANES, block = <uint64_t>1 << column.shift
     cdef uint64_t level = column.shift, per_row = GROUP // LANES, reach, i, v
     cdef const uint8_t* data = group.data
@@ -115,6 +116,8 @@ cdef inline void _read_rows(
                     rule, <lanes*>windows + v, <lanes*>rows + i * per_row + v, reach * per_row,
                     positions + v, <lanes*>group.longest + v,
                 )
+            prefetch(out, each)
+            out += each
             left -= 1
             i += 2 * reach
 
@@ -161,11 +164,13 @@ cdef inline bint read_blocks(
     cdef uint32_t* rows = scratch
     cdef uint32_t* tile = rows + GROUP * stride
     cdef uint32_t* alone = tile + TILE * stride
+    cdef size_t width = 8 if output.array.wide else 4
+    cdef uintptr_t out = <uintptr_t>output.array.items + (first * block - output.start) * width
     cdef Group group
     cdef bint in_lanes = LANES > 1 and count >= FEWEST
     in_lanes = in_lanes and _enter_lanes(column, first, count, &group, rows) >= FEWEST
     if in_lanes:
-        _read_rows(column, count, &group, rows)
+        _read_rows(column, count, &group, rows, out, count * width)
     for lane in range(count):
         k = first + lane
         if in_lanes and lane % TILE == 0:

@@ -101,6 +101,13 @@ static inline lanes lanes_gather(const uint8_t *data, lanes byte) {
 
 #endif
 
+/* Asks for memory to be brought into the second-level cache. Any address is safe. */
+static inline void prefetch(uintptr_t address, size_t size) {
+#if LANES > 1
+    for (size_t i = 0; i < size; i += 64) _mm_prefetch((const char *)(address + i), _MM_HINT_T1);
+#endif
+}
+
 /* Transposes 8 rows of 8 words. Strides count words. */
 static inline void transpose_tile(const uint32_t *from, size_t from_stride, uint32_t *to,
                                   size_t to_stride) {

@@ -1,6 +1,6 @@
 # The operations that the branch-free code needs, on a vector of lanes or on one 64-bit word.
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t, uintptr_t
 
 from midset._bits cimport bit_length, floor_lg
 
@@ -16,6 +16,7 @@ cdef extern from "_kernel/lanes.h" nogil:
     lanes lanes_lg(lanes x)
     lanes lanes_if_below(lanes a, lanes b, lanes yes, lanes no)
     lanes lanes_gather(const uint8_t* data, lanes bytes)  # four bytes each, the first on top
+    void prefetch(uintptr_t address, size_t size)
     void transpose_tile(const uint32_t* source, size_t stride, uint32_t* to, size_t to_stride)
 
 
