@@ -16,6 +16,8 @@ TINY = ["--scale", "0.001", "--repeats", "1"]
 
 @pytest.mark.parametrize("section", SECTIONS)
 def test_each_section_prints_tables_with_figures(section, capsys):
+    if section == "forms":
+        pytest.importorskip("Cython")
     main([*TINY, "--only", section])
     tables = capsys.readouterr().out.split("### ")[1:]
     assert tables
