@@ -17,8 +17,10 @@ ANY_X86 static PyObject *init_if_level(int level, const char *name) {
     if (midset_cpu_level() >= level) return midset_init_kernel();
     idle.m_name = name;
     PyObject *module = PyModule_Create(&idle);
-    if (module && PyModule_AddObjectRef(module, "KERNEL", Py_None) < 0) Py_CLEAR(module);
-    return module;
+    if (!module || PyModule_AddObjectRef(module, "KERNEL", Py_None) == 0) return module;
+    /* Not Py_DECREF: from Python 3.12 it must be inlined, which GCC refuses across targets. */
+    Py_DecRef(module);
+    return NULL;
 }
 
 #ifdef MIDSET_AVX512
