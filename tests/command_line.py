@@ -21,6 +21,7 @@ ENVIRONMENT = {
     **os.environ,
     "PYTHONPATH": str(Path(midset.__file__).resolve().parent.parent),
     "OPENBLAS_NUM_THREADS": "1",  # Each thread's buffers would count against a cap on memory.
+    "PYTHONUNBUFFERED": "",  # As in a user's shell, whatever a container sets.
 }
 
 # Sanitizers reserve terabytes of addresses, and other systems do not enforce the caps.

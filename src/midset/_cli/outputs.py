@@ -39,8 +39,10 @@ def opened(name: str) -> Iterator[BinaryIO]:
         if name != "-":
             with replacing(name) as file, packed(file, name) as stream:
                 yield stream
-        elif isinstance(sys.stdout.buffer, io.RawIOBase):
-            # Under python -u, a write may take only a part of the data and report no error.
+        elif isinstance(sys.stdout.buffer, io.RawIOBase | io.BufferedWriter):
+            # A buffer of our own. Python's keeps what it could not write, and fails on it again;
+            # under python -u, a write may take only a part of the data and report no error.
+            sys.stdout.flush()
             with open(sys.stdout.fileno(), "wb", closefd=False) as stream:
                 yield stream
         else:
