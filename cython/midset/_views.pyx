@@ -1,8 +1,13 @@
 """A hold on the memory of a Python object."""
 
+cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 
 
+# Hidden from the cycle collector, which would drop the buffer without releasing it, and which
+# before Python 3.12.7 crashes on a memoryview that is still held. The price is that of NumPy's
+# arrays: an owner that refers back to its view is never freed.
+@cython.no_gc
 cdef class View:
     """The `size` bytes at `data` stay valid, with or without the GIL, as long as this lives."""
 
