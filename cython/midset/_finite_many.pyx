@@ -1,11 +1,11 @@
 """The finite-universe code over arrays of (value, bound) pairs. Each call does all or nothing."""
 
 cimport cython
-from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport uint64_t
 
 from midset._bitio cimport BitReader, BitWriter, as_word, check_codeword
 from midset._finite cimport Code, finite_length, read_finite, tree_of, write_finite
+from midset._views cimport View
 
 import numpy as np
 
@@ -15,17 +15,14 @@ cdef class Words:
     """An argument as a uint64 array, with a pointer to its items."""
 
     cdef object array
-    cdef Py_buffer view
+    cdef View view
     cdef uint64_t* items
     cdef Py_ssize_t count
 
     def __cinit__(self, numbers, str name):
         self.array = as_words(numbers, name)
-        PyObject_GetBuffer(self.array, &self.view, PyBUF_SIMPLE)
-        self.items, self.count = <uint64_t*>self.view.buf, len(self.array)
-
-    def __dealloc__(self):
-        PyBuffer_Release(&self.view)
+        self.view = View(self.array)
+        self.items, self.count = <uint64_t*>self.view.data, len(self.array)
 
 
 cdef as_words(numbers, str name):
