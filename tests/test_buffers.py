@@ -1,26 +1,18 @@
 """What holds a caller's buffer lets go of it cleanly, even when it dies in a reference cycle."""
 
-import io
 import subprocess
 import sys
 
 import pytest
 
-import midset
 from command_line import ENVIRONMENT
-
-
-def stored_collection():
-    file = io.BytesIO()
-    midset.Collection.write(file, [[1, 5, 9]])
-    return file.getvalue()
-
+from samples import stored
 
 HOLDERS = {
-    "MidSet.from_bytes(buffer)": midset.compress([1, 5, 9]),
-    "iter(MidSet.from_bytes(buffer))": midset.compress([1, 5, 9]),
-    "MidSequence.from_bytes(buffer)": bytes(midset.MidSequence([1, 1, 9])),
-    "Collection.from_bytes(buffer)": stored_collection(),
+    "MidSet.from_bytes(buffer)": stored("set", [1, 5, 9]),
+    "iter(MidSet.from_bytes(buffer))": stored("set", [1, 5, 9]),
+    "MidSequence.from_bytes(buffer)": stored("sequence", [1, 1, 9]),
+    "Collection.from_bytes(buffer)": stored("collection", [[1, 5, 9]]),
     "BitReader(buffer)": b"bits",
 }
 
