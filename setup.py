@@ -16,9 +16,16 @@ HEADERS = sorted(SOURCES.rglob("*.h"))
 
 # Each of these modules is the same kernel, imported only on a processor that can run it.
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt", "-msse4.2"]
+AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512cd"]
 VECTOR_FLAGS = {
-    "midset._kernel.avx2": [*AVX2, "-DMIDSET_AVX2"],
-    "midset._kernel.avx512": [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512cd", "-DMIDSET_AVX512"],
+    "midset._engine.kernel.avx2": [*AVX2, "-DMIDSET_AVX2"],
+    "midset._engine.kernel.avx512": [
+        *AVX2,
+        "-mavx512f",
+        "-mavx512bw",
+        "-mavx512cd",
+        "-DMIDSET_AVX512",
+    ],
 }
 
 # Lets GCC compile each decoding loop once for each kind of rule, and not ask at every codeword.

@@ -13,8 +13,8 @@ from itertools import product
 import numpy as np
 
 import midset
-from midset._kernel import dispatch
-from midset._models import BUILT_IN
+from midset._engine.kernel import dispatch
+from midset._format.models import BUILT_IN
 from strategies import GAPS, TOP, shaped
 
 COUNTS = (0, 1, 5, 100, 1100, 9000)

@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks import corpora, peers
 from benchmarks.run import Run
 from benchmarks.sections import collections, files, forms, large, parts, queries, scaling, speed
-from midset._kernel import dispatch
+from midset._engine.kernel import dispatch
 
 USUAL = {
     "speed": speed,

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._formats import docs
-from midset._formats.source import open_source
+from midset._files import docs
+from midset._files.source import open_source
 
 Values = NDArray[np.unsignedinteger]
 SUFFIXES = (".docs", ".docs.gz", ".docs.xz")

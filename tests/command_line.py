@@ -14,7 +14,7 @@ import pytest
 
 import midset
 from midset._cli import main
-from midset._load import load
+from midset._files.native import load
 
 COMMAND = [sys.executable, "-m", "midset"]
 ENVIRONMENT = {

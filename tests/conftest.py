@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from midset._kernel import dispatch
+from midset._engine.kernel import dispatch
 
 settings.register_profile(
     "seeded",

@@ -11,19 +11,19 @@ from pathlib import Path
 import pytest
 
 import midset
-from midset import _kernel
-from midset._kernel import dispatch
+from midset._engine import kernel
+from midset._engine.kernel import dispatch
 
 KERNEL = {"none": "portable"}.get(dispatch.name(), dispatch.name())
 
 
 def test_a_kernel_that_this_processor_cannot_run_can_be_imported():
-    names = {module.name for module in pkgutil.iter_modules(_kernel.__path__)} - {"dispatch"}
-    usable = {name for name in names if import_module(f"midset._kernel.{name}").KERNEL}
+    names = {module.name for module in pkgutil.iter_modules(kernel.__path__)} - {"dispatch"}
+    usable = {name for name in names if import_module(f"midset._engine.kernel.{name}").KERNEL}
     assert usable == {"portable", *dispatch.available()[1:]}
 
 
-@pytest.mark.parametrize("missing", ["*", KERNEL, "dispatch", "stored", "_bitio"])
+@pytest.mark.parametrize("missing", ["*", KERNEL, "dispatch", "stored", "streams"])
 def test_a_missing_extension_is_an_import_error(missing, tmp_path):
     without = shutil.ignore_patterns(f"{missing}.*so", f"{missing}.*pyd")
     shutil.copytree(Path(midset.__file__).parent, tmp_path / "midset", ignore=without)

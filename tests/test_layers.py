@@ -1,42 +1,54 @@
-"""Imports go one way: the layers are those of docs/architecture.md."""
+"""Each folder imports only from those before it, as docs/architecture.md draws them."""
 
 import re
 from graphlib import TopologicalSorter
+from importlib import import_module
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 
-LAYERS = [
-    "_format _models _tuning _errors",
-    "_views _bits _codes _finite _bitio _finite_code _finite_many _finite_runs",
-    "_reference",
-    "_rules _kernel",
-    "_memory _fields _decoder _encoder",
-    "_query",
-    "_atomic _values _encode _compress _batches _sorted _set _sequence _collection _embedding",
-    "_load _cells arrow capi __init__",
-    "_decimal _formats _cli __main__",
-]
-HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.split()}
-IMPORT = re.compile(r"^\s*from midset\.?([\w.]*) c?import \(?\s*(\w+)", re.MULTILINE)
+LAYERS = ["_format", "_codec", "_coder", "_engine", "_sets", "_collection", "_files", "_cli"]
+PUBLIC = ["__init__", "__main__", "arrow", "capi"]
+
+IMPORT = re.compile(r"^\s*from midset\.?([\w.]*) c?import ", re.MULTILINE)
+
+
+def sources():
+    for path in [*(ROOT / "src").rglob("*.py"), *(ROOT / "cython").rglob("*.p[xy][dx]")]:
+        yield ".".join(path.relative_to(ROOT).with_suffix("").parts[2:]), path
 
 
 def imports():
-    paths = [*(ROOT / "src/midset").rglob("*.py"), *(ROOT / "cython/midset").rglob("*.p[xy][dx]")]
-    for path in paths:
-        importer = ".".join(path.relative_to(ROOT).with_suffix("").parts[2:])
-        for module, name in IMPORT.findall(path.read_text(encoding="utf-8")):
-            yield importer, module or (name if name in HEIGHT else "__init__")
+    for importer, path in sources():
+        for module in IMPORT.findall(path.read_text(encoding="utf-8")):
+            yield importer, module or "__init__"
 
 
-def test_no_module_imports_from_a_later_layer():
-    pairs = [(importer.split(".")[0], module.split(".")[0]) for importer, module in imports()]
+def folder(module):
+    return module.split(".")[0]
+
+
+def test_only_the_public_modules_are_loose():
+    assert {folder(module) for module, _ in sources()} == {*LAYERS, *PUBLIC}
+
+
+def test_each_folder_says_what_its_job_is():
+    assert all(import_module(f"midset.{layer}").__doc__ for layer in LAYERS)
+
+
+def test_no_folder_imports_from_a_later_one():
+    order = [*LAYERS, *PUBLIC].index
+    pairs = [(a, b) for a, b in imports() if folder(a) in LAYERS]
     assert len(pairs) > 100
-    assert [pair for pair in pairs if HEIGHT[pair[0]] < HEIGHT[pair[1]]] == []
+    assert [(a, b) for a, b in pairs if order(folder(a)) < order(folder(b))] == []
+
+
+def test_the_compiled_twin_does_not_use_the_python_coder():
+    assert ("_engine", "_coder") not in {(folder(a), folder(b)) for a, b in imports()}
 
 
 def test_there_is_no_cycle():
     sorter = TopologicalSorter()
     for importer, module in imports():
         sorter.add(importer, module)
-    assert "_set" in sorter.static_order()
+    assert "_sets.set" in sorter.static_order()

@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.codec import check
 from benchmarks.markdown import Row, print_table
 from benchmarks.run import Run
-from midset._kernel import dispatch
+from midset._engine.kernel import dispatch
 
 BENCHMARKS = Path(__file__).parent.parent
 SOURCES = BENCHMARKS.parent / "cython"

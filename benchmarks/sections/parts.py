@@ -7,8 +7,8 @@ from benchmarks.codec import Codec
 from benchmarks.markdown import print_table
 from benchmarks.measure import measure
 from benchmarks.run import Run
-from midset._encode import encode
-from midset._values import as_source
+from midset._sets.options import encode
+from midset._sets.values import as_source
 
 VARIANTS = {
     "default": midset.compress,

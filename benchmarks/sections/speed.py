@@ -8,7 +8,7 @@ from benchmarks.codec import Codec
 from benchmarks.markdown import print_table
 from benchmarks.measure import measure
 from benchmarks.run import Run
-from midset._kernel import dispatch
+from midset._engine.kernel import dispatch
 
 INSTRUCTION_SETS = {"avx512": "AVX-512", "avx2": "AVX2", "none": "scalar"}
 CAVEATS = (

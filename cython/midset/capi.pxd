@@ -2,7 +2,7 @@
 #
 # The calls are bound when that module is imported, so it needs no header and no library to link.
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint64_t, uint8_t
 
 
 # Handles. Each is borrowed from a Python object, and is valid for as long as that object lives.

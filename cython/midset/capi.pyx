@@ -1,14 +1,14 @@
 """The functions that other Cython modules cimport. It has nothing for Python callers."""
 
-from midset cimport _finite
-from midset._bits cimport Reader, Writer, low_mask, overran, reader_of, take, writer_of
-from midset._decoder.record cimport Record
-from midset._decoder.stored cimport Stored
-from midset._finite cimport Tree, finite_length, read_finite, tree_of, write_finite
-from midset._finite_code cimport FiniteCode
-from midset._query cimport point
+from midset._codec cimport finite
+from midset._codec.bits cimport Reader, Writer, low_mask, overran, reader_of, take, writer_of
+from midset._codec.finite cimport Tree, finite_length, read_finite, tree_of, write_finite
+from midset._codec.finite_code cimport FiniteCode
+from midset._engine.decoder.record cimport Record
+from midset._engine.decoder.stored cimport Stored
+from midset._engine.query cimport point
 
-from midset._errors import CorruptDataError
+from midset._format.errors import CorruptDataError
 
 
 cdef const Code* as_code(object code) except NULL:
@@ -32,7 +32,7 @@ cdef inline const void* _held(const void* handle) except NULL nogil:
 
 
 cdef inline int _grow_tree(Tree* tree, const Code* code, uint64_t bound) except -1 nogil:
-    tree[0] = tree_of((<const _finite.Code*>_held(code))[0], bound)
+    tree[0] = tree_of((<const finite.Code*>_held(code))[0], bound)
     return 0
 
 

@@ -1,13 +1,14 @@
 """Small, fast-decoding compression of sorted integer sets, with queries in place."""
 
-from midset._bitio import BitReader, BitWriter
+from midset._codec.finite_code import FiniteCode
+from midset._codec.streams import BitReader, BitWriter
 from midset._collection.collection import Collection
-from midset._compress import compress, decompress
-from midset._embedding import read_set, set_length, write_set
-from midset._errors import CorruptDataError, LimitError
-from midset._finite_code import FiniteCode
-from midset._sequence import MidSequence
-from midset._set import MidSet
+from midset._format.errors import CorruptDataError, LimitError
+from midset._sets import pickling as _pickling
+from midset._sets.compression import compress, decompress
+from midset._sets.embedding import read_set, set_length, write_set
+from midset._sets.sequence import MidSequence
+from midset._sets.set import MidSet
 
 __all__ = [
     "BitReader",
@@ -24,3 +25,5 @@ __all__ = [
     "set_length",
     "write_set",
 ]
+
+_pickling.publish({name: globals()[name] for name in __all__})

@@ -6,9 +6,9 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._cells import decode_cells, encode_cells
-from midset._encode import number_of, shift_of
-from midset._values import DEFAULT_MAX_COUNT, Unsigned, as_max_count, as_universe, as_unsigned
+from midset._sets.arrow_rows import decode_cells, encode_cells
+from midset._sets.options import number_of, shift_of
+from midset._sets.values import DEFAULT_MAX_COUNT, Unsigned, as_max_count, as_universe, as_unsigned
 
 try:
     import pyarrow as pa

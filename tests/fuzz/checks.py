@@ -16,10 +16,11 @@ from midset import (
     decompress,
     read_set,
 )
-from midset._format import EMBEDDED_SHIFT
-from midset._kernel import dispatch
-from midset._load import is_stored, load
-from midset._reference.record import Frame, expand, read_members
+from midset._coder.record import expand, read_members
+from midset._engine.kernel import dispatch
+from midset._files.native import is_stored, load
+from midset._format.constants import EMBEDDED_SHIFT
+from midset._format.frame import Frame
 
 # No pass over more values than this is made, to keep each input quick.
 MANY = 20_000

@@ -3,14 +3,13 @@
 from contextlib import suppress
 
 from midset import BitReader, CorruptDataError, LimitError
+from midset._codec.fields import read_frame, read_number
+from midset._coder.record import read_members
 from midset._collection.catalogue import HEADER, _read_catalogue
-from midset._errors import check_count
-from midset._format import FAMILY, REGION
-from midset._kernel.dispatch import crc32c
-from midset._load import is_stored
-from midset._reference.fields import read_number
-from midset._reference.record import read_members
-from midset._reference.stored import read_frame
+from midset._engine.kernel.dispatch import crc32c
+from midset._files.native import is_stored
+from midset._format.constants import FAMILY, REGION
+from midset._format.errors import check_count
 
 # The Python engine takes about ten milliseconds for this many members.
 FEW = 600

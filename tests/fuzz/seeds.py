@@ -7,13 +7,12 @@ from unittest.mock import patch
 
 from fuzz.checks import embedded
 from midset import BitWriter, Collection, write_set
-from midset._encode import encode
-from midset._format import LONGEST_SHIFT, TINY
-from midset._models import RULES
-from midset._reference import stored as reference
-from midset._reference.fields import depth_of
-from midset._reference.record import Frame
-from midset._values import as_source
+from midset._coder import stored as reference
+from midset._format.constants import LONGEST_SHIFT, TINY
+from midset._format.frame import Frame, depth_of
+from midset._format.models import RULES
+from midset._sets.options import encode
+from midset._sets.values import as_source
 from strategies import GAPS, TOP, shaped
 
 LONGEST = 4096
@@ -52,7 +51,7 @@ def _stored(random):
         options = as_source(members, None, slope), _universe(random, members), 1 << shift, None
         yield encode(*options, runs=random.random() < 0.8)
         if count < 300:
-            with patch("midset._reference.column.candidates", any_rules):
+            with patch("midset._coder.column.candidates", any_rules):
                 yield encode(*options, engine="python")
 
 

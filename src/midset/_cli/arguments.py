@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 
 from midset._cli import convert, inputs, outputs, query, report
 from midset._cli.console import Console, UsageError
-from midset._formats.text.notation import THOUSANDS
-from midset._models import BUILT_IN
+from midset._files.text.notation import THOUSANDS
+from midset._format.models import BUILT_IN
 
 Command = Callable[[argparse.Namespace, Console], None]
 

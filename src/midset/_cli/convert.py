@@ -8,7 +8,7 @@ import midset
 from midset import MidSet
 from midset._cli import inputs, outputs
 from midset._cli.console import CommandError, Console, UsageError, about
-from midset._formats.detect import STORED_SUFFIX, by_name, without_packing
+from midset._files.detect import STORED_SUFFIX, by_name, without_wrapper
 
 OPERATIONS = {"and": MidSet.intersection, "or": MidSet.union, "difference": MidSet.difference}
 
@@ -19,7 +19,7 @@ def compress(options: Namespace, console: Console) -> None:
     names = options.files
     if options.output is None and len(names) > 1:
         raise UsageError("several inputs make one collection; name it with -o")
-    default = "-" if names == ["-"] else without_packing(names[0]) + STORED_SUFFIX
+    default = "-" if names == ["-"] else without_wrapper(names[0]) + STORED_SUFFIX
     output = options.output or default
     console.begin(inputs.total_size(names))
     outputs.check(output, names, binary=True, force=options.force)
@@ -81,7 +81,7 @@ def _compress_many(
 def _original_name(name: str) -> str:
     if name == "-":
         return name
-    compressed = without_packing(name)
+    compressed = without_wrapper(name)
     if not compressed.endswith(STORED_SUFFIX):
         raise CommandError(f"{name} does not end in {STORED_SUFFIX}; pass -o or -c")
     return compressed.removesuffix(STORED_SUFFIX)

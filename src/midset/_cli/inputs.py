@@ -11,14 +11,14 @@ import numpy as np
 
 from midset import Collection, MidSequence
 from midset._cli.console import CommandError, Console, about
-from midset._formats import docs, npy, roaring
-from midset._formats.detect import detect
-from midset._formats.members import Stored, is_increasing
-from midset._formats.phrases import counted
-from midset._formats.source import OnRead, Source, open_source
-from midset._formats.text import lines, sets, table
-from midset._formats.text.notation import THOUSANDS, Notation
-from midset._load import is_stored, load
+from midset._files import docs, npy, roaring
+from midset._files.chunks import Stored, is_increasing
+from midset._files.detect import detect
+from midset._files.native import is_stored, load
+from midset._files.phrases import counted
+from midset._files.source import OnRead, Source, open_source
+from midset._files.text import lines, sets, table
+from midset._files.text.notation import THOUSANDS, Notation
 
 _TEXT_FORMATS = ["text", "list", "json", "lines", "jsonl"]
 FORMATS = [*_TEXT_FORMATS, "npy", "docs", "roaring", "roaring64", "midset"]

@@ -8,13 +8,13 @@ from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 from midset import Collection, MidSequence
-from midset._atomic import replacing
 from midset._cli.console import CommandError, Console
-from midset._formats import docs, npy, roaring
-from midset._formats.detect import without_packing
-from midset._formats.members import Members, Stored
-from midset._formats.packing import packed
-from midset._formats.text import writing
+from midset._collection.atomic import replacing
+from midset._files import docs, npy, roaring
+from midset._files.chunks import Chunks, Stored
+from midset._files.detect import without_wrapper
+from midset._files.text import writing
+from midset._files.wrappers import wrapped
 
 TEXT_FORMATS = ["text", "json", "lines", "jsonl"]
 FORMATS = [*TEXT_FORMATS, "npy", "docs", "roaring", "roaring64", "midset"]
@@ -37,7 +37,7 @@ def opened(name: str) -> Iterator[BinaryIO]:
     """Standard output, or a file that appears under its name only once it is complete."""
     with _named_in_errors(name):
         if name != "-":
-            with replacing(name) as file, packed(file, name) as stream:
+            with replacing(name) as file, wrapped(file, name) as stream:
                 yield stream
         elif isinstance(sys.stdout.buffer, io.RawIOBase | io.BufferedWriter):
             # A buffer of our own. Python's keeps what it could not write, and fails on it again;
@@ -51,7 +51,7 @@ def opened(name: str) -> Iterator[BinaryIO]:
 
 
 def store_collection(name: str, sets: Iterable[Any], **options: Any) -> None:
-    if name == "-" or without_packing(name) != name:
+    if name == "-" or without_wrapper(name) != name:
         with opened(name) as file:
             Collection.write(file, sets, **options)
     else:  # Given a path, the writer keeps its scratch files on the same disk.
@@ -72,12 +72,12 @@ def write(file: BinaryIO, stored: Stored | Collection, format: str, console: Con
             )
         _write_collection(file, stored, format, console)
     elif format == "docs":
-        members = Members(stored, console.advance)
+        members = Chunks(stored, console.advance)
         docs.write(file, [members], stored.universe or members.end)
     elif format == "midset":
         file.write(bytes(stored))
     else:
-        _write_set(file, Members(stored, console.advance), format)
+        _write_set(file, Chunks(stored, console.advance), format)
 
 
 @contextmanager
@@ -90,20 +90,20 @@ def _named_in_errors(name: str) -> Iterator[None]:
 
 
 def _write_collection(file: BinaryIO, sets: Collection, format: str, console: Console) -> None:
-    def each_set() -> Iterator[Members]:
+    def each_set() -> Iterator[Chunks]:
         for stored in sets:
-            yield Members(stored)
+            yield Chunks(stored)
             console.advance(1)
 
     if format == "docs":
-        universe = sets.universe or max((Members(stored).end for stored in sets), default=0)
+        universe = sets.universe or max((Chunks(stored).end for stored in sets), default=0)
         docs.write(file, each_set(), universe)
     else:
         for members in each_set():
             writing.write_line(file, members, json=format == "jsonl")
 
 
-def _write_set(file: BinaryIO, members: Members, format: str) -> None:
+def _write_set(file: BinaryIO, members: Chunks, format: str) -> None:
     if format == "text":
         writing.write_set(file, members)
     elif format in TEXT_FORMATS:

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from midset import Collection, MidSet
 from midset._cli import inputs, outputs
 from midset._cli.console import Console, UsageError, about
-from midset._formats.members import Members, Stored
-from midset._formats.phrases import counted
-from midset._formats.text.writing import write_set
+from midset._files.chunks import Chunks, Stored
+from midset._files.phrases import counted
+from midset._files.text.writing import write_set
 
 
 def query(options: Namespace, console: Console) -> None:
@@ -21,7 +21,7 @@ def query(options: Namespace, console: Console) -> None:
         if options.question == "range":
             start, stop = (_rank(stored, value) for value in options.numbers)
             with outputs.opened("-") as file:
-                write_set(file, Members(stored).between(start, stop))
+                write_set(file, Chunks(stored).between(start, stop))
         else:
             answers = [QUESTIONS[options.question](stored, number) for number in options.numbers]
             print(*(str(answer).lower() for answer in answers), sep="\n")

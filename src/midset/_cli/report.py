@@ -9,7 +9,7 @@ from typing import Any
 from midset import Collection, MidSequence
 from midset._cli import inputs
 from midset._cli.console import Console, about
-from midset._formats.members import Stored
+from midset._files.chunks import Stored
 
 _EXACT_UP_TO = 32
 

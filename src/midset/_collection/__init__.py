@@ -1,1 +1,5 @@
-"""Many sets in one file: its catalogue, its writer, and the class that reads it."""
+"""Many sets in one file, with access to each.
+
+`collection` is the public class. `catalogue` frames the file, `writing` fills it, `contents` reads
+it, and `atomic` puts it in place.
+"""

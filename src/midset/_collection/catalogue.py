@@ -9,13 +9,19 @@ collection can be written to a pipe. docs/format.md has the fields.
 from dataclasses import dataclass, replace
 from itertools import product
 
-from midset._bitio import BitReader, BitWriter
-from midset._errors import CorruptDataError, check_version
-from midset._format import COLLECTION_MAGIC, FAMILY, REGION, SHARED_DEPTHS, VERSION
-from midset._kernel.dispatch import crc32c
-from midset._reference.fields import read_number, read_rules, write_number, write_rules
-from midset._reference.record import HEIGHTS, PLAIN, STARTS, Frame
-from midset._reference.stored import read_frame, write_frame
+from midset._codec.fields import (
+    read_frame,
+    read_number,
+    read_rules,
+    write_frame,
+    write_number,
+    write_rules,
+)
+from midset._codec.streams import BitReader, BitWriter
+from midset._engine.kernel.dispatch import crc32c
+from midset._format.constants import COLLECTION_MAGIC, FAMILY, REGION, SHARED_DEPTHS, VERSION
+from midset._format.errors import CorruptDataError, check_version
+from midset._format.frame import HEIGHTS, PLAIN, STARTS, Frame
 
 HEADER = COLLECTION_MAGIC + bytes([VERSION])
 

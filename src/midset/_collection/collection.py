@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any, BinaryIO, SupportsIndex, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._atomic import replacing
+from midset._collection.atomic import replacing
 from midset._collection.contents import Contents
 from midset._collection.writing import write_collection
-from midset._compress import Engine
-from midset._encode import is_compiled, shift_of
-from midset._errors import check_count
-from midset._set import MidSet
-from midset._values import (
+from midset._format.errors import check_count
+from midset._sets.compression import Engine
+from midset._sets.options import is_compiled, shift_of
+from midset._sets.set import MidSet
+from midset._sets.values import (
     DEFAULT_MAX_COUNT,
     Unsigned,
     Values,
@@ -34,7 +34,6 @@ if TYPE_CHECKING:
 class Collection(Sequence[MidSet]):
     """Many sets in one file, with models that they share. Get one from `open` or `from_bytes`."""
 
-    __module__ = "midset"
     _contents: Contents | None
 
     def __init__(self) -> None:

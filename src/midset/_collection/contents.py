@@ -3,19 +3,19 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._bitio import BitReader
+from midset._codec.fields import read_number
+from midset._codec.streams import BitReader
+from midset._coder.record import expand, read_members
 from midset._collection.catalogue import split_file
-from midset._decoder.unpacking import read_all
-from midset._errors import CorruptDataError
-from midset._fields import Framing
-from midset._format import REGION
-from midset._kernel.dispatch import crc32c
-from midset._query.members import Members
-from midset._reference.fields import read_number
-from midset._reference.record import expand, read_members
-from midset._sequence import MidSequence
-from midset._set import MidSet
-from midset._values import Unsigned
+from midset._engine.decoder.bare import read_all
+from midset._engine.fields import Framing
+from midset._engine.kernel.dispatch import crc32c
+from midset._engine.query.searchable import Searchable
+from midset._format.constants import REGION
+from midset._format.errors import CorruptDataError
+from midset._sets.sequence import MidSequence
+from midset._sets.set import MidSet
+from midset._sets.values import Unsigned
 
 
 class Contents:
@@ -24,7 +24,7 @@ class Contents:
         self._payload, index, self.catalogue = split_file(data)
         self._framing = Framing(self.catalogue.frame)
         self._checked = bytearray(len(self.catalogue.checksums) // 4)
-        self.index = Members.__new__(MidSequence)  # the bit at which each record starts
+        self.index = Searchable.__new__(MidSequence)  # the bit at which each record starts
         self.index._open(index)
         if not self._index_fits():
             raise CorruptDataError("damaged data: the index does not match the payload")
@@ -53,7 +53,7 @@ class Contents:
         """The record between two bits. It gets a copy of its bytes, and so outlives the file."""
         skipped = start - start % 8
         data = bytes(self._checked_bytes(start // 8, -(-stop // 8)))
-        result = Members.__new__(MidSet)
+        result = Searchable.__new__(MidSet)
         result._open_record(data, start - skipped, stop - skipped, self._framing)
         return result
 

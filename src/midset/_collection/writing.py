@@ -16,20 +16,20 @@ from typing import BinaryIO
 
 import numpy as np
 
-from midset._bitio import BitWriter
+from midset._codec.streams import BitWriter
 from midset._collection.catalogue import HEADER, Catalogue, encode_catalogue
-from midset._decoder.stored import Stored
-from midset._encode import encode, frame_of
-from midset._encoder.inputs import stored_source
-from midset._encoder.packing import CostTally, take_bytes, write_record
-from midset._encoder.sources import Source
-from midset._errors import LimitError
-from midset._fields import Framing
-from midset._format import MAX_MEMBERS, REGION, SHARED_DEPTHS
-from midset._kernel.dispatch import crc32c
-from midset._reference.fitting import fit
-from midset._reference.record import Frame
-from midset._values import Values, as_source
+from midset._engine.decoder.stored import Stored
+from midset._engine.encoder.bare import CostTally, take_bytes, write_record
+from midset._engine.encoder.inputs import stored_source
+from midset._engine.encoder.sources import Source
+from midset._engine.fields import Framing
+from midset._engine.kernel.dispatch import crc32c
+from midset._format.constants import MAX_MEMBERS, REGION, SHARED_DEPTHS
+from midset._format.errors import LimitError
+from midset._format.frame import Frame, frame_of
+from midset._format.tuning import fit
+from midset._sets.options import encode
+from midset._sets.values import Values, as_source
 
 _SAMPLED = 512  # sets of each size, at most
 _FEWEST_SHARERS = 4  # a model for fewer columns than this would not earn its own bits

@@ -1,0 +1,6 @@
+from midset._codec.finite cimport Code
+
+
+cdef class FiniteCode:
+    cdef Code code
+    cdef readonly object m2  # a Python integer, as it can pass 2^64

@@ -1,0 +1,110 @@
+"""Finds the blocks of an open record that hold a rank or a value, and decodes them to members."""
+
+from libc.stdlib cimport free
+
+from midset._engine.decoder.column cimport read_values
+from midset._engine.kernel.dispatch cimport kernel
+from midset._engine.kernel.table cimport GROUP, Output, array_from
+from midset._engine.memory cimport resize_words
+
+
+cdef uint64_t block_of_rank(const Record* record, uint64_t rank, uint64_t low) noexcept nogil:
+    """The block, from `low` on, that holds the member of this rank."""
+    cdef uint64_t size = record.pages - low, half
+    if not record.runs:
+        return min((rank + record.skip) >> record.shift, record.pages - 1)
+    while size > 1:
+        half = size >> 1
+        low += half if first_rank(record, low + half) <= rank else 0
+        size -= half
+    return low
+
+
+cdef uint64_t block_below(const Record* record, uint64_t value, uint64_t low) noexcept nogil:
+    """The last block that starts below `value`, or `low` if none after it does."""
+    cdef uint64_t size = record.pages - low, half
+    while size > 1:
+        half = size >> 1
+        low += half if first_member(record, low + half) < value else 0
+        size -= half
+    return low
+
+
+cdef int read_page(const Record* record, uint64_t k, uint64_t blocks, Page* page) except -1 nogil:
+    """Decode some blocks from block k into a page that starts zeroed. It gets a piece or more."""
+    cdef uint64_t start = k << record.shift, stop = (k + blocks) << record.shift, count, j
+    if record.runs:
+        stop = min(stop, record.runs)
+    else:
+        start = max(start, record.skip)
+        stop = stop if k + blocks < record.pages else record.count + record.skip
+    count = stop - start
+    if page.room <= count:
+        page.firsts = resize_words(page.firsts, 2 * (count + 1))
+        page.ranks, page.room = page.firsts + count + 1, count + 1
+    page.begin, page.end = 0, count
+    if record.runs:
+        return _read_runs(record, start, stop, page)
+    for j in range(count + 1):
+        page.ranks[j] = start - record.skip + j
+    return read_members(record, page.ranks[0], page.ranks[count], Array(page.firsts, True))
+
+
+cdef int _read_runs(
+    const Record* record, uint64_t start, uint64_t stop, Page* page
+) except -1 nogil:
+    cdef uint64_t count = stop - start, j
+    cdef uint64_t* firsts = page.firsts
+    cdef uint64_t* ranks = page.ranks
+    read_values(&record.heights, Output(Array(firsts, True), start, stop, 1, 0))
+    read_values(&record.starts, Output(Array(ranks, True), start, stop + 1, 1, 0 - record.skip))
+    # The universe's ends are no members: cut them off, and their runs if nothing else is in them.
+    if start == 0:
+        ranks[0] = 0
+    ranks[count] = min(ranks[count], record.count)
+    page.begin += ranks[0] == ranks[1]
+    page.end -= ranks[count - 1] == ranks[count]
+    for j in range(count if record.slope else 0):
+        firsts[j] += ranks[j]
+    return 0
+
+
+cdef void free_page(Page* page) noexcept nogil:
+    free(page.firsts)
+    page[0] = Page(NULL, NULL, 0, 0, 0)
+
+
+cdef int read_members(
+    const Record* record, uint64_t start, uint64_t stop, Array out
+) except -1 nogil:
+    """Decode the members whose ranks are in [start, stop), a range within the record."""
+    cdef Page page = Page(NULL, NULL, 0, 0, 0)
+    cdef uint64_t skip = record.skip, slope = record.slope, k, last, blocks
+    if start >= stop:
+        return 0
+    if not record.runs:
+        return read_values(
+            &record.heights, Output(out, start + skip, stop + skip, slope, 0 - slope * skip)
+        )
+    k, last = block_of_rank(record, start, 0), block_of_rank(record, stop - 1, 0)
+    try:
+        while k <= last:
+            blocks = min(last + 1 - k, <uint64_t>GROUP)
+            read_page(record, k, blocks, &page)
+            _fill(&page, start, stop, slope, out)
+            k += blocks
+    finally:
+        free_page(&page)
+    return 0
+
+
+cdef void _fill(
+    Page* page, uint64_t start, uint64_t stop, uint64_t slope, Array out
+) noexcept nogil:
+    cdef uint64_t begin = piece_of_rank(page, start), end = piece_of_rank(page, stop - 1) + 1
+    cdef uint64_t rank = max(page.ranks[begin], start)
+    page.firsts[begin] += slope * (rank - page.ranks[begin])
+    page.ranks[begin], page.ranks[end] = rank, min(page.ranks[end], stop)
+    kernel.fill_runs(
+        page.firsts + begin, page.ranks + begin, end - begin, slope, array_from(out, rank - start)
+    )

@@ -1,0 +1,27 @@
+from libc.stdint cimport uint64_t
+
+from midset._codec.bits cimport Reader
+from midset._engine.fields cimport Frame
+from midset._engine.kernel.table cimport Column
+
+
+cdef struct Record:
+    # An open set or sequence. All zeros is an empty one.
+    uint64_t count
+    uint64_t slope
+    uint64_t skip  # 1 if the universe's ends stand before the first member and after the last
+    uint64_t shift
+    uint64_t largest  # the largest member; with a universe, only a bound on it
+    uint64_t runs  # 0 in the plain layout
+    uint64_t pages  # the blocks that hold members
+    Column heights  # of each member, or of each run
+    Column starts
+
+
+cdef int open_record(
+    Record* record, Reader* reader, uint64_t count, const Frame* frame
+) except -1 nogil
+cdef int open_filling(
+    Record* record, Reader* reader, uint64_t stop, const Frame* frame
+) except -1 nogil
+cdef void close_record(Record* record) noexcept nogil

@@ -1,0 +1,187 @@
+"""Reads the stored form of one set or sequence: the twin of midset/_coder/stored.py."""
+
+from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.string cimport memset
+
+from midset._codec.bits cimport reader_of, take
+from midset._engine.decoder.column cimport column_bytes, narrow_column
+from midset._engine.decoder.pages cimport Page, free_page, read_members, read_page
+from midset._engine.decoder.record cimport close_record, open_filling, open_record
+from midset._engine.fields cimport Framing, damaged, read_frame, read_number
+from midset._engine.kernel.dispatch cimport kernel
+from midset._engine.kernel.table cimport GROUP, Array
+
+import numpy as np
+
+from midset._format.constants import FAMILY, MAX_MEMBERS, VERSION
+from midset._format.errors import check_count, check_first_byte
+
+cdef enum:
+    BRIEF = 1024  # with fewer bytes or members, letting go of the GIL costs more than it frees
+
+cdef uint8_t FIRST_BYTE = FAMILY + VERSION
+cdef object empty = np.empty
+cdef tuple DTYPES = (np.dtype(np.uint32), np.dtype(np.uint64))
+
+
+cdef uint64_t read_header(Reader* reader, Frame* frame) except? -1 nogil:
+    """Check the stored form that fills a new reader, and read as far as its count."""
+    cdef const uint8_t* data = reader.data
+    if reader.size == 0 or data[0] != FIRST_BYTE:
+        with gil:
+            check_first_byte(data[0] if reader.size else None)
+    if reader.size < 5:
+        damaged("it ends too soon")
+    reader.end = reader.position = reader.end - 32
+    if take(reader, 32) != kernel.checksum(data, reader.size - 4, 0):
+        damaged("the checksum does not match")
+    reader.position = 8
+    frame[0] = read_frame(reader)
+    return read_number(reader)
+
+
+cdef int open_alone(
+    Record* record, Frame* frame, const uint8_t* data, uint64_t size, uint64_t max_count
+) except -1 nogil:
+    """Open a stored form. The record starts as zeros, and is to be closed even if this fails."""
+    cdef Reader reader = reader_of(data, size)
+    cdef uint64_t count = read_header(&reader, frame)
+    if count > max_count:
+        with gil:
+            check_count(count, max_count)
+    open_record(record, &reader, count, frame)
+    if reader.end - reader.position >= 8 or take(&reader, reader.end - reader.position):
+        damaged("it goes on after its end")
+    return 0
+
+
+cdef Frame _open_buffer(Record* record, const Py_buffer* buffer, uint64_t max_count) except *:
+    cdef Frame frame
+    if buffer.len < BRIEF:
+        open_alone(record, &frame, <const uint8_t*>buffer.buf, buffer.len, max_count)
+    else:
+        with nogil:
+            open_alone(record, &frame, <const uint8_t*>buffer.buf, buffer.len, max_count)
+    return frame
+
+
+cdef bint is_wide(const Record* record) except -1 nogil:
+    """Whether any member needs more than 32 bits."""
+    cdef uint64_t largest = record.largest
+    if record.count and record.skip and largest >> 32:
+        read_members(record, record.count - 1, record.count, Array(&largest, True))
+    return largest >> 32 != 0
+
+
+cdef int _read_into(
+    const Record* record, uint64_t start, uint64_t stop, object array, bint wide
+) except -1:
+    cdef Py_buffer target
+    PyObject_GetBuffer(array, &target, PyBUF_WRITABLE)
+    try:
+        if <uint64_t>target.len >> (2 + wide) < stop - start:
+            raise ValueError("the array is too short")
+        if stop - start < BRIEF:
+            return read_members(record, start, stop, Array(target.buf, wide))
+        with nogil:
+            return read_members(record, start, stop, Array(target.buf, wide))
+    finally:
+        PyBuffer_Release(&target)
+
+
+cdef object members_array(const Record* record, uint64_t start, uint64_t stop, bint wide):
+    array = empty(stop - start, DTYPES[wide])
+    _read_into(record, start, stop, array, wide)
+    return array
+
+
+def decode(data, uint64_t max_count, target):
+    """All the members. `target` is None, or gives the array for a count and a need of 64 bits."""
+    cdef Py_buffer buffer
+    cdef Record record
+    memset(&record, 0, sizeof(record))
+    PyObject_GetBuffer(data, &buffer, PyBUF_SIMPLE)
+    try:
+        _open_buffer(&record, &buffer, max_count)
+        if target is None:
+            return members_array(&record, 0, record.count, is_wide(&record))
+        array = target(record.count, is_wide(&record))
+        _read_into(&record, 0, record.count, array, array.itemsize == 8)
+        return array
+    finally:
+        close_record(&record)
+        PyBuffer_Release(&buffer)
+
+
+cdef class Stored:
+    """A buffer, and the directory of the record in it. It is opened once and never changes."""
+
+    def __dealloc__(self):
+        close_record(&self.record)
+
+    cdef int _hold(self, object buffer) except -1:
+        if self.view is not None:
+            raise TypeError("already open")
+        self.view = View(buffer)
+        return 0
+
+    cdef int _keep_open(self, uint64_t ceiling) except -1:
+        self._universe = <object>ceiling + 1 if self.record.skip else None
+        narrow_column(&self.record.heights)
+        return narrow_column(&self.record.starts)
+
+    def _open(self, buffer):
+        """Open the stored form."""
+        self._hold(buffer)
+        self._keep_open(_open_buffer(&self.record, &self.view.buffer, MAX_MEMBERS).ceiling)
+        self._stands_alone = True
+
+    def _open_record(self, buffer, uint64_t start, uint64_t stop, Framing framing not None):
+        """Open the bare record that fills the bits from `start` to `stop`."""
+        self._hold(buffer)
+        cdef Reader reader = reader_of(<const uint8_t*>self.view.data, self.view.size)
+        reader.position = start
+        open_filling(&self.record, &reader, stop, &framing.frame)
+        self._keep_open(framing.frame.ceiling)
+
+    def __len__(self):
+        return self.record.count
+
+    @property
+    def _slope(self):
+        return self.record.slope
+
+    @property
+    def _block(self):
+        return 1 << <object>self.record.shift
+
+    @property
+    def _layout(self):
+        return "runs" if self.record.runs else "plain"
+
+    @property
+    def _held_bytes(self):
+        """The buffer and the directory."""
+        cdef Record* record = &self.record
+        return self.view.size + column_bytes(&record.heights) + column_bytes(&record.starts)
+
+    def _buffer(self):
+        return self.view.owner
+
+    def _decode(self, uint64_t start, uint64_t stop):
+        """The members with ranks from `start` up to `stop`, in the type that all of them fit."""
+        stop = min(stop, self.record.count)
+        return members_array(&self.record, min(start, stop), stop, is_wide(&self.record))
+
+    def _verify(self):
+        """Decode every block."""
+        cdef Page page = Page(NULL, NULL, 0, 0, 0)
+        cdef uint64_t k = 0, blocks
+        try:
+            with nogil:
+                while k < self.record.pages:
+                    blocks = min(self.record.pages - k, <uint64_t>GROUP)
+                    read_page(&self.record, k, blocks, &page)
+                    k += blocks
+        finally:
+            free_page(&page)

@@ -1,0 +1,175 @@
+# One midpoint under one rule, with no branch that depends on the data.
+#
+# This is the paper's branch-free form, written once for a word and for lanes. With m a power of
+# two, a bunch has the shape of a tail of m values, so one formula serves both. It holds for a
+# midpoint halfway between its neighbours, with a bound of at most LANE_BITS or WORD_BITS bits.
+# A length past that limit comes out too, but its bits or its value must then be thrown away.
+
+from libc.stdint cimport uint64_t
+
+from midset._engine.kernel.lanes cimport (
+    if_below, is_below, leading_ones, least, lg, like, low_ones, most, top_bits, width_of, word,
+)
+from midset._engine.rules cimport CENTRE, EDGES, HIGH, LINEAR_SCALES, Rule
+
+
+cdef inline word fold(unsigned int kind, word offset, word bound) noexcept nogil:
+    cdef word twice = (offset - (bound >> 1)) << 1
+    if kind == CENTRE:
+        return most(twice - 1, 0 - twice)
+    if kind == EDGES:
+        return least(offset << 1, ((bound - offset) << 1) + 1)
+    if kind == HIGH:
+        return bound - offset
+    return offset
+
+
+cdef inline word unfold(unsigned int kind, word place, word bound) noexcept nogil:
+    cdef word odd = 0 - (place & 1)
+    cdef word zigzag = (place >> 1) ^ odd  # 0, -1, 1, -2, ...
+    if kind == CENTRE:
+        return (bound >> 1) - zigzag
+    if kind == EDGES:
+        return zigzag + (odd & (bound + 1))
+    if kind == HIGH:
+        return bound - place
+    return place
+
+
+# A bunch or a tail holds `size` values (m'), the first `shorter` of them (s') in `width` bits and
+# the rest in one more. `width` may be one too many, as then all of them are shorter. So it depends
+# on the bound alone, and can be ready before the bits are.
+
+cdef inline word _is_deep(word size, word m) noexcept nogil:
+    return is_below(m + (m >> 1), size)
+
+
+cdef inline word _shorter(word size, word m, word width) noexcept nogil:
+    return (like(m, 1) << width) - size + (m & (0 - _is_deep(size, m)))
+
+
+cdef inline word read_code(
+    word window, word bound, word shift, word width, word* length
+) noexcept nogil:
+    """Decode the finite-universe code with m = 2**shift from the top of `window`."""
+    cdef word one = like(bound, 1)
+    cdef word m = one << shift, bunches = most(bound >> shift, one) - 1
+    cdef word ones = least(leading_ones(window), bunches)
+    cdef word size = if_below(ones, bunches, m, bound - (bunches << shift))
+    cdef word shorter = _shorter(size, m, width), head = top_bits(window << ones, width)
+    cdef word place = most(head >> 1, head - shorter)
+    cdef word used = if_below(place, size, width - is_below(head >> 1, shorter), _is_deep(size, m))
+    length[0] = least(ones + used + 1, bound)  # a bound of 0 takes no bits
+    return (ones << shift) + least(place, size)
+
+
+cdef inline word _make_code(
+    word value, word bound, word shift, word width, word* length
+) noexcept nogil:
+    """The codeword that `read_code` reads as `value`."""
+    cdef word one = like(bound, 1)
+    cdef word m = one << shift, bunches = most(bound >> shift, one) - 1
+    cdef word ones = least(value >> shift, bunches)
+    cdef word size = if_below(ones, bunches, m, bound - (bunches << shift))
+    cdef word shorter = _shorter(size, m, width), depth = least(_is_deep(size, m) + 1, bound)
+    cdef word place = value - (ones << shift)
+    cdef word used = if_below(place, size, width + 1 - is_below(place, shorter), depth)
+    cdef word rest = if_below(place, shorter, place, place + shorter)
+    length[0] = ones + used
+    return low_ones(ones) << used | if_below(place, size, rest, low_ones(depth))
+
+
+cdef inline word linear_shift(unsigned int scale, word bound) noexcept nogil:
+    return lg(bound >> scale | 1)
+
+
+cdef inline word _read_linear(
+    unsigned int scale, word window, word bound, word* length
+) noexcept nogil:
+    cdef word shift = linear_shift(scale, bound), ones
+    if word is uint64_t:
+        # Most codewords end in a bunch, so without lanes this one branch is worth its misses.
+        ones = leading_ones(window)
+        if ones + 1 < bound >> shift:
+            length[0] = ones + 1 + shift
+            return (ones << shift) + top_bits(window << ones, shift)
+    return read_code(window, bound, shift, shift + 1, length)
+
+
+cdef inline word _make_linear(
+    unsigned int scale, word place, word bound, word* length
+) noexcept nogil:
+    cdef word shift = linear_shift(scale, bound)
+    return _make_code(place, bound, shift, shift + 1, length)
+
+
+cdef inline word _read_flat(word window, word bound, word* length) noexcept nogil:
+    """The log scale with m = 1, where every codeword has `top` bits or one more.
+
+    Inverted, those bits are a number whose own length gives the class, and which counts down
+    through it. So nothing has to wait for the unary part to be shifted out.
+    """
+    cdef word one = like(bound, 1), count = bound + 1, top = lg(count)
+    cdef word down = most(top_bits(~window, top), one), even = most(down & ~one, one)
+    cdef word width = lg(even), end = count >> (top - width)
+    length[0] = top + is_below(even, end)
+    return (one << width) - 1 + most((end >> 1) - (down >> 1), end - down)
+
+
+cdef inline word _read_log(
+    unsigned int shift, word window, word bound, word* length
+) noexcept nogil:
+    cdef word count = bound + 1, top = lg(count)
+    cdef word width = least(width_of(top), like(top, shift + 1))
+    cdef word halvings = read_code(window, top, like(top, shift), width, length)
+    width = top - halvings
+    cdef word start = count >> 1 >> halvings
+    cdef word shorter = (like(top, 1) << width) + start - (count >> halvings)
+    cdef word head = top_bits(window << length[0], width) >> 1
+    length[0] += width - is_below(head >> 1, shorter)
+    return start + most(head >> 1, head - shorter)
+
+
+cdef inline word _make_log(unsigned int shift, word place, word bound, word* length) noexcept nogil:
+    cdef word count = bound + 1, top = lg(count), code, width
+    cdef word halvings = top - least(width_of(place), top)
+    halvings += is_below(place, count >> 1 >> halvings)
+    if shift:
+        width = least(width_of(top), like(top, shift + 1))
+        code = _make_code(halvings, top, like(top, shift), width, length)
+    else:
+        length[0] = least(halvings + 1, top)
+        code = low_ones(halvings) << (length[0] - halvings)
+    width = top - halvings
+    cdef word start = count >> 1 >> halvings
+    cdef word shorter = (like(top, 1) << width) + start - (count >> halvings)
+    place -= start
+    width -= is_below(place, shorter)
+    length[0] += width
+    return code << width | if_below(place, shorter, place, place + shorter)
+
+
+cdef inline word make_place(
+    unsigned int scale, word place, word bound, word* length
+) noexcept nogil:
+    if scale < LINEAR_SCALES:
+        return _make_linear(scale, place, bound, length)
+    return _make_log(scale - LINEAR_SCALES, place, bound, length)
+
+
+cdef inline word read_place(
+    unsigned int scale, word window, word bound, word* length
+) noexcept nogil:
+    if scale < LINEAR_SCALES:
+        return _read_linear(scale, window, bound, length)
+    if scale == LINEAR_SCALES:
+        return _read_flat(window, bound, length)
+    return _read_log(scale - LINEAR_SCALES, window, bound, length)
+
+
+cdef inline word read_midpoint(Rule rule, word window, word bound, word* length) noexcept nogil:
+    return unfold(rule.fold, read_place(rule.scale, window, bound, length), bound)
+
+
+cdef inline word make_midpoint(Rule rule, word offset, word bound, word* length) noexcept nogil:
+    return make_place(rule.scale, fold(rule.fold, offset, bound), bound, length)

@@ -1,0 +1,3 @@
+from midset._engine.kernel.table cimport Kernel
+
+cdef const Kernel* kernel

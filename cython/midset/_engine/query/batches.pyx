@@ -1,0 +1,99 @@
+"""Queries that pass over one record from left to right, decoding each block at most once."""
+
+from libc.stdint cimport uint64_t, uint8_t
+from libc.string cimport memset
+
+from midset._codec.views cimport View
+from midset._engine.decoder.cursor cimport Cursor, advance, cursor_before, seek, seek_rank
+from midset._engine.decoder.pages cimport free_page
+from midset._engine.decoder.stored cimport Stored
+
+import sys
+
+cdef uint64_t HASH_MODULUS = sys.hash_info.modulus
+
+
+cdef class _Sweep:
+    """Owns a cursor."""
+
+    cdef Cursor cursor
+
+    def __cinit__(self, Stored stored not None):
+        self.cursor = cursor_before(&stored.record)
+
+    def __dealloc__(self):
+        free_page(&self.cursor.page)
+
+
+def locate_sorted(Stored stored, values, ranks, present):
+    """For ascending 64-bit `values`, fill in 64-bit `ranks` and Boolean `present`."""
+    cdef _Sweep sweep = _Sweep(stored)
+    cdef Cursor* cursor = &sweep.cursor
+    cdef View given = View(values), counts = View(ranks, True), flags = View(present, True)
+    cdef const uint64_t* keys = <const uint64_t*>given.data
+    cdef uint64_t* below = <uint64_t*>counts.data
+    cdef uint8_t* found = <uint8_t*>flags.data
+    cdef uint64_t count = len(values), i
+    with nogil:
+        for i in range(count):
+            if i == 0 or (keys[i] > cursor.last and not cursor.done):
+                seek(cursor, keys[i])
+            if cursor.done:
+                below[i], found[i] = stored.record.count, False
+            else:
+                below[i] = cursor.page.ranks[cursor.at] + max(keys[i], cursor.first) - cursor.first
+                found[i] = keys[i] >= cursor.first
+
+
+def select_sorted(Stored stored, ranks):
+    """Replace ascending 64-bit `ranks`, all below the count, with their members."""
+    cdef _Sweep sweep = _Sweep(stored)
+    cdef Cursor* cursor = &sweep.cursor
+    cdef View view = View(ranks, True)
+    cdef uint64_t* items = <uint64_t*>view.data
+    cdef uint64_t count = len(ranks), slope = stored.record.slope, i
+    with nogil:
+        for i in range(count):
+            seek_rank(cursor, items[i])
+            items[i] = cursor.first + slope * (items[i] - cursor.page.ranks[cursor.at])
+
+
+def mark(Stored stored, bits):
+    """Set each member's bit, most significant first, in a buffer of zeros."""
+    cdef _Sweep sweep = _Sweep(stored)
+    cdef Cursor* cursor = &sweep.cursor
+    cdef View view = View(bits, True)
+    cdef uint8_t* data = <uint8_t*>view.data
+    cdef uint64_t start, end
+    cdef uint8_t head, tail
+    with nogil:
+        advance(cursor)
+        while not cursor.done and cursor.last >> 3 < view.size:
+            start, end = cursor.first >> 3, cursor.last >> 3
+            head, tail = 0xFF >> (cursor.first & 7), <uint8_t>(0xFF80 >> (cursor.last & 7))
+            if start == end:
+                data[start] |= head & tail
+            else:
+                data[start] |= head
+                memset(data + start + 1, 0xFF, end - start - 1)
+                data[end] = tail
+            advance(cursor)
+
+
+def frozenset_hash(Stored stored):
+    """What `hash` gives for a frozenset of the members: `collections.abc.Set._hash`, compiled."""
+    cdef _Sweep sweep = _Sweep(stored)
+    cdef Cursor* cursor = &sweep.cursor
+    cdef size_t total = <size_t>1927868237 * <size_t>(stored.record.count + 1), each
+    cdef uint64_t i, member
+    with nogil:
+        advance(cursor)
+        while not cursor.done:
+            for i in range(cursor.last - cursor.first + 1):
+                member = cursor.first + i
+                each = member if member < HASH_MODULUS else member % HASH_MODULUS
+                total ^= (each ^ each << 16 ^ 89869747) * 3644798167U
+            advance(cursor)
+    total ^= total >> 11 ^ total >> 25
+    total = total * 69069 + 907133923
+    return 590923713 if <Py_ssize_t>total == -1 else <Py_ssize_t>total

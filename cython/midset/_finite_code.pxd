@@ -1,6 +1,0 @@
-from midset._finite cimport Code
-
-
-cdef class FiniteCode:
-    cdef Code code
-    cdef readonly object m2  # a Python integer, as it can pass 2^64

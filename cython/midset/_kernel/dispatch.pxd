@@ -1,3 +1,0 @@
-from midset._kernel.table cimport Kernel
-
-cdef const Kernel* kernel

@@ -1,7 +1,0 @@
-"""The kernel, compiled for any processor."""
-
-from midset._kernel.assemble cimport assemble
-from midset._kernel.table cimport Kernel
-
-cdef Kernel table
-KERNEL = assemble(&table)

@@ -1,0 +1,76 @@
+"""The binary collection of PISA and ds2i.
+
+It is all little-endian 32-bit words: `1, universe`, and then `count, id, id, ...` for each list.
+"""
+
+import itertools
+import struct
+from collections.abc import Iterable, Iterator
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midset._files.chunks import Chunks
+from midset._files.source import Source
+
+_HEADER = struct.Struct("<II")
+_WORD = np.dtype("<u4")
+_CHECKED_AT_ONCE = 1 << 20
+
+
+def matches(head: bytes) -> bool:
+    return len(head) >= _HEADER.size and _HEADER.unpack_from(head)[0] == 1
+
+
+def read(source: Source) -> tuple[int, Iterator[NDArray[np.uint32]]]:
+    """The universe, and an iterator that reads and checks one list at a time."""
+    header = bytes(source.read(_HEADER.size))
+    if not matches(header):
+        raise ValueError("not a .docs file, which starts with the 32-bit words 1 and the universe")
+    _, universe = _HEADER.unpack(header)
+    return universe, _lists(source, universe)
+
+
+def write(file: BinaryIO, sets: Iterable[Chunks], universe: int) -> None:
+    if universe >= 2**32:
+        raise ValueError(
+            f"values up to {universe - 1} do not fit a .docs file, whose universe has 32 bits"
+        )
+    file.write(_HEADER.pack(1, universe))
+    for members in sets:
+        file.write(members.count.to_bytes(4, "little"))
+        for chunk in members:
+            file.write(chunk.astype(_WORD, copy=False).data)
+
+
+def _lists(source: Source, universe: int) -> Iterator[NDArray[np.uint32]]:
+    for index in itertools.count():
+        word = source.read(4)
+        if not word:
+            return
+        if len(word) < 4:
+            raise ValueError(f"list {index} is cut short, inside its length")
+        count = int.from_bytes(word, "little")
+        if count > universe:
+            raise ValueError(f"list {index} claims {count} ids in a universe of {universe}")
+        data = source.read(4 * count)
+        if len(data) < 4 * count:
+            raise ValueError(f"list {index} is cut short, after {len(data) // 4} of {count} ids")
+        ids = np.frombuffer(data, _WORD)
+        _check(ids, index, universe)
+        yield ids
+
+
+def _check(ids: NDArray[np.uint32], index: int, universe: int) -> None:
+    for start in range(0, len(ids) - 1, _CHECKED_AT_ONCE):
+        part = ids[start : start + _CHECKED_AT_ONCE + 1]
+        falls = part[1:] <= part[:-1]
+        first = int(falls.argmax())
+        if falls[first]:
+            raise ValueError(
+                f"list {index} is not sorted: {part[first + 1]} follows {part[first]}, "
+                f"at position {start + first + 1}"
+            )
+    if len(ids) and ids[-1] >= universe:
+        raise ValueError(f"list {index} holds {ids[-1]}, outside the universe of {universe}")

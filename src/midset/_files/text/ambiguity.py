@@ -1,0 +1,92 @@
+"""Refusing text that would read as one set, but may well mean something else."""
+
+import re
+from collections.abc import Callable
+from typing import NoReturn
+
+import numpy as np
+
+from midset._files.chunks import Array, is_increasing
+from midset._files.phrases import shown
+from midset._files.text.lines import Block, Line
+from midset._files.text.notation import Notation, grouped_by, without_comment
+from midset._files.text.table import Table, survey
+
+_COMMA_GROUPS = re.compile(rf"(?<![\d,.]){grouped_by(',')}(?!,\d)")
+_THREE_DIGITS = re.compile(rb",\d{3}(?!\d)")
+_OTHER_READINGS = (
+    "--from list if all the numbers are one set, or --from lines if each line is a set"
+)
+
+
+def refuse_grouping(block: Block, *, beside_others: bool = False) -> None:
+    """Refuse `1,234`. With `beside_others`, only on a line that has other separators too."""
+    if b"," not in block.data or not _THREE_DIGITS.search(block.data):
+        return
+    for number, line in block.lines():
+        text = without_comment(line).strip()
+        match = _COMMA_GROUPS.search(text)
+        if match and not (beside_others and match[0] == text.strip("[]{}(),")):
+            _ambiguous(number, match[0], "comma")
+
+
+def refuse_table(table: Table) -> None:
+    """Refuse several columns under a header, or with more than plain numbers in them."""
+    cells = [[cell.strip() for cell in row.cells if cell.strip()] for row in table.rows]
+    if table.width == 1 or all(len(row) < 2 for row in cells):
+        return
+    plain = all(cell.isdecimal() for row in cells for cell in row)
+    regular = len(cells) > 1 and all(len(row.cells) == table.width for row in table.rows[:-1])
+    grouped = _COMMA_GROUPS.match(table.delimiter.join(table.rows[0].cells))
+    if table.header or (regular and not plain and not grouped):
+        _table(table)
+
+
+class Shape:
+    """Watches how many numbers each line has, to tell a wrapped list from a table."""
+
+    def __init__(self, lines: list[Line], notation: Notation) -> None:
+        bare = [Line(number, without_comment(text)) for number, text in lines]
+        self.table = survey(bare, notation)
+        self._notation = notation
+        self._rows = 0
+        self._widest = 0
+        self._first_wide: Line | None = None
+
+    def add(self, block: Block, widths: Array) -> None:
+        self._rows += int(np.count_nonzero(widths))
+        self._widest = max(self._widest, int(widths.max()))
+        if self._widest > 1 and self._first_wide is None:
+            wide = block.number + int((widths > 1).argmax())
+            self._first_wide = next(line for line in block.lines() if line.number == wide)
+
+    def settle(self, values: Array, note: Callable[[str], None]) -> None:
+        """Pass one line, one number to a line, or ragged lines that rise from first to last."""
+        if self._first_wide is None or self._rows == 1:
+            return
+        number, text = self._first_wide
+        if self._notation.thousands is None and re.fullmatch(grouped_by(" "), text.strip()):
+            _ambiguous(number, text.strip(), "space")
+        same_cells = len({len(row.cells) for row in self.table.rows}) == 1
+        if same_cells and len(values) == self._rows * self._widest:
+            _table(self.table)
+        if not is_increasing(values):
+            raise ValueError(
+                f"line {number}: {shown(text.strip())} is several numbers, on one of several "
+                f"lines; pass --column if this is a table, {_OTHER_READINGS}"
+            )
+        note(f"read {self._rows} lines as one set; --from lines makes a set of each")
+
+
+def _ambiguous(number: int, text: str, mark: str) -> NoReturn:
+    raise ValueError(
+        f"line {number}: {shown(text)} is ambiguous; pass --thousands {mark} if it is one number, "
+        "--thousands none if it is several, or --column if this is a table"
+    )
+
+
+def _table(table: Table) -> NoReturn:
+    raise ValueError(
+        f"line {(table.header or table.rows[0]).number} starts a table with the columns "
+        f"{table.columns()}; pass --column with a name or a number, {_OTHER_READINGS}"
+    )

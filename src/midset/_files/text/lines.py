@@ -1,0 +1,139 @@
+"""From bytes in any usual encoding and line ending to numbered blocks of whole lines."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from midset._files.decimal import count_lines
+from midset._files.source import Source
+from midset._files.text.notation import has_content
+from midset._format.errors import LimitError
+
+MAX_LINE = 1 << 28
+
+_SAMPLE_BYTES = 1 << 20
+_SAMPLE_LINES = 100
+_FILLED = re.compile(rb"\S.*")
+# The mark of little-endian UTF-32 starts with that of UTF-16, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Byte-order marks, zero-width spaces, direction marks, and the end-of-file mark of DOS.
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u202d\u2060\x1a"))
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+class Block(NamedTuple):
+    """Lines that each end in a newline, and the number of the first."""
+
+    number: int
+    data: bytes
+
+    def lines(self) -> Iterator[Line]:
+        try:
+            text = self.data.decode()
+        except UnicodeDecodeError:  # Code pages agree on digits, so only names could be misread.
+            text = self.data.decode("cp1252", "replace")
+        for number, line in enumerate(text.translate(_INVISIBLE).split("\n")[:-1], self.number):
+            yield Line(number, line)
+
+
+def wide_encoding(head: bytes) -> str | None:
+    """UTF-16 or UTF-32, by its mark or by the zeros between ASCII characters."""
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:64:2], head[1:64:2]
+    for high, low, encoding in (odd, even, "utf-16-le"), (even, odd, "utf-16-be"):
+        if high and all(low) and 2 * high.count(0) > len(high):
+            return encoding
+    return None
+
+
+def is_text(head: bytes) -> bool:
+    return b"\0" not in head[:4096] or wide_encoding(head) is not None
+
+
+def read_blocks(source: Source) -> Iterator[Block]:
+    pieces = source.pieces()
+    if encoding := wide_encoding(source.head):
+        pieces = (text.encode() for text in codecs.iterdecode(pieces, encoding, "replace"))
+    number, held, held_size = 1, list[bytes](), 0
+    for piece in _with_plain_newlines(pieces):
+        end = piece.rfind(b"\n") + 1
+        if held_size + (piece.find(b"\n") if end else len(piece)) > MAX_LINE:
+            raise LimitError(
+                f"line {number} is longer than {MAX_LINE >> 20} MiB; put one number on each line"
+            )
+        if end:
+            data = b"".join([*held, memoryview(piece)[:end]])
+            held, held_size = [], 0
+            yield Block(number, data)
+            number += count_lines(data)
+        held.append(piece[end:])
+        held_size += len(piece) - end
+    if held_size:
+        yield Block(number, b"".join([*held, b"\n"]))
+
+
+def starting_at(number: int, blocks: Iterable[Block]) -> Iterator[Block]:
+    """`blocks` without the lines before line `number`."""
+    for block in blocks:
+        if block.number >= number:
+            yield block
+        elif rest := block.data.split(b"\n", min(number - block.number, len(block.data)))[-1]:
+            yield Block(number, rest)
+
+
+def sample(blocks: Iterator[Block]) -> tuple[list[Line], Iterator[Block]]:
+    """The first lines that have content, and `blocks` again.
+
+    The last line may be cut short. The comment just above the first is kept, as it may be a header.
+    """
+    lines: list[Line] = []
+    comment: list[Line] = []
+    seen: list[Block] = []
+    room = _SAMPLE_BYTES
+    for block in blocks:
+        seen.append(block)
+        for line in _filled_lines(block):
+            if has_content(line.text):
+                lines.append(line)
+                room -= len(line.text)
+            elif not lines:
+                comment = [line]
+            if len(lines) == _SAMPLE_LINES or room <= 0:
+                return comment + lines, chain(seen, blocks)
+    return comment + lines, iter(seen)
+
+
+def _filled_lines(block: Block) -> Iterator[Line]:
+    """The lines that are not blank, without the cost of decoding the whole block."""
+    number, start = block.number, 0
+    for match in _FILLED.finditer(block.data):
+        number += block.data.count(b"\n", start, match.start())
+        start = block.data.rfind(b"\n", 0, match.start()) + 1
+        end = min(match.end(), match.start() + _SAMPLE_BYTES)
+        yield from Block(number, block.data[start:end] + b"\n").lines()
+
+
+def _with_plain_newlines(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """CR LF, a lone CR, and the CR CR LF of a file converted twice, all as LF."""
+    held = b""
+    for piece in pieces:
+        if held or b"\r" in piece:
+            piece = held + piece
+            held = b"\r\r" if piece.endswith(b"\r\r") else b"\r" if piece.endswith(b"\r") else b""
+            piece = piece.removesuffix(held).replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n")
+            piece = piece.replace(b"\r", b"\n")
+        yield piece
+    yield b"\n" * len(held)

@@ -1,0 +1,43 @@
+"""The two errors of midset's own, and the checks that every reader of stored data shares."""
+
+from midset._format.constants import FAMILY, MAX_BLOCKS, MAX_STEPS, VERSION
+
+
+class CorruptDataError(ValueError):
+    """Stored data is damaged, cut short, or not in a format that this release reads."""
+
+
+class LimitError(ValueError):
+    """The input is past one of the stated limits, or past a limit that the caller set."""
+
+
+def check_version(version: int) -> None:
+    if version > VERSION:
+        raise CorruptDataError(
+            f"this is damaged, or in format {version}, and this release reads up to format "
+            f"{VERSION}: upgrade midset"
+        )
+    if version < 1:
+        raise CorruptDataError("damaged data: there is no format 0")
+
+
+def check_first_byte(byte: int | None) -> None:
+    """Accept only the first byte of a set or sequence that this release reads."""
+    if byte == FAMILY:
+        raise CorruptDataError("this is damaged, or a collection: use midset.Collection")
+    if byte is None or byte & 0xF0 != FAMILY:
+        raise CorruptDataError("this is not midset data")
+    check_version(byte - FAMILY)
+
+
+def check_count(count: int, max_count: int) -> None:
+    if count > max_count:
+        raise LimitError(f"{count:,} members are more than max_count, which is {max_count:,}")
+
+
+def check_size(steps: int, shift: int) -> None:
+    if steps > MAX_STEPS or steps > MAX_BLOCKS << shift:
+        raise LimitError(
+            f"{steps:,} stored values in blocks of {1 << shift} are past the limit of "
+            f"{MAX_STEPS:,} values or {MAX_BLOCKS:,} blocks"
+        )

@@ -1,5 +1,0 @@
-"""The pure-Python engine, which is the definition of the format.
-
-Read it from the inside out: `subset`, `rules`, `column`, `record`, `stored`. `fitting` only
-chooses among models, and no reader depends on it.
-"""

@@ -1,0 +1,89 @@
+"""What was stored in format 1 opens for ever."""
+
+import re
+from pathlib import Path
+
+import pytest
+from bitarray import bitarray
+
+import midset
+from midset._format.models import BUILT_IN
+
+GOLDEN = Path(__file__).parents[1] / "golden"
+FORMAT = Path(__file__).parents[2] / "docs" / "format.md"
+
+
+def golden(suffix):
+    paths = sorted(GOLDEN.glob(f"*/*.{suffix}"))
+    assert paths
+    return pytest.mark.parametrize(
+        "path", paths, ids=lambda path: f"{path.parent.name}/{path.stem}"
+    )
+
+
+def as_range(word):
+    first, last, step = re.fullmatch(r"(\d+)(?:-(\d+))?(?:/(\d+))?", word).groups()
+    return range(int(first), int(last or first) + 1, int(step or 1))
+
+
+def runs_beside(path):
+    lines = (path.parent / "members.txt").read_text().splitlines()
+    return [[as_range(word) for word in line.split()] for line in lines]
+
+
+def members_beside(path):
+    return [[x for run in runs for x in run] for runs in runs_beside(path)]
+
+
+def assert_opens(kind, path):
+    data, [runs] = path.read_bytes(), runs_beside(path)
+    opened = kind.from_bytes(data)
+    assert len(opened) == sum(map(len, runs))
+    assert all(run[0] in opened and run[-1] in opened for run in runs)
+    if len(opened) < 10**6:
+        [members] = members_beside(path)
+        assert midset.decompress(data).tolist() == members
+        assert midset.decompress(data, engine="python").tolist() == members
+
+
+@golden("set")
+def test_sets(path, simd):
+    assert_opens(midset.MidSet, path)
+
+
+@golden("sequence")
+def test_sequences(path, simd):
+    assert_opens(midset.MidSequence, path)
+
+
+@golden("collection")
+def test_collections(path, simd):
+    lists = members_beside(path)
+    with midset.Collection.open(path) as collection:
+        assert [list(each) for each in collection] == lists
+        for engine in ["compiled", "python"] if collection.nbytes < 10**4 else ["compiled"]:
+            assert collection.to_csr(engine=engine)[1].tolist() == [x for s in lists for x in s]
+
+
+@golden("bits")
+def test_embedded_sets(path, simd):
+    [members], (start, universe) = members_beside(path), map(int, re.findall(r"\d+", path.stem))
+    reader = midset.BitReader(path.read_bytes(), start)
+    assert midset.read_set(reader, len(members), universe).tolist() == members
+
+
+@pytest.mark.parametrize("engine", ["compiled", "python"])
+def test_the_example_that_is_worked_by_hand(engine):
+    section = FORMAT.read_text().split("## A set worked by hand")[1].split("\n## ")[0]
+    members = [int(x) for x in re.search(r"\{([\d, ]+)\}", section)[1].split(",")]
+    bits = bitarray("".join(re.findall(r"^\| `([01 ]+)` \|", section, re.MULTILINE)))
+    data = bytes.fromhex(re.search(r"^    ([0-9a-f ]+)$", section, re.MULTILINE)[1])
+    assert bits.tobytes() == data[:-4]
+    assert len(bits) == 8 * len(data[:-4])
+    assert midset.decompress(data, engine=engine).tolist() == members
+
+
+def test_the_page_lists_the_built_in_models():
+    rows = re.findall(r"^\| (\d) \| (\w+) \| ([\d ]+) \|$", FORMAT.read_text(), re.MULTILINE)
+    listed = [(int(number), name, tuple(map(int, rules.split()))) for number, name, rules in rows]
+    assert listed == [(number, *model) for number, model in enumerate(BUILT_IN.items())]

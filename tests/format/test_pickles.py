@@ -1,0 +1,39 @@
+"""Pickles name no private module, and those that once did still load."""
+
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import midset
+
+PICKLES = Path(__file__).parents[1] / "golden" / "pickles"
+
+
+def load(name):
+    return pickle.loads((PICKLES / f"{name}.pickle").read_bytes())
+
+
+def test_golden_objects():
+    assert load("finite-code") == midset.FiniteCode(16, 23)
+    assert (load("set"), load("set").universe) == ({3, 4, 9}, 100)
+    assert load("sequence") == midset.MidSequence([3, 3, 9])
+
+
+def test_golden_classes_and_functions():
+    names = load("public-names")
+    assert len(names) == 13
+    assert all(each is getattr(midset, name) for name, each in names.items())
+
+
+def test_a_pickle_can_be_what_first_imports_midset():
+    code = "import pickle, sys; print(pickle.load(sys.stdin.buffer).m)"
+    data = (PICKLES / "finite-code.pickle").read_bytes()
+    assert subprocess.check_output([sys.executable, "-c", code], input=data).strip() == b"16"
+
+
+@pytest.mark.parametrize("name", midset.__all__)
+def test_a_public_name_pickles_as_itself(name):
+    assert pickle.dumps(getattr(midset, name), 0).startswith(f"cmidset\n{name}\n".encode())
