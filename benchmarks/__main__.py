@@ -1,26 +1,25 @@
 """Measure midset beside other libraries, and print Markdown tables."""
 
 import argparse
+import pkgutil
 import platform
 import re
+from importlib import import_module
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks import corpora, peers
+from benchmarks import corpora, peers, sections
 from benchmarks.run import Run
-from benchmarks.sections import collections, files, forms, large, parts, queries, scaling, speed
+from benchmarks.sections import speed
 from midset._engine.kernel import dispatch
 
-USUAL = {
-    "speed": speed,
-    "parts": parts,
-    "queries": queries,
-    "collections": collections,
-    "scaling": scaling,
+SECTIONS = {
+    module.name: import_module(f"benchmarks.sections.{module.name}")
+    for module in pkgutil.iter_modules(sections.__path__)
 }
-HEAVY = {"large": large, "files": files, "forms": forms}
-SECTIONS = USUAL | HEAVY
+HEAVY = [name for name, module in SECTIONS.items() if getattr(module, "HEAVY", False)]
+USUAL = [name for name in SECTIONS if name not in HEAVY]
 
 
 def make_parser() -> argparse.ArgumentParser:

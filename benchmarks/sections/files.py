@@ -16,6 +16,7 @@ from benchmarks.corpora import Values, uniform
 from benchmarks.markdown import Row, print_table
 from benchmarks.run import Run
 
+HEAVY = True
 COMPRESS = ("-m", "midset", "compress", "-f")
 LOADTXT = "import sys, numpy; numpy.loadtxt(sys.argv[1], numpy.uint32)"
 

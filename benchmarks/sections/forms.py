@@ -23,7 +23,8 @@ SOURCES = BENCHMARKS.parent / "cython"
 BUILD = """
 from Cython.Build import cythonize
 from setuptools import Extension, setup
-module = Extension(
+
+HEAVY = Truemodule = Extension(
     "scalar_forms", ["scalar_forms.pyx"], [{headers!r}], extra_compile_args={flags!r}
 )
 fast = dict(boundscheck=False, wraparound=False, cdivision=True)

@@ -14,6 +14,7 @@ from benchmarks.corpora import Values, uniform
 from benchmarks.markdown import Row, print_table
 from benchmarks.run import Run
 
+HEAVY = True
 # The input is mapped from a file, which keeps it out of the heap.
 LOAD = "import sys, numpy, midset; values = numpy.load(sys.argv[1], mmap_mode='r')"
 
