@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import re
 import shutil
 import sys
 import sysconfig
@@ -12,20 +13,14 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 SOURCES = Path("cython")
-HEADERS = sorted(SOURCES.rglob("*.h"))
+INCLUDES = SOURCES / "midset"
 
 # Each of these modules is the same kernel, imported only on a processor that can run it.
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt", "-msse4.2"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512cd"]
 VECTOR_FLAGS = {
     "midset._engine.kernel.avx2": [*AVX2, "-DMIDSET_AVX2"],
-    "midset._engine.kernel.avx512": [
-        *AVX2,
-        "-mavx512f",
-        "-mavx512bw",
-        "-mavx512cd",
-        "-DMIDSET_AVX512",
-    ],
+    "midset._engine.kernel.avx512": [*AVX512, "-DMIDSET_AVX512"],
 }
 
 # Lets GCC compile each decoding loop once for each kind of rule, and not ask at every codeword.
@@ -48,9 +43,16 @@ def extension(source: Path) -> Extension:
     return Extension(
         ".".join(source.relative_to(SOURCES).with_suffix("").parts),
         [source.as_posix()],
-        include_dirs=[(SOURCES / "midset").as_posix()],
-        depends=[header.as_posix() for header in HEADERS],
+        include_dirs=[INCLUDES.as_posix()],
     )
+
+
+def headers_of(source: Path) -> set[Path]:
+    """The project's headers that a C file reaches, so that a change rebuilds only their users."""
+    names = re.findall(r'^ *#include "(.+)"', source.read_text("utf-8"), re.MULTILINE)
+    places = {folder / name for name in names for folder in (source.parent, INCLUDES)}
+    headers = set(filter(Path.is_file, places))
+    return headers.union(*map(headers_of, headers))
 
 
 def can_build_vector_kernels() -> bool:
@@ -97,6 +99,7 @@ class BuildExtensions(build_ext):
         )
         for ext, translation in zip(self.extensions, translations, strict=True):
             ext.sources = translation.sources
+            ext.depends = sorted(header.as_posix() for header in headers_of(Path(ext.sources[0])))
             if self.compiler.compiler_type != "msvc":
                 vector_flags = VECTOR_FLAGS.get(ext.name, [])
                 ext.extra_compile_args = [*QUIET, *tuning(), *vector_flags]
