@@ -13,6 +13,8 @@ from midset._engine.decoder.pages cimport free_page
 from midset._engine.decoder.stored cimport Stored
 from midset._engine.encoder.sources cimport RunList, RunSource
 
+from midset._engine.encoder.stored import encode
+
 cdef enum:
     ONLY_FIRST = 1
     ONLY_SECOND = 2
@@ -164,3 +166,14 @@ def result_size(Stored first not None, Stored second not None, int operation):
 
 def result_is_empty(Stored first not None, Stored second not None, int operation):
     return _Result(first, second, operation).size(1) == 0
+
+
+def combine_all(sets, int operation):
+    """The result of one operation on one set or more, from left to right, as a source."""
+    cdef Stored result
+    result, *rest = sets
+    for other in rest[:-1]:
+        data = encode(combine(result, other, operation), None, 7, -1, True)
+        result = Stored()
+        result._open(data)
+    return combine(result, rest.pop(), operation) if rest else combine(result, result, UNION)
