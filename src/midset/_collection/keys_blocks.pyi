@@ -1,0 +1,23 @@
+import numpy as np
+from _typeshed import ReadableBuffer
+from numpy.typing import NDArray
+from typing_extensions import Self, final
+
+from midset._codec.streams import BitReader, BitWriter
+from midset._coder.keys_tables import Tables
+
+@final
+class Codebook:
+    def __new__(cls, reader: BitReader, contexts: list[int]) -> Self: ...
+
+@final
+class Blocks:
+    def __new__(
+        cls, data: ReadableBuffer, count: int, book: Codebook, bounds: NDArray[np.uint64]
+    ) -> Self: ...
+    def find(self, key: str) -> int | None: ...
+    def between(self, start: int, stop: int) -> list[str]: ...
+
+def write_tables(writer: BitWriter, tables: Tables) -> None: ...
+def count_events(keys: list[str]) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
+def write_blocks(writer: BitWriter, keys: list[str], book: Codebook) -> list[int]: ...
