@@ -6,9 +6,19 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._sets.arrow_rows import decode_cells, encode_cells
+from midset._codec.foreign import list_chunks
+from midset._sets.csr import in_order, naming_rows
 from midset._sets.options import number_of, shift_of
-from midset._sets.values import DEFAULT_MAX_COUNT, Unsigned, as_max_count, as_universe, as_unsigned
+from midset._sets.rows import decode_cells, encode_cells
+from midset._sets.values import (
+    DEFAULT_MAX_COUNT,
+    Unsigned,
+    as_array,
+    as_max_count,
+    as_universe,
+    as_unsigned,
+    check_universe,
+)
 
 try:
     import pyarrow as pa
@@ -48,7 +58,7 @@ def compress_column(
         raise TypeError(f"the column must hold lists of integers, and its type is {column.type}")
     results = []
     for first_row, batch, valid in _batches(column):
-        values, offsets = _flattened(batch, first_row, universe)
+        offsets, values = _flattened(batch, first_row, universe)
         offsets, data = encode_cells(values, offsets, valid, first_row, universe, shift, forced)
         results.append(_assembled(_CELLS, valid, [offsets, data]))
     return _shaped_like(column, results, _CELLS)
@@ -94,27 +104,16 @@ def _batches(column: Any) -> Iterator[tuple[int, "pa.Array", NDArray[np.bool_]]]
 
 def _flattened(
     batch: "pa.Array", first_row: int, universe: int | None
-) -> tuple[Unsigned, NDArray[np.int64]]:
-    """The values of the rows that are not null, checked, and the offset of each row."""
-    offsets = np.zeros(len(batch) + 1, np.int64)
-    np.cumsum(batch.value_lengths().fill_null(0).to_numpy(), out=offsets[1:])
-
-    def refusal(is_wrong: NDArray[np.bool_], why: str) -> ValueError:
-        at = int(np.argmax(is_wrong))
-        row = int(np.searchsorted(offsets, at, "right")) - 1
-        value, position = flat[at].as_py(), at - offsets[row]
-        return ValueError(f"row {first_row + row}: value {value} at position {position} is {why}")
-
-    flat = batch.flatten()
-    if flat.null_count:
-        raise refusal(flat.is_null().to_numpy(zero_copy_only=False), "not an integer")
-    values = flat.to_numpy(zero_copy_only=False)
-    if len(values) and values.min() < 0:
-        raise refusal(values < 0, "outside [0, 2**64)")
-    if len(values) and universe is not None and int(values.max()) >= universe:
-        is_outside = values >= values.dtype.type(universe)
-        raise refusal(is_outside, f"outside the universe [0, {universe})")
-    return as_unsigned(values), offsets
+) -> tuple[NDArray[np.int64], Unsigned]:
+    """The offset of each row, and the values of those that are not null: checked, and in order."""
+    [(offsets, flat, _)] = list_chunks(batch)
+    try:
+        with naming_rows(offsets, "row {}".format, first_row):
+            values = as_unsigned(as_array(flat))
+            check_universe(values, universe)
+    except TypeError as null:  # the column's type is right, so it is a value that is wrong
+        raise ValueError(*null.args) from None
+    return in_order(offsets, values)
 
 
 def _laid_out(batch: "pa.Array") -> tuple[Any, NDArray[np.int64]]:

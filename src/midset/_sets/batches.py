@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from midset._engine.decoder.stored import Stored
 from midset._engine.query.batches import locate_sorted, select_sorted
-from midset._sets.values import Unsigned, as_array, as_unsigned
+from midset._sets.values import Unsigned, as_array, as_unsigned, refuse_impostor
 
 
 def locate_many(stored: Stored, values: Any) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
@@ -51,7 +51,8 @@ def _integers(values: Any) -> NDArray[Any]:
         if array.dtype.kind == "b":
             raise TypeError("a batch of queries takes integers, not Booleans")
         return _integers(array.ravel().tolist()).reshape(array.shape)
-    values = values if isinstance(values, list | tuple | str | bytes) else list(values)
+    refuse_impostor(values)
+    values = values if isinstance(values, list | tuple) else list(values)
     try:
         return as_unsigned(values)
     except ValueError:

@@ -1,6 +1,7 @@
-"""Takes values in whatever form the caller has them, and makes a source for the encoder."""
+"""The one door for values: decides what the caller gave, and makes a source for the encoder."""
 
 from collections.abc import Iterable
+from io import IOBase
 from operator import index
 from typing import Any, SupportsIndex, TypeAlias
 
@@ -8,6 +9,7 @@ import numpy as np
 from bitarray import bitarray
 from numpy.typing import NDArray
 
+from midset._codec.foreign import is_a, is_sparse, is_table, unpack
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.collect import collect, refusal
 from midset._engine.encoder.inputs import ArraySource, bitmap_source, range_source, stored_source
@@ -19,6 +21,9 @@ Values: TypeAlias = Iterable[SupportsIndex] | NDArray[Any] | bitarray
 Unsigned: TypeAlias = NDArray[np.uint32] | NDArray[np.uint64]
 
 DEFAULT_MAX_COUNT = 2**30
+
+# The containers that hold just what iterating gives, and so need no look at the door.
+PLAIN = frozenset({list, tuple, set, frozenset})
 
 _UINT32, _UINT64 = np.dtype(np.uint32), np.dtype(np.uint64)
 
@@ -38,16 +43,41 @@ def as_max_count(max_count: SupportsIndex) -> int:
     return limit if limit < MAX_MEMBERS else MAX_MEMBERS
 
 
+def admit(values: Any) -> Any:
+    """One set, or one column, as a plain array or else as the iterable that it is.
+
+    A Boolean array or a bitarray that comes out of here is a mask.
+    """
+    if type(values) in PLAIN or isinstance(values, Stored | bitarray):
+        return values
+    if is_sparse(values) and values.ndim == 1:
+        return _nonzero_places(values)
+    refuse_impostor(values)
+    return as_array(values) if hasattr(values, "__array__") else values
+
+
+def refuse_impostor(values: Any) -> None:
+    """Refuse what can be iterated, but would give something other than the values it stands for."""
+    if isinstance(values, str):
+        raise TypeError(f"values must be integers, and {values[:20]!r} is a string")
+    if _is_raw(values.obj if isinstance(values, memoryview) and values.format == "B" else values):
+        raise TypeError("values are bytes: stored data is read by decompress and from_bytes")
+    if isinstance(values, IOBase):
+        raise TypeError("values must be integers, not a file: read it first")
+    if is_sparse(values):
+        raise TypeError(
+            f"values are a sparse matrix of shape {values.shape}: Collection.write takes its rows"
+        )
+    if is_table(values):
+        raise ValueError("values must have one dimension, and these are a table: pick a column")
+
+
 def as_source(values: Values, universe: int | None = None, slope: int = 1) -> Source:
     """A set's members (slope 1), sorted and distinct, or a sequence's (slope 0), as they stand."""
-    if type(values) is not np.ndarray or values.dtype.kind == "b":
-        if hasattr(values, "__array__") and not isinstance(values, Stored):
-            values = as_array(values)
-        source = _unexpanded(values, slope)
+    if type(values) not in PLAIN and (type(values) is not np.ndarray or values.dtype.kind == "b"):
+        values = admit(values)
+        source = unexpanded(values, universe, slope)
         if source is not None:
-            if universe is not None and source.count and source.largest >= universe:
-                falls = isinstance(values, range) and values.step < 0
-                raise _outside(source.largest, 0 if falls else source.count - 1, universe)
             return source
     array = as_unsigned(values)
     ordered = ArraySource(array, slope)
@@ -55,25 +85,40 @@ def as_source(values: Values, universe: int | None = None, slope: int = 1) -> So
         if not slope:
             raise _fall_in(array)
         ordered = ArraySource(_distinct(array), slope)
-    if universe is not None and ordered.count and ordered.largest >= universe:
-        position = int(np.argmax(array >= array.dtype.type(universe)))
-        raise _outside(int(array[position]), position, universe)
+    if universe is not None and ordered.largest >= universe:
+        check_universe(array, universe)
     return ordered
 
 
 def as_array(values: Any) -> NDArray[Any]:
-    """An array, or a pandas or Arrow column, as a plain array that has no hidden nulls."""
-    if isinstance(values, np.ma.MaskedArray) and values.mask.any():
-        raise refusal(None, int(np.argmax(values.mask)), False)
-    return np.asarray(values)
+    """An array, a column or a table as a plain array. A null is refused."""
+    array, nulls = unpack(values)
+    if nulls is not None:
+        raise refusal(None, int(np.argmax(nulls)), False)
+    return array
+
+
+def as_column(values: Any) -> NDArray[Any]:
+    """Integers that count by their places, as ids beside keys do: so no mask. Signs are kept."""
+    refuse_impostor(values)
+    is_array = hasattr(values, "__array__")
+    array = as_array(values) if is_array else as_unsigned(values)
+    check_flat(array)
+    if isinstance(values, bitarray) or (array.dtype.kind == "b" and array.size):
+        raise TypeError("these values must be integers, not Booleans")
+    return array if array.dtype.kind in "iu" else as_unsigned(array)
 
 
 def as_unsigned(values: Any) -> Unsigned:
-    """The values in their own order, as a contiguous array. A copy is made only if need be."""
+    """Admitted values in their own order, as a contiguous array. It is a copy only if need be."""
     if type(values) is not np.ndarray:
-        return np.frombuffer(collect(_iterable(values)), _UINT64)
+        if isinstance(values, Stored):
+            check_count(len(values), DEFAULT_MAX_COUNT)
+            return values._decode(0, len(values))
+        words = collect(values.search(1) if isinstance(values, bitarray) else values)
+        return np.frombuffer(words, _UINT64)
     if values.ndim != 1:
-        raise ValueError(f"values must have one dimension, and these have shape {values.shape}")
+        check_flat(values)
     dtype = values.dtype
     if dtype is not _UINT32 and dtype is not _UINT64:
         values = _converted(values)
@@ -82,14 +127,48 @@ def as_unsigned(values: Any) -> Unsigned:
     return array
 
 
-def _iterable(values: Any) -> Any:
-    if isinstance(values, bytes | bytearray):
-        raise TypeError("values are bytes: stored data is read by decompress and from_bytes")
-    if isinstance(values, str):
-        raise TypeError(f"values must be integers, and {values[:20]!r} is a string")
-    if isinstance(values, Stored):
-        check_count(len(values), DEFAULT_MAX_COUNT)
-    return values
+def check_flat(array: NDArray[Any]) -> None:
+    if array.ndim != 1:
+        raise ValueError(f"values must have one dimension, and these have shape {array.shape}")
+
+
+def check_universe(array: Unsigned, universe: int | None) -> None:
+    if universe is not None and len(array) and int(array.max()) >= universe:
+        position = int(np.argmax(array >= array.dtype.type(universe)))
+        raise refusal(array[position], position, True, universe)
+
+
+def unexpanded(values: Any, universe: int | None, slope: int = 1) -> Source | None:
+    """A source for the admitted forms that can stand for far more members than they have bytes."""
+    if isinstance(values, range):
+        source = _from_range(values, slope)
+    elif isinstance(values, Stored) and values._slope == slope:
+        source = stored_source(values, 0, len(values))
+    elif slope and isinstance(values, bitarray):
+        source = bitmap_source(bitarray(values, endian="big").tobytes())
+    elif slope and isinstance(values, np.ndarray) and values.dtype.kind == "b":
+        check_flat(values)
+        source = bitmap_source(np.packbits(values).tobytes())
+    else:
+        return None
+    if universe is not None and source.count and source.largest >= universe:
+        falls = isinstance(values, range) and values.step < 0
+        raise refusal(source.largest, 0 if falls else source.count - 1, True, universe)
+    return source
+
+
+def _is_raw(values: object) -> bool:
+    return (
+        isinstance(values, bytes | bytearray)
+        or is_a(values, "mmap", "mmap")
+        or is_a(values, "pyarrow", "Buffer")
+    )
+
+
+def _nonzero_places(vector: Any) -> NDArray[Any]:
+    cells = vector.tocoo(copy=True)
+    cells.sum_duplicates()
+    return np.asarray(cells.coords[0][cells.data != 0])
 
 
 def _converted(array: NDArray[Any]) -> NDArray[Any]:
@@ -101,7 +180,8 @@ def _converted(array: NDArray[Any]) -> NDArray[Any]:
     if kind not in "iu":
         # A column with a null arrives as floats, and the null is what its owner needs to hear of.
         position = int(np.argmax(np.trunc(array) != array)) if kind == "f" else 0
-        raise refusal(array[position].item(), position, False)
+        value = array[position]
+        raise refusal(str(value) if kind in "mM" else value.item(), position, False)
     if kind == "i" and array.min() < 0:
         position = int(np.argmax(array < 0))
         raise refusal(array[position], position, True)
@@ -109,21 +189,6 @@ def _converted(array: NDArray[Any]) -> NDArray[Any]:
     if array.itemsize == unsigned.itemsize and array.dtype.isnative:
         return array.view(unsigned)
     return array.astype(unsigned)
-
-
-def _unexpanded(values: Any, slope: int) -> Source | None:
-    """A source for the forms that can stand for far more members than they have bytes."""
-    if isinstance(values, range):
-        return _from_range(values, slope)
-    if isinstance(values, Stored) and values._slope == slope:
-        return stored_source(values, 0, len(values))
-    if isinstance(values, bitarray):
-        if not slope:
-            return ArraySource(as_unsigned(values.search(1)), slope)
-        return bitmap_source(bitarray(values, endian="big").tobytes())
-    if slope and isinstance(values, np.ndarray) and values.dtype.kind == "b" and values.ndim == 1:
-        return bitmap_source(np.packbits(values).tobytes())
-    return None
 
 
 def _from_range(values: range, slope: int) -> Source:
@@ -153,10 +218,4 @@ def _fall_in(array: Unsigned) -> ValueError:
     return ValueError(
         f"value {array[position]} at position {position} is below the one before it, "
         f"{array[position - 1]}: a sequence must not decrease"
-    )
-
-
-def _outside(value: int, position: int, universe: int) -> ValueError:
-    return ValueError(
-        f"value {value} at position {position} is outside the universe [0, {universe})"
     )

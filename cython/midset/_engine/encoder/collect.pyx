@@ -7,35 +7,54 @@ from libc.stdint cimport uint64_t
 
 from reprlib import repr as brief
 
+import numpy as np
+
+cdef object NUMPY_BOOL = np.bool_  # older releases let it pass for an integer
+
 
 cdef uint64_t _word(value, Py_ssize_t position) except? 0:
     try:
-        if value is True or value is False:
+        if type(value) is int:
+            return PyLong_AsUnsignedLongLong(value)
+        if type(value) is bool or type(value) is NUMPY_BOOL:
             raise TypeError
-        return PyLong_AsUnsignedLongLong(value if type(value) is int else PyNumber_Index(value))
+        return PyLong_AsUnsignedLongLong(PyNumber_Index(value))
     except (TypeError, OverflowError) as error:
         raise refusal(value, position, isinstance(error, OverflowError)) from None
 
 
-def refusal(value, Py_ssize_t position, bint is_integer):
-    """The error for a value that cannot be a member."""
+def refusal(value, Py_ssize_t position, bint is_integer, universe=None):
+    """The error for a value that cannot be a member. It has the `position` as an attribute."""
     if is_integer:
         value = PyNumber_Index(value)
         shown = value if value.bit_length() < 1000 else f"of {value.bit_length()} bits"
-        return ValueError(f"value {shown} at position {position} is outside [0, 2**64)")
-    hint = ""
-    if type(value).__name__ in ("bool", "bool_"):
-        hint = " (give a mask as a NumPy array or a bitarray)"
-    return TypeError(f"value {brief(value)} at position {position} is not an integer{hint}")
+        bounds = "[0, 2**64)" if universe is None else f"the universe [0, {universe})"
+        hint = ' (see "Negative ids" in docs/api.md)' if value < 0 else ""
+        error = ValueError(f"value {shown} at position {position} is outside {bounds}{hint}")
+    else:
+        is_boolean = type(value) is bool or type(value) is NUMPY_BOOL
+        hint = " (give a mask as a NumPy array or a bitarray)" if is_boolean else ""
+        error = TypeError(f"value {brief(value)} at position {position} is not an integer{hint}")
+    error.position = position
+    return error
 
 
-def collect(values):
-    """The values as native unsigned 64-bit words."""
+def collect(values, sift=None):
+    """The values as native unsigned 64-bit words.
+
+    With `sift`, all but the ints in range go to `sift(value, position)`, which gives the word to
+    take for one, or None to leave it out.
+    """
     cdef bytearray words = bytearray()
-    cdef Py_ssize_t count = 0, room = 0
+    cdef Py_ssize_t count = 0, room = 0, position = -1
     cdef uint64_t word
     for value in values:
-        word = _word(value, count)
+        position += 1
+        if sift is not None and not (type(value) is int and 0 <= value <= 0xFFFF_FFFF_FFFF_FFFF):
+            value = sift(value, position)
+            if value is None:
+                continue
+        word = _word(value, position)
         if count == room:
             room = 2 * room + 64
             PyByteArray_Resize(words, 8 * room)

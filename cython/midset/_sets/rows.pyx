@@ -1,10 +1,10 @@
-"""The loops behind midset.arrow: many rows to their stored forms, laid end to end, and back.
+"""Loops over many rows: to put each in order, and to their stored forms, end to end, and back.
 
 Row i of a batch lies from offsets[i] up to offsets[i + 1], and is null unless valid[i].
 """
 
 from libc.stdint cimport uint64_t, uint8_t
-from libc.string cimport memmove, memset
+from libc.string cimport memset
 
 from midset._codec.bits cimport Reader, reader_of
 from midset._codec.views cimport View
@@ -12,20 +12,18 @@ from midset._engine.decoder.pages cimport read_members
 from midset._engine.decoder.record cimport Record, close_record
 from midset._engine.decoder.stored cimport open_alone, read_header
 from midset._engine.encoder.inputs cimport ArraySource
-from midset._engine.encoder.sources cimport Source
 from midset._engine.encoder.stored cimport frame_for, stored_form
 from midset._engine.fields cimport Frame
-from midset._engine.kernel.table cimport Array, array_from, item
+from midset._engine.kernel.table cimport Array, array_from, item, set_item
 
 import numpy as np
 
 from midset._format.errors import CorruptDataError, LimitError, check_count
 from midset._format.tuning import default_shift
-from midset._sets.values import as_source
 
 
 cdef enum:
-    SHORT_ROW = 128  # up to here, sorting by insertion is quicker than a call to NumPy
+    SHORT_ROW = 48  # up to here, sorting by insertion is quicker than a call to NumPy
 
 
 cdef class _Rows:
@@ -49,47 +47,64 @@ cdef class _Rows:
         return self.offsets[i + 1] - self.offsets[i]
 
 
+def sort_rows(offsets, values):
+    """New offsets and values, in which each row is ascending and distinct."""
+    values = np.array(values)
+    cdef _Rows rows = _Rows(offsets, np.ones(len(offsets) - 1, bool), len(values))
+    cdef View view = View(values, True), table = View(np.zeros(rows.count + 1, np.int64), True)
+    cdef Array members = Array(view.data, values.itemsize == 8), row
+    cdef uint64_t i, kept = 0
+    for i in range(rows.count):
+        row = array_from(members, rows.offsets[i])
+        if rows.size(i) <= SHORT_ROW:
+            _sort_by_insertion(row, rows.size(i))
+        else:
+            values[rows.offsets[i]:rows.offsets[i + 1]].sort()
+        kept += _move_distinct(row, rows.size(i), array_from(members, kept))
+        (<uint64_t*>table.data)[i + 1] = kept
+    return table.owner, values[:kept]
+
+
+cdef inline void _sort_by_insertion(Array row, uint64_t size) noexcept nogil:
+    cdef uint64_t i, place, value
+    for i in range(1, size):
+        place, value = i, item(row, i)
+        while place and item(row, place - 1) > value:
+            set_item(row, place, item(row, place - 1))
+            place -= 1
+        set_item(row, place, value)
+
+
+cdef inline uint64_t _move_distinct(Array row, uint64_t size, Array target) noexcept nogil:
+    """Returns how many there are. The target may overlap the row, but not start after it."""
+    cdef uint64_t count = 0, previous = 0, i, value
+    for i in range(size):
+        value = item(row, i)
+        set_item(target, count, value)
+        count += i == 0 or value != previous
+        previous = value
+    return count
+
+
 def encode_cells(values, offsets, valid, uint64_t first_row, universe, shift, int forced):
-    """The cells' offsets and bytes. `values` are unsigned, and all within the universe."""
+    """The cells' offsets and bytes. Each row is in order, and within the universe."""
     cdef _Rows rows = _Rows(offsets, valid, len(values))
     cdef View view = View(values), table = View(np.zeros(rows.count + 1, np.int64), True)
-    cdef Array members = Array(view.data, values.itemsize == 8), row
-    cdef ArraySource reused = ArraySource(None, 1)
-    cdef Source source
-    cdef uint64_t ordered[SHORT_ROW]
-    cdef Array tidy = Array(&ordered[0], True)  # given a bare array, Cython would copy its items
+    cdef Array members = Array(view.data, values.itemsize == 8)
+    cdef ArraySource source = ArraySource(None, 1)
     cdef uint64_t i = 0, row_shift
     cdef bytearray data = bytearray()
     try:
         for i in range(rows.count):
             if rows.valid[i]:
-                source, row = reused, array_from(members, rows.offsets[i])
-                if reused.point_at(row, rows.size(i)):
-                    pass
-                elif rows.size(i) <= SHORT_ROW:
-                    reused.point_at(tidy, _distinct(row, rows.size(i), ordered))
-                else:
-                    source = as_source(values[rows.offsets[i]:rows.offsets[i + 1]])
+                if not source.point_at(array_from(members, rows.offsets[i]), rows.size(i)):
+                    raise ValueError(f"row {first_row + i} changed while it was read")
                 row_shift = default_shift(source.runs) if shift is None else shift
                 data += stored_form(source, frame_for(source, universe, row_shift), forced)
             (<uint64_t*>table.data)[i + 1] = len(data)
     except LimitError as error:
         raise _in_row(error, first_row + i) from None
     return table.owner, data
-
-
-cdef uint64_t _distinct(Array row, uint64_t size, uint64_t* ordered) noexcept nogil:
-    """Put each of the row's values in `ordered` once, and return how many that makes."""
-    cdef uint64_t count = 0, i, place, value
-    for i in range(size):
-        place, value = count, item(row, i)
-        while place and ordered[place - 1] > value:
-            place -= 1
-        if place == 0 or ordered[place - 1] < value:
-            memmove(ordered + place + 1, ordered + place, 8 * (count - place))
-            ordered[place] = value
-            count += 1
-    return count
 
 
 def decode_cells(data, offsets, valid, uint64_t first_row, uint64_t spent, uint64_t max_count):

@@ -1,3 +1,5 @@
+from typing import Any
+
 import numpy as np
 from _typeshed import ReadableBuffer
 from numpy.typing import NDArray
@@ -19,3 +21,6 @@ def decode_cells(
     spent: int,
     max_count: int,
 ) -> tuple[NDArray[np.int64], NDArray[np.uint64]]: ...
+def sort_rows(
+    offsets: NDArray[np.int64], values: NDArray[Any]
+) -> tuple[NDArray[np.int64], NDArray[Any]]: ...
