@@ -1,0 +1,24 @@
+from typing import TypedDict, final, type_check_only
+
+import numpy as np
+from numpy.typing import NDArray
+
+@type_check_only
+class Group(TypedDict):
+    first: int
+    size: int
+    start: int
+    links: int
+    sets: int
+    bank: int
+
+@final
+class Bisection:
+    def __new__(
+        cls, order: NDArray[np.uint32], members: NDArray[np.uint32], stored: bool
+    ) -> Bisection: ...
+    def stop(self) -> None: ...
+    def whole(self, sizes: NDArray[np.uint32], owners: NDArray[np.uint32] | None) -> Group: ...
+    def attempt(self, group: Group, by_search: bool) -> int: ...
+    def split(self, group: Group, by_search: bool) -> list[Group]: ...
+    def finish(self, group: Group) -> None: ...
