@@ -13,7 +13,7 @@ from libc.string cimport memset
 from midset._codec.views cimport View
 from midset._collection.bisection_cut cimport bits_to_tell, divide, improve, saving
 from midset._collection.bisection_group cimport (
-    Arena, Cut, Group, Node, count_sides, fill_logarithms
+    Arena, Cut, Group, Node, count_sides, fill_logarithms,
 )
 from midset._collection.bisection_start cimport start_by_lean, start_by_search
 from midset._engine.memory cimport new_words
