@@ -1,23 +1,26 @@
 """Arrow columns: lists of integers to compressed sets, and back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import repeat
 from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._codec.foreign import list_chunks
+from midset._codec.foreign import as_arrow, is_a, is_list_column, is_table, list_chunks
+from midset._collection.intake_sets import gathered
+from midset._collection.parts import Batch, Part
 from midset._sets.csr import in_order, naming_rows
-from midset._sets.options import number_of, shift_of
+from midset._sets.options import encode, number_of, shift_of
 from midset._sets.rows import decode_cells, encode_cells
 from midset._sets.values import (
     DEFAULT_MAX_COUNT,
-    Unsigned,
     as_array,
     as_max_count,
     as_universe,
     as_unsigned,
     check_universe,
+    refuse_impostor,
 )
 
 try:
@@ -34,8 +37,9 @@ _CELLS = pa.large_binary()
 _SETS = pa.large_list(pa.uint64())
 
 # Types go by name, because the older releases of pyarrow do not have the views.
-_LISTS = ("list", "large_list", "fixed_size_list", "list_view", "large_list_view")
 _BINARIES = ("binary", "large_binary", "binary_view")
+
+_row_number = "row {}".format
 
 
 def compress_column(
@@ -46,21 +50,29 @@ def compress_column(
 ) -> "pa.Array | pa.ChunkedArray":
     """A column of integer lists as `large_binary`: each cell is `midset.compress` of its row.
 
-    Null rows stay null, and a chunked column keeps its chunks. The options are those of
-    `midset.compress`, and hold for every row.
+    Outside Arrow, a row is any set that `compress` takes. Null rows stay null, and a chunked
+    column keeps its chunks. The options are those of `compress`, and hold for every row.
     """
     universe, forced = as_universe(universe), number_of(model)
     shift = None if block is None else shift_of(block)
     column = _as_arrow(column, _SETS)
-    if str(column.type).partition("<")[0] not in _LISTS or not (
-        pa.types.is_integer(column.type.value_type) or pa.types.is_null(column.type.value_type)
-    ):
+    is_arrow = isinstance(column, pa.Array | pa.ChunkedArray)
+    if is_arrow and not is_list_column(column):
         raise TypeError(f"the column must hold lists of integers, and its type is {column.type}")
-    results = []
-    for first_row, batch, valid in _batches(column):
-        offsets, values = _flattened(batch, first_row, universe)
-        offsets, data = encode_cells(values, offsets, valid, first_row, universe, shift, forced)
-        results.append(_assembled(_CELLS, valid, [offsets, data]))
+    results, first_row = [], 0
+    try:
+        for part, valid in (_list_parts if is_arrow else _object_parts)(column, universe):
+            if isinstance(part, Batch):
+                rows = part.values, part.offsets, valid, first_row
+                cells = encode_cells(*rows, universe, shift, forced)
+                results.append(_assembled(_CELLS, valid, [*cells]))
+            else:
+                results.append(pa.array([encode(part, universe, block, model)], _CELLS))
+            first_row += len(valid)
+    except TypeError as error:
+        if getattr(error, "is_null", False):  # a column of the right type, with a wrong value
+            raise ValueError(*error.args) from None
+        raise
     return _shaped_like(column, results, _CELLS)
 
 
@@ -74,6 +86,8 @@ def decompress_column(
     """
     limit = as_max_count(max_count)
     column = _as_arrow(column, _CELLS)
+    if not isinstance(column, pa.Array | pa.ChunkedArray):
+        column = _as_arrow(pa.array(column), _CELLS)
     if str(column.type) not in _BINARIES:
         raise TypeError(f"the column must be binary, and its type is {column.type}")
     results, spent = [], 0
@@ -85,13 +99,21 @@ def decompress_column(
     return _shaped_like(column, results, _SETS)
 
 
-def _as_arrow(column: Any, if_untyped: "pa.DataType") -> "pa.Array | pa.ChunkedArray":
-    """A pandas partition that is empty or all null has no type to infer, and is still welcome."""
-    if isinstance(column, str | bytes | bytearray):
+def _as_arrow(column: Any, if_untyped: "pa.DataType") -> Any:
+    """An Arrow column for one that has such a type, and otherwise the rows as they were given."""
+    if isinstance(column, str | bytes | bytearray | Mapping) or is_table(column):
         raise TypeError(f"the column must be an Arrow array, not {type(column).__name__}")
+    refuse_impostor(column)
+    if is_a(column, "polars", "Series"):
+        is_alien = any(name in str(column.dtype) for name in ("Object", "Int128"))
+        column = column.to_list() if is_alien else column.to_arrow()
     if not isinstance(column, pa.Array | pa.ChunkedArray):
+        is_arrow = hasattr(column, "__arrow_c_array__") or hasattr(column, "__arrow_array__")
+        if not is_arrow and as_arrow(column) is None:
+            return column
         column = pa.array(column)
-    return column.cast(if_untyped) if pa.types.is_null(column.type) else column
+    # A partition that is empty or all null has no type to infer, and is still welcome.
+    return column.cast(if_untyped) if pa.types.is_null(column.type) else as_arrow(column)
 
 
 def _batches(column: Any) -> Iterator[tuple[int, "pa.Array", NDArray[np.bool_]]]:
@@ -102,18 +124,32 @@ def _batches(column: Any) -> Iterator[tuple[int, "pa.Array", NDArray[np.bool_]]]
         first_row += len(batch)
 
 
-def _flattened(
-    batch: "pa.Array", first_row: int, universe: int | None
-) -> tuple[NDArray[np.int64], Unsigned]:
-    """The offset of each row, and the values of those that are not null: checked, and in order."""
-    [(offsets, flat, _)] = list_chunks(batch)
-    try:
-        with naming_rows(offsets, "row {}".format, first_row):
+def _list_parts(column: Any, universe: int | None) -> Iterator[tuple[Part, NDArray[np.bool_]]]:
+    """Each chunk, checked and in order, with the mask of its rows that are valid."""
+    first_row = 0
+    for offsets, flat, nulls in list_chunks(column):
+        with naming_rows(offsets, _row_number, first_row):
             values = as_unsigned(as_array(flat))
             check_universe(values, universe)
-    except TypeError as null:  # the column's type is right, so it is a value that is wrong
-        raise ValueError(*null.args) from None
-    return in_order(offsets, values)
+        yield Batch(*in_order(offsets, values)), ~nulls
+        first_row += len(nulls)
+
+
+def _object_parts(column: Any, universe: int | None) -> Iterator[tuple[Part, NDArray[np.bool_]]]:
+    """The same for Python objects, whose type Arrow might fail to infer, or infer wrongly."""
+    valid: list[bool] = []
+
+    def rows() -> Iterator[Any]:
+        nulls = column.isna() if hasattr(column, "isna") else repeat(False)
+        for row, is_null in zip(column, nulls, strict=False):
+            is_there = row.is_valid if isinstance(row, pa.Scalar) else row is not None
+            valid.append(is_there and not is_null)
+            yield row if valid[-1] else ()
+
+    for part in gathered(rows(), universe, _row_number):
+        count = len(part) if isinstance(part, Batch) else 1
+        yield part, np.array(valid[:count])
+        del valid[:count]
 
 
 def _laid_out(batch: "pa.Array") -> tuple[Any, NDArray[np.int64]]:
@@ -134,4 +170,6 @@ def _assembled(
 
 
 def _shaped_like(column: Any, results: list["pa.Array"], kind: "pa.DataType") -> Any:
-    return pa.chunked_array(results, kind) if isinstance(column, pa.ChunkedArray) else results[0]
+    if isinstance(column, pa.ChunkedArray):
+        return pa.chunked_array(results, kind)
+    return results[0] if len(results) == 1 else pa.concat_arrays([pa.array([], kind), *results])

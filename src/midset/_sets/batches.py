@@ -4,11 +4,13 @@ from operator import index
 from typing import Any
 
 import numpy as np
+from bitarray import bitarray
 from numpy.typing import NDArray
 
 from midset._engine.decoder.stored import Stored
+from midset._engine.encoder.collect import refusal
 from midset._engine.query.batches import locate_sorted, select_sorted
-from midset._sets.values import Unsigned, as_array, as_unsigned, refuse_impostor
+from midset._sets.values import PLAIN, Unsigned, as_array, as_unsigned, check_flat, refuse_impostor
 
 
 def locate_many(stored: Stored, values: Any) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
@@ -27,36 +29,61 @@ def locate_many(stored: Stored, values: Any) -> tuple[NDArray[np.int64], NDArray
 
 
 def select_many(stored: Stored, indices: Any) -> Unsigned:
-    integers, count = _integers(indices), len(stored)
-    flat = integers.ravel()
-    for position in (flat.argmin(), flat.argmax()) if flat.size else ():
-        if not -count <= int(flat[position]) < count:
-            raise IndexError(
-                f"index {flat[position]} at position {position} is out of range for {count} members"
-            )
-    ranks = flat.astype(np.int64)
-    ranks[ranks < 0] += count
+    integers = _integers(indices)
+    ranks = _in_range(integers.ravel(), len(stored), "members")
     members, order = _sorted(ranks)
     select_sorted(stored, members)
     dtype = stored._decode(0, 0).dtype
     return _unsorted(members.astype(dtype, copy=False), order).reshape(integers.shape)
 
 
+def as_indices(indices: Any, count: int, things: str) -> NDArray[np.int64]:
+    """A list of places among `count` things, of which a negative one counts from the end."""
+    integers = _integers(indices)
+    check_flat(integers)
+    return _in_range(integers, count, things)
+
+
+def _in_range(flat: NDArray[Any], count: int, things: str) -> NDArray[np.int64]:
+    for position in (flat.argmin(), flat.argmax()) if flat.size else ():
+        if not -count <= int(flat[position]) < count:
+            raise IndexError(
+                f"index {flat[position]} at position {position} is out of range "
+                f"for {count} {things}"
+            )
+    places = flat.astype(np.int64)
+    places[places < 0] += count
+    return places
+
+
 def _integers(values: Any) -> NDArray[Any]:
     """An array of an integer type, or of Python ints where no such type holds them all."""
+    if isinstance(values, bitarray):
+        raise TypeError("a batch of queries takes integers, not a bitarray")
     if hasattr(values, "__array__"):
         array = as_array(values)
         if array.dtype.kind in "iu":
             return array
         if array.dtype.kind == "b":
             raise TypeError("a batch of queries takes integers, not Booleans")
-        return _integers(array.ravel().tolist()).reshape(array.shape)
-    refuse_impostor(values)
-    values = values if isinstance(values, list | tuple) else list(values)
+        flat = array.ravel()
+        flat = _integers(flat.tolist()) if flat.dtype == object else as_unsigned(flat)
+        return flat.reshape(array.shape)
+    if type(values) not in PLAIN:
+        refuse_impostor(values)
+        values = list(values)
     try:
         return as_unsigned(values)
-    except ValueError:
-        return np.array([index(value) for value in values], object)
+    except ValueError:  # an integer is out of range, which a query may be
+        return np.array([_integer(value, at) for at, value in enumerate(values)], object)
+
+
+def _integer(value: Any, position: int) -> int:
+    if type(value) is int:
+        return value
+    if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__"):
+        raise refusal(value, position, False)
+    return index(value)
 
 
 def _sorted(keys: NDArray[Any]) -> tuple[NDArray[np.uint64], NDArray[Any] | None]:

@@ -1,6 +1,6 @@
 """MidSet: a sorted frozenset that stays compressed."""
 
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Set
 from operator import index
 from typing import Any, SupportsIndex
 
@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from midset._engine.query import algebra
 from midset._engine.query.batches import frozenset_hash, mark
-from midset._engine.query.searchable import as_integer
 from midset._format.errors import LimitError
+from midset._sets.operands import without_strangers
+from midset._sets.operators import NoArithmetic, declined, is_array, unordered
 from midset._sets.sorted import Sorted
 from midset._sets.values import Values
 
@@ -21,7 +22,7 @@ _LARGEST_FROZENSET = 2**32
 _LONGEST_BITMAP = 2**36
 
 
-class MidSet(Sorted, Set[int]):
+class MidSet(Sorted, NoArithmetic, Set[int]):
     """An immutable, compressed set of integers in [0, 2**64), which answers queries in place.
 
     `values` and `universe` are as for `compress`. A query decodes one block of `block` members,
@@ -49,6 +50,10 @@ class MidSet(Sorted, Set[int]):
         bits = self.to_bitarray(length)
         return np.unpackbits(np.frombuffer(bits.tobytes(), np.uint8), count=len(bits)).view(bool)
 
+    def copy(self) -> "MidSet":
+        """The set itself, since it cannot change. A subclass, whose attributes can, is copied."""
+        return self if type(self) is MidSet else self.from_bytes(bytes(self))
+
     def __hash__(self) -> int:
         if len(self) > _LARGEST_FROZENSET:
             return hash((len(self), self[0], self[len(self) // 2], self[-1]))
@@ -60,26 +65,34 @@ class MidSet(Sorted, Set[int]):
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Set):
-            return NotImplemented
+            return False if is_array(other) else NotImplemented
         return len(self) == len(other) and self <= other
 
     def __le__(self, other: Set[Any]) -> bool:
-        if not isinstance(other, MidSet):
-            return Set.__le__(self, other)
-        return len(self) <= len(other) and algebra.result_is_empty(self, other, algebra.DIFFERENCE)
+        if isinstance(other, MidSet):
+            fits = len(self) <= len(other)
+            return fits and algebra.result_is_empty(self, other, algebra.DIFFERENCE)
+        return Set.__le__(self, other) if isinstance(other, Set) else unordered(other)
 
     def __ge__(self, other: Set[Any]) -> bool:
-        return other <= self if isinstance(other, MidSet) else Set.__ge__(self, other)
+        if isinstance(other, MidSet):
+            return other <= self
+        return Set.__ge__(self, other) if isinstance(other, Set) else unordered(other)
+
+    def __lt__(self, other: Set[Any]) -> bool:
+        return Set.__lt__(self, other) if isinstance(other, Set) else unordered(other)
+
+    def __gt__(self, other: Set[Any]) -> bool:
+        return Set.__gt__(self, other) if isinstance(other, Set) else unordered(other)
 
     def issubset(self, other: Iterable[Any]) -> bool:
         return self <= _possible_members(other)
 
     def issuperset(self, other: Iterable[Any]) -> bool:
-        other = _reusable(other)
-        try:
-            return self >= _as_set(other)
-        except (TypeError, ValueError):
-            return all(value in self for value in other)
+        if isinstance(other, MidSet):
+            return other <= self
+        members, has_strangers = without_strangers(other)
+        return not has_strangers and MidSet(members) <= self
 
     def isdisjoint(self, other: Iterable[Any]) -> bool:
         return algebra.result_is_empty(self, _possible_members(other), algebra.INTERSECTION)
@@ -97,76 +110,58 @@ class MidSet(Sorted, Set[int]):
     # Algebra. As with frozenset, the methods take any iterable and the operators only sets.
 
     def intersection(self, *others: Iterable[Any]) -> "MidSet":
-        result, *rest = sorted([self, *map(_possible_members, others)], key=len)
-        for other in rest:
-            result = _combine(result, other, algebra.INTERSECTION, like=self)
-        return result
+        return _combine([self, *map(_possible_members, others)], algebra.INTERSECTION)
 
     def union(self, *others: Values) -> "MidSet":
-        # In rounds of pairs, each member is merged lg(sets) times and not once for each set.
-        sets = [self, *map(_as_set, others)]
-        while len(sets) > 1:
-            pairs = zip(sets[::2], sets[1::2], strict=False)
-            merged = [_combine(first, second, algebra.UNION, like=self) for first, second in pairs]
-            sets = merged + sets[2 * len(merged) :]
-        return sets[0]
+        return _combine([self, *map(_as_set, others)], algebra.UNION)
 
     def difference(self, *others: Iterable[Any]) -> "MidSet":
-        result = self
-        for other in others:
-            result = _combine(result, _possible_members(other), algebra.DIFFERENCE, like=self)
-        return result
+        return _combine([self, *map(_possible_members, others)], algebra.DIFFERENCE)
 
     def symmetric_difference(self, other: Values) -> "MidSet":
-        return _combine(self, _as_set(other), algebra.SYMMETRIC_DIFFERENCE, like=self)
+        return _combine([self, _as_set(other)], algebra.SYMMETRIC_DIFFERENCE)
 
     def __and__(self, other: Set[Any]) -> "MidSet":
-        return self.intersection(other) if isinstance(other, Set) else NotImplemented
+        return self._operate("&", self.intersection, other)
 
     def __or__(self, other: Set[int]) -> "MidSet":  # type: ignore[override]
-        return self.union(other) if isinstance(other, Set) else NotImplemented
+        return self._operate("|", self.union, other)
 
     def __sub__(self, other: Set[Any]) -> "MidSet":
-        return self.difference(other) if isinstance(other, Set) else NotImplemented
+        return self._operate("-", self.difference, other)
 
     def __xor__(self, other: Set[int]) -> "MidSet":  # type: ignore[override]
-        return self.symmetric_difference(other) if isinstance(other, Set) else NotImplemented
-
-    def __rsub__(self, other: Set[int]) -> "MidSet":
-        return _as_set(other) - self if isinstance(other, Set) else NotImplemented
+        return self._operate("^", self.symmetric_difference, other)
 
     __rand__, __ror__, __rxor__ = __and__, __or__, __xor__  # type: ignore[assignment]
 
+    def __rsub__(self, other: Set[Any]) -> Set[Any]:
+        if not isinstance(other, Set):
+            return self._operate("-", self.difference, other)
+        members, has_strangers = without_strangers(other)
+        if not has_strangers:
+            return _as_set(members) - self
+        kind = set if isinstance(other, set) else frozenset
+        return kind(value for value in other if value not in self)
 
-def _combine(first: MidSet, second: MidSet, operation: int, like: MidSet) -> MidSet:
-    """The result has the block size of `like`, and its universe if that holds the result."""
-    source = algebra.combine(first, second, operation)
-    universe = like._universe if source.largest < (like._universe or 0) else None
-    return MidSet._from_source(source, universe, like._block)
+    @staticmethod
+    def _operate(symbol: str, method: Callable[[Any], "MidSet"], other: object) -> "MidSet":
+        return method(other) if isinstance(other, Set) else declined(symbol, other, method.__name__)
+
+
+def _combine(sets: list[MidSet], operation: int) -> MidSet:
+    """The result has the first set's block size, and its universe if that holds the result."""
+    first = sets[0]
+    if len(sets) == 1:
+        return first
+    source = algebra.combine_all(sets, operation)
+    universe = first._universe if source.largest < (first._universe or 0) else None
+    return MidSet._from_source(source, universe, first._block)
 
 
 def _as_set(values: Any) -> MidSet:
     return values if isinstance(values, MidSet) else MidSet(values)
 
 
-def _reusable(values: Iterable[Any]) -> Iterable[Any]:
-    return list(values) if isinstance(values, Iterator) else values
-
-
-def _possible_members(values: Iterable[Any]) -> MidSet:
-    """The values that a MidSet could hold. The rest can never match, so they are no error."""
-    values = _reusable(values)
-    if isinstance(values, range) and values:
-        values = _clipped(values if values.step > 0 else values[::-1])
-    try:
-        return _as_set(values)
-    except LimitError:
-        raise
-    except (TypeError, ValueError):
-        integers = map(as_integer, values)
-        return MidSet(value for value in integers if value is not None and 0 <= value < 2**64)
-
-
-def _clipped(values: range) -> range:
-    start = values.start if values.start >= 0 else values.start % values.step
-    return range(start, min(values.stop, 2**64), values.step)
+def _possible_members(values: Any) -> MidSet:
+    return values if isinstance(values, MidSet) else MidSet(without_strangers(values)[0])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from operator import index
+from types import MemberDescriptorType
 from typing import TYPE_CHECKING, Any, ClassVar, SupportsIndex, TypeVar
 
 import numpy as np
@@ -65,7 +66,21 @@ class Sorted(Searchable):
         return encode(stored_source(self, 0, len(self)), self._universe, self._block, None)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self).from_bytes, (bytes(self),)
+        return type(self).from_bytes, (bytes(self),), self.__getstate__()
+
+    def __getstate__(self) -> object:
+        """The attributes that a subclass has added, in the form that pickle and copy restore."""
+        if type(self).__module__ == "midset":
+            return None
+        slots = {
+            name: getattr(self, name)
+            for kind in type(self).__mro__
+            for name, member in vars(kind).items()
+            if isinstance(member, MemberDescriptorType)
+            if name != "_known_hash" and hasattr(self, name)
+        }
+        attributes = getattr(self, "__dict__", None) or None
+        return (attributes, slots) if slots else attributes
 
     def __repr__(self) -> str:
         if len(self) <= 8:
@@ -94,6 +109,9 @@ class Sorted(Searchable):
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:
             raise ValueError("compressed members cannot be viewed as an array without a copy")
+        is_integer = dtype is not None and np.dtype(dtype).kind in "iu"
+        if is_integer and len(self) and self[-1] > np.iinfo(dtype).max:
+            raise OverflowError(f"the member {self[-1]} does not fit in {np.dtype(dtype)}")
         return np.asarray(self.to_numpy(), dtype)
 
     def __iter__(self) -> Iterator[int]:

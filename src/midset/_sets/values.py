@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from io import IOBase
 from operator import index
+from types import GeneratorType
 from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
@@ -25,6 +26,8 @@ DEFAULT_MAX_COUNT = 2**30
 # The containers that hold just what iterating gives, and so need no look at the door.
 PLAIN = frozenset({list, tuple, set, frozenset})
 
+_KNOWN = (Stored, bitarray, range, GeneratorType)
+
 _UINT32, _UINT64 = np.dtype(np.uint32), np.dtype(np.uint64)
 
 
@@ -43,17 +46,22 @@ def as_max_count(max_count: SupportsIndex) -> int:
     return limit if limit < MAX_MEMBERS else MAX_MEMBERS
 
 
-def admit(values: Any) -> Any:
+def admit(values: Any, keep_nulls: bool = False) -> Any:
     """One set, or one column, as a plain array or else as the iterable that it is.
 
-    A Boolean array or a bitarray that comes out of here is a mask.
+    A Boolean array or a bitarray that comes out of here is a mask. With `keep_nulls`, a column is
+    left for the caller to unpack.
     """
-    if type(values) in PLAIN or isinstance(values, Stored | bitarray):
+    if type(values) in PLAIN or isinstance(values, _KNOWN):
+        return values
+    if type(values) is np.ndarray:
         return values
     if is_sparse(values) and values.ndim == 1:
         return _nonzero_places(values)
     refuse_impostor(values)
-    return as_array(values) if hasattr(values, "__array__") else values
+    if is_a(values, "pyarrow", "ListScalar"):
+        values = values.values
+    return as_array(values) if hasattr(values, "__array__") and not keep_nulls else values
 
 
 def refuse_impostor(values: Any) -> None:

@@ -24,7 +24,7 @@ cdef uint64_t _word(value, Py_ssize_t position) except? 0:
 
 
 def refusal(value, Py_ssize_t position, bint is_integer, universe=None):
-    """The error for a value that cannot be a member. It has the `position` as an attribute."""
+    """The error for a value that cannot be a member, with its `position` and `is_null`."""
     if is_integer:
         value = PyNumber_Index(value)
         shown = value if value.bit_length() < 1000 else f"of {value.bit_length()} bits"
@@ -35,7 +35,7 @@ def refusal(value, Py_ssize_t position, bint is_integer, universe=None):
         is_boolean = type(value) is bool or type(value) is NUMPY_BOOL
         hint = " (give a mask as a NumPy array or a bitarray)" if is_boolean else ""
         error = TypeError(f"value {brief(value)} at position {position} is not an integer{hint}")
-    error.position = position
+    error.position, error.is_null = position, value is None
     return error
 
 
