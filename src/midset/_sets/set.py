@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from midset._engine.query import algebra
 from midset._engine.query.batches import frozenset_hash, mark
 from midset._format.errors import LimitError
+from midset._sets.bitvector import BitVector
 from midset._sets.operands import without_strangers
 from midset._sets.operators import NoArithmetic, declined, is_array, unordered
-from midset._sets.sorted import Sorted
 from midset._sets.values import Values
 
 # No frozenset can be this large, so past it a hash has nothing to agree with, and can be quick.
@@ -22,7 +22,7 @@ _LARGEST_FROZENSET = 2**32
 _LONGEST_BITMAP = 2**36
 
 
-class MidSet(Sorted, NoArithmetic, Set[int]):
+class MidSet(BitVector, NoArithmetic, Set[int]):
     """An immutable, compressed set of integers in [0, 2**64), which answers queries in place.
 
     `values` and `universe` are as for `compress`. A query decodes one block of `block` members,
