@@ -71,6 +71,11 @@ def test_long_shared_prefixes(shared):
     check_strings(["k" * shared + tail for tail in ["", "a", "ab", "b" * 300]])
 
 
+def test_rare_symbols_with_long_codewords():
+    rare = "".join(f"aa{chr(point)}" for point in range(32, 96))
+    check_strings(["a" * 30000 + rare])
+
+
 def test_between_takes_any_range():
     keys = [f"{i:03}" for i in range(200)]
     table = opened(keys)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from midset import MidSet
 from midset._collection.keys import encode_keys, open_keys
 from midset._collection.merging import common_universe, merged
+from midset._collection.merging_keys import unite_keys
 from midset._collection.parts import Batch
 from midset._sets.values import as_source
 
@@ -109,6 +110,14 @@ def test_by_key(pool, data):
     expected = [set().union(*(each.get(key, ()) for each in inputs)) for key in keys]
     assert sets_of(intake.parts) == expected
     assert Input([], intake.keys())._keys.between(0, 99) == keys
+
+
+@given(st.sets(st.integers(0, 400), max_size=8))
+def test_a_few_strings_among_many(numbers):
+    many, few = [f"{i:03}" for i in range(1, 400, 2)], sorted(f"{i:03}" for i in numbers)
+    keys, holders = unite_keys(many, few)
+    assert keys == sorted({*many, *few})
+    assert holders.tolist() == [(key in many) + 2 * (key in few) for key in keys]
 
 
 def test_huge_runs_stay_unexpanded():

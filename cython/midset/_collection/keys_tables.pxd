@@ -1,5 +1,7 @@
-# The tables of string keys: the twin of midset/_coder/keys_tables.py.
+# What the writing and the reading of string keys share: the twin of midset/_coder/keys_tables.py.
 
+from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_GET_SIZE, PyByteArray_Resize
+from cpython.mem cimport PyMem_Calloc
 from libc.stdint cimport uint32_t, uint64_t, uint8_t
 
 from midset._codec.bits cimport Reader, Writer
@@ -61,3 +63,25 @@ cdef inline uint8_t read_symbol(Reader* reader, const Table* table) noexcept nog
 cdef inline Tree bound_tree() noexcept nogil:
     """The code of a table's size, less 1."""
     return tree_of(Code(4, 6), 255)
+
+
+cdef inline uint8_t clue(uint64_t length) noexcept:
+    return min(length, <uint64_t>255)
+
+
+cdef inline uint64_t least_bits(uint64_t size) noexcept:
+    return (size + BYTES_PER_BIT - 1) // BYTES_PER_BIT
+
+
+cdef inline void* zeroed(size_t count, size_t size) except NULL:
+    cdef void* memory = PyMem_Calloc(count, size)
+    if memory == NULL:
+        raise MemoryError
+    return memory
+
+
+cdef inline uint8_t* with_room(bytearray buffer, uint64_t size) except NULL:
+    """The start of `buffer`, which may have moved to hold `size` bytes."""
+    if size > <uint64_t>PyByteArray_GET_SIZE(buffer):
+        PyByteArray_Resize(buffer, 2 * size)
+    return <uint8_t*>PyByteArray_AS_STRING(buffer)

@@ -9,6 +9,8 @@ from libc.string cimport memcpy
 
 from midset._codec.views cimport View
 
+from math import isqrt
+
 import numpy as np
 
 cdef enum:
@@ -26,14 +28,20 @@ def unite_strings(list first not None, list second not None):
     """The union of two ascending lists, and its holders."""
     cdef bytearray holders = bytearray(len(first) + len(second))
     cdef uint8_t* held = holders
-    cdef Py_ssize_t i = 0, j = 0
+    cdef Py_ssize_t i = 0, j = 0, below = 0
+    # Where the second list is far shorter, one comparison can pass a stride of the first.
+    cdef Py_ssize_t stride = isqrt(len(first) // (len(second) + 1)) // 2
     cdef int order
     cdef list keys = []
     while i < len(first) or j < len(second):
-        if i < len(first) and j < len(second):
-            order = PyUnicode_Compare(first[i], second[j])
+        if i < below or j == len(second):
+            order = -1
+        elif i == len(first):
+            order = 1
+        elif 0 < stride < len(first) - i and PyUnicode_Compare(first[i + stride], second[j]) < 0:
+            order, below = -1, i + stride + 1
         else:
-            order = -1 if i < len(first) else 1
+            order = PyUnicode_Compare(first[i], second[j])
         held[len(keys)] = IN_FIRST * (order <= 0) | IN_SECOND * (order >= 0)
         keys.append(first[i] if order <= 0 else second[j])
         i += order <= 0

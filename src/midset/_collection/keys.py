@@ -11,13 +11,8 @@ import numpy as np
 from midset._codec.fields import read_number, write_number
 from midset._codec.streams import BitReader, BitWriter
 from midset._coder.keys_fitting import fit_tables
-from midset._collection.keys_blocks import (
-    Blocks,
-    Codebook,
-    count_events,
-    write_blocks,
-    write_tables,
-)
+from midset._collection.keys_reading import Blocks, Codebook
+from midset._collection.keys_writing import count_events, write_blocks, write_tables
 from midset._collection.parts import Keys
 from midset._engine.query.searchable import as_integer
 from midset._format.errors import CorruptDataError
