@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from midset import CorruptDataError, LimitError, MidSequence, compress
+from midset import CorruptDataError, LimitError, MidSequence, MidSet, compress
 from strategies import TOP, any_sets, blocks, real_sets, small_sets
 
 pa = pytest.importorskip("pyarrow")
@@ -127,6 +127,22 @@ def test_a_pandas_column():
     check(pd.Series(ROWS), ROWS)
     check(pd.Series(ROWS, dtype=pd.ArrowDtype(pa.list_(pa.int8()))), ROWS)
     assert decompress_column(pd.Series(cells_of(ROWS))).to_pylist() == sets_of(ROWS)
+
+
+def test_a_polars_column():
+    pl = pytest.importorskip("polars")
+    check(pl.Series(ROWS), ROWS)
+    check(pl.Series([[2**63], None], dtype=pl.List(pl.Int128)), [[2**63], None])
+    assert decompress_column(pl.Series(cells_of(ROWS))).to_pylist() == sets_of(ROWS)
+
+
+def test_rows_that_arrow_has_no_type_for():
+    pd = pytest.importorskip("pandas")
+    rows = [[2**63], None, MidSet([4]), range(2**40), None, {TOP - 1, 0}, np.array([False, True])]
+    assert compress_column(pd.Series(rows)).to_pylist() == cells_of(rows)
+    assert compress_column(pd.Series([[1], np.nan, pd.NA])).null_count == 2
+    with pytest.raises(ValueError, match="row 2: value None at position 1"):
+        compress_column([range(2**40), None, [1, None]])
 
 
 def test_a_stored_sequence_keeps_its_repeats():

@@ -127,7 +127,7 @@ def _run_numbers(chunk: Any) -> NDArray[np.intp]:
 
 
 def _from_polars(series: Any) -> NDArray[Any]:
-    if str(series.dtype) in ("Int128", "UInt128"):  # NumPy has no such type
+    if str(series.dtype).startswith(("Int128", "UInt128", "Struct")):  # NumPy has none of these
         return np.array(series.to_list(), object)
     return np.asarray(series.to_numpy())
 

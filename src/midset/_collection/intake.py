@@ -48,17 +48,17 @@ def take_in(
     if is_list_column(sets):
         return Intake(from_lists(sets, universe))
     refuse_impostor(sets)
-    if not hasattr(sets, "__array__"):
-        return Intake(gathered(iter(sets), universe, set_number))
-    return Intake(_from_array(sets, universe))
+    if isinstance(sets, np.ndarray) and sets.ndim == 2:
+        return Intake(_from_grid(sets, universe))
+    return Intake(gathered(iter(sets), universe, set_number))
 
 
-def _from_array(sets: Any, universe: int | None) -> Iterator[Part]:
+def _from_grid(sets: Any, universe: int | None) -> Iterator[Part]:
     array, nulls = unpack(sets)
     if nulls is not None:
-        row = np.argwhere(nulls)[0, 0]
-        raise TypeError(f"set {row}: {'it is' if nulls.ndim == 1 else 'it holds a'} null")
-    if array.ndim == 2 and array.dtype.kind in "iu" and array.flags.c_contiguous:
+        row, position = np.argwhere(nulls)[0]
+        raise TypeError(f"set {row}: the value at position {position} is null")
+    if array.dtype.kind in "iu" and array.flags.c_contiguous:
         return from_csr(np.arange(len(array) + 1) * array.shape[1], array.ravel(), universe)
     return gathered(iter(array), universe, set_number)
 

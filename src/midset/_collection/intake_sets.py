@@ -43,6 +43,8 @@ def gathered(sets: Iterator[Any], universe: int | None, name: Namer) -> Iterator
 def _members(values: Any, universe: int | None) -> bytearray | Source | Batch:
     """A short set as 64-bit words, and a long one as a part of its own."""
     if type(values) is not np.ndarray:
+        if values is None or isinstance(values, int | float | np.number):
+            raise TypeError(f"it is {'null' if values is None else 'a number'}, and not a set")
         values = admit(values)
     elif values.dtype.kind in "iu" and values.ndim == 1 and len(values) <= _LONGEST_LISTED:
         return collect(values.tolist())

@@ -8,6 +8,7 @@ from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
 from bitarray import bitarray
+from numpy import ndarray  # looking it up in the module is slow enough to show on short sets
 from numpy.typing import NDArray
 
 from midset._codec.foreign import is_a, is_sparse, is_table, unpack
@@ -26,7 +27,7 @@ DEFAULT_MAX_COUNT = 2**30
 # The containers that hold just what iterating gives, and so need no look at the door.
 PLAIN = frozenset({list, tuple, set, frozenset})
 
-_KNOWN = (Stored, bitarray, range, GeneratorType)
+_KNOWN = (range, Stored, bitarray, GeneratorType)
 
 _UINT32, _UINT64 = np.dtype(np.uint32), np.dtype(np.uint64)
 
@@ -52,14 +53,14 @@ def admit(values: Any, keep_nulls: bool = False) -> Any:
     A Boolean array or a bitarray that comes out of here is a mask. With `keep_nulls`, a column is
     left for the caller to unpack.
     """
-    if type(values) in PLAIN or isinstance(values, _KNOWN):
-        return values
-    if type(values) is np.ndarray:
+    if type(values) is ndarray or type(values) in PLAIN or isinstance(values, _KNOWN):
         return values
     if is_sparse(values) and values.ndim == 1:
         return _nonzero_places(values)
     refuse_impostor(values)
     if is_a(values, "pyarrow", "ListScalar"):
+        if not values.is_valid:
+            raise TypeError("values are a null, and not a list")
         values = values.values
     return as_array(values) if hasattr(values, "__array__") and not keep_nulls else values
 
@@ -82,8 +83,8 @@ def refuse_impostor(values: Any) -> None:
 
 def as_source(values: Values, universe: int | None = None, slope: int = 1) -> Source:
     """A set's members (slope 1), sorted and distinct, or a sequence's (slope 0), as they stand."""
-    if type(values) not in PLAIN and (type(values) is not np.ndarray or values.dtype.kind == "b"):
-        values = admit(values)
+    if values.dtype.kind == "b" if type(values) is ndarray else type(values) not in PLAIN:
+        values = values if isinstance(values, _KNOWN) else admit(values)
         source = unexpanded(values, universe, slope)
         if source is not None:
             return source
@@ -119,7 +120,7 @@ def as_column(values: Any) -> NDArray[Any]:
 
 def as_unsigned(values: Any) -> Unsigned:
     """Admitted values in their own order, as a contiguous array. It is a copy only if need be."""
-    if type(values) is not np.ndarray:
+    if type(values) is not ndarray:
         if isinstance(values, Stored):
             check_count(len(values), DEFAULT_MAX_COUNT)
             return values._decode(0, len(values))
@@ -154,7 +155,7 @@ def unexpanded(values: Any, universe: int | None, slope: int = 1) -> Source | No
         source = stored_source(values, 0, len(values))
     elif slope and isinstance(values, bitarray):
         source = bitmap_source(bitarray(values, endian="big").tobytes())
-    elif slope and isinstance(values, np.ndarray) and values.dtype.kind == "b":
+    elif slope and isinstance(values, ndarray) and values.dtype.kind == "b":
         check_flat(values)
         source = bitmap_source(np.packbits(values).tobytes())
     else:
