@@ -41,8 +41,8 @@ def run_session(session):
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, namespace = page.read_text(encoding="utf-8"), {}
-    for optional in ("pyarrow", "pyroaring"):
-        if f"import {optional}" in text:
+    for optional in ("duckdb", "pandas", "polars", "pyarrow", "pyroaring", "scipy"):
+        if f"import {optional}" in text or f"from {optional}" in text:
             pytest.importorskip(optional)
     for language, code in BLOCK.findall(text):
         if language == "python":

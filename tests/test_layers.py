@@ -37,7 +37,7 @@ def test_each_folder_says_what_its_job_is():
 
 
 def test_no_folder_imports_from_a_later_one():
-    order = [*LAYERS, *PUBLIC].index
+    order = [*LAYERS[:-1], *PUBLIC, LAYERS[-1]].index  # only the command uses the public names
     pairs = [(a, b) for a, b in imports() if folder(a) in LAYERS]
     assert len(pairs) > 100
     assert [(a, b) for a, b in pairs if order(folder(a)) < order(folder(b))] == []

@@ -3,12 +3,15 @@
 from midset._codec.finite_code import FiniteCode
 from midset._codec.streams import BitReader, BitWriter
 from midset._collection.collection import Collection
+from midset._collection.ordering import find_order
 from midset._format.errors import CorruptDataError, LimitError
 from midset._sets import pickling as _pickling
 from midset._sets.compression import compress, decompress
 from midset._sets.embedding import read_set, set_length, write_set
 from midset._sets.sequence import MidSequence
 from midset._sets.set import MidSet
+
+__version__ = "1.1.0"
 
 __all__ = [
     "BitReader",
@@ -21,6 +24,7 @@ __all__ = [
     "MidSet",
     "compress",
     "decompress",
+    "find_order",
     "read_set",
     "set_length",
     "write_set",

@@ -48,11 +48,10 @@ def test_round_trip(lists, block, data):
 
 
 @pytest.mark.parametrize("universe", [None, 10**6])
-def test_many_short_sets_share_models(universe, simd):
+def test_many_short_sets_are_smaller_together(universe, simd):
     lists = postings(1500)
     collection = Collection.from_bytes(stored(lists, universe))
     assert_holds(collection, lists)
-    assert len(collection._open.catalogue.frame.shared) > 10
     assert collection.nbytes < sum(len(midset.compress(each, universe)) - 5 for each in lists)
 
 

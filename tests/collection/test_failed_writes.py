@@ -17,10 +17,11 @@ CHILD = """
 import itertools, os, resource, signal, sys
 import numpy as np
 from midset import Collection
-from midset._collection import writing
+from midset._collection import storing, writing
 
 path, disaster, stage, call = sys.argv[1:]
-original, calls = getattr(writing, stage), itertools.count()
+module = storing if stage == "Spool" else writing
+original, calls = getattr(module, stage), itertools.count()
 
 def interrupted(*arguments):
     if next(calls) == int(call):
@@ -29,15 +30,15 @@ def interrupted(*arguments):
         resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))  # from now on, no file can grow
     return original(*arguments)
 
-setattr(writing, stage, interrupted)
+setattr(module, stage, interrupted)
 try:
-    Collection.write(path, np.random.default_rng(0).integers(2**60, size=(30, 1000)))
+    Collection.write(path, np.random.default_rng(0).integers(2**60, size=(150, 1000)))
 except OSError as error:
     sys.exit(error.errno)
 """
 
 each_stage = pytest.mark.parametrize(
-    ("stage", "call"), [("as_source", 20), ("write_record", 20), ("encode_catalogue", 0)]
+    ("stage", "call"), [("Spool", 0), ("_code", 1), ("encode_catalogue", 0)]
 )
 posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX limits and signals")
 

@@ -9,6 +9,7 @@ from itertools import product
 
 import pytest
 
+from format1 import file_of
 from fuzz.forging import sealed
 from fuzz.seeds import collection
 from midset import BitWriter, CorruptDataError, LimitError, compress
@@ -16,7 +17,6 @@ from midset._codec.fields import write_number
 from midset._coder import stored as reference
 from midset._coder.choice import write_choice
 from midset._coder.record import encode_record
-from midset._collection.catalogue import HEADER, Catalogue, encode_catalogue
 from midset._format.constants import FAMILY, MAX_BLOCKS, MAX_MEMBERS, MAX_STEPS, VERSION
 from midset._format.frame import Frame
 from strategies import TOP
@@ -89,9 +89,7 @@ def in_collection(record, frame, members, sets=1, payload_size=None):
     """A collection whose last set is `record`. Any sets before it take no bits."""
     payload, index = record.tobytes(), sequence_of([(0, sets), (len(record), 1)])
     size = len(payload) if payload_size is None else payload_size
-    catalogue = Catalogue(frame, True, members, size, sealed(payload)[-4:])
-    body = HEADER + payload + index
-    return body + encode_catalogue(catalogue, len(body))
+    return file_of(payload, index, frame, True, members, size)
 
 
 def frame(slope=1, shift=7):
@@ -116,14 +114,18 @@ ENGINES = ["compiled", "python"]
 def test_a_claim_of_many_values_or_blocks(steps, shift, layout, error):
     record = claim(steps, layout)
     data = {slope: alone(record, frame(slope, shift)) for slope in (0, 1)}
-    data["collection"] = in_collection(record, frame(1, shift), members=1)
+    data["collection"] = in_collection(record, frame(1, shift), members=steps - 1)
+    data["understated"] = in_collection(record, frame(1, shift), members=1)
     expected = {
         "MidSequence.from_bytes(data[0])": error,
         "MidSet.from_bytes(data[1])": error,
         "load(data['collection'])[0]": error,
         "load(data['collection']).verify()": error,
-        "load(data['collection']).to_csr()": error,
-        "load(data['collection']).to_csr(engine='python')": CorruptDataError,
+        "load(data['collection']).to_csr()": LimitError,
+        "load(data['understated'])[0]": error,
+        "load(data['understated']).verify()": CorruptDataError,
+        "load(data['understated']).to_csr()": CorruptDataError,
+        "load(data['understated']).to_csr(engine='python')": CorruptDataError,
     }
     for slope, engine in product((0, 1), ENGINES):
         expected[f"decompress(data[{slope}], engine={engine!r})"] = LimitError

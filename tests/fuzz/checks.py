@@ -92,7 +92,7 @@ def _check_collection(collection, with_python):
         offsets, values = collection.to_csr(max_count, engine)
         return [values[start:stop].tolist() for start, stop in pairwise(offsets)]
 
-    sets, members = attempt(rows, MANY, "compiled"), collection._open.catalogue.members
+    sets, members = attempt(rows, MANY, "compiled"), collection._open.members
     if with_python and members <= FEW:
         assert sets == attempt(rows, FEW, "python")
     if members <= MANY:

@@ -5,7 +5,9 @@ from contextlib import suppress
 from midset import BitReader, CorruptDataError, LimitError
 from midset._codec.fields import read_frame, read_number
 from midset._coder.record import read_members
-from midset._collection.catalogue import HEADER, _read_catalogue
+from midset._collection import catalogue
+from midset._collection.envelope import HEADER_SIZE
+from midset._collection.format1 import contents as format1
 from midset._engine.kernel.dispatch import crc32c
 from midset._files.native import is_stored
 from midset._format.constants import FAMILY, REGION
@@ -32,17 +34,17 @@ def resealed(data):
     if data[:1] != bytes([FAMILY]):
         return sealed(data[:-4])
     offset = int.from_bytes(data[-12:-4], "big")
-    try:
-        size = _read_catalogue(data[offset:-12]).payload_size
-    except CorruptDataError:
-        body, ending = data[:offset], data[offset:-4]
-    else:
-        end = len(HEADER) + size
-        payload = data[len(HEADER) : end]
-        checksums = b"".join(sealed(payload[i : i + REGION])[-4:] for i in range(0, size, REGION))
-        body = data[:end] + sealed(data[end : offset - 4])
-        ending = data[offset : -12 - len(checksums)] + checksums + data[-12:-4]
-    return body + sealed(data[: len(HEADER)] + ending)[len(HEADER) :]
+    head, body, ending = data[:HEADER_SIZE], data[HEADER_SIZE:offset], data[offset:-12]
+    with suppress(CorruptDataError):
+        if head[-1] == 1:
+            size = format1.read_catalogue(ending).payload_size
+            body = body[:size] + sealed(body[size:-4])
+        else:
+            size = sum(catalogue.read_catalogue(ending, len(body)).counts.sections)
+        regions = [body[i : min(i + REGION, size)] for i in range(0, size, REGION)]
+        checksums = b"".join(sealed(region)[-4:] for region in regions)
+        ending = ending[: len(ending) - len(checksums)] + checksums
+    return head + body + sealed(head + ending + data[-12:-4])[HEADER_SIZE:]
 
 
 def _trimmed(data):

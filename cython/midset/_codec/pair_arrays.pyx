@@ -9,6 +9,8 @@ from midset._codec.views cimport View
 
 import numpy as np
 
+from midset._codec.foreign import is_sparse, is_table, unpack
+
 
 @cython.internal
 cdef class Words:
@@ -26,10 +28,15 @@ cdef class Words:
 
 
 cdef as_words(numbers, str name):
-    if hasattr(numbers, "__array__") and not np.ma.is_masked(numbers):
-        array = np.asarray(numbers)
+    if is_table(numbers) or is_sparse(numbers):
+        raise TypeError(f"{name} must be one column of integers, not {type(numbers).__name__}")
+    if hasattr(numbers, "__array__"):
+        array, nulls = unpack(numbers)
+        if nulls is not None:
+            raise TypeError(f"{name}[{np.argmax(nulls)}] must be an integer, not null")
         if array.ndim == 1 and array.dtype.kind in "iu" and array.min(initial=0) >= 0:
             return np.require(array, np.uint64, "CA")
+        numbers = array
     # One by one: NumPy would take a list of large integers through floats.
     return np.array(
         [as_word(number, f"{name}[{at}]") for at, number in enumerate(numbers)], np.uint64

@@ -1,12 +1,15 @@
 """The small fields of headers and catalogues: numbers, the rules of a model, and frames."""
 
+from itertools import product
+
 from midset._codec.finite_code import FiniteCode
 from midset._codec.streams import BitReader, BitWriter
-from midset._format.constants import LONGEST_SHIFT
-from midset._format.frame import Frame
+from midset._format.constants import LONGEST_SHIFT, SHARED_DEPTHS
+from midset._format.frame import HEIGHTS, PLAIN, STARTS, Frame
 from midset._format.models import RULES, Model
 
 _WIDTH = FiniteCode(3)
+_SHARERS = list(product((PLAIN, HEIGHTS, STARTS), range(1, SHARED_DEPTHS + 1)))
 
 
 def write_number(writer: BitWriter, number: int) -> None:
@@ -44,6 +47,17 @@ def read_rules(reader: BitReader, depth: int) -> Model:
         changes = level == 0 or reader.read(1)
         rules.append(reader.read_balanced(RULES) if changes else rules[-1])
     return tuple(rules)
+
+
+def write_shared(writer: BitWriter, shared: dict[tuple[int, int], Model]) -> None:
+    """Write the models that a collection's records share, by role and depth."""
+    for key in _SHARERS:
+        writer.write(key in shared, 1)
+        write_rules(writer, shared.get(key, ()))
+
+
+def read_shared(reader: BitReader) -> dict[tuple[int, int], Model]:
+    return {(role, depth): read_rules(reader, depth) for role, depth in _SHARERS if reader.read(1)}
 
 
 def write_frame(writer: BitWriter, frame: Frame) -> None:

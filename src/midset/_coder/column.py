@@ -13,7 +13,7 @@ from midset._codec.fields import read_number, write_number
 from midset._codec.streams import BitReader, BitWriter
 from midset._coder.choice import Choice, model_of, read_choice, write_choice
 from midset._coder.fitting import candidates
-from midset._coder.subset import read_subset, subset, write_subset
+from midset._coder.subset import by_level, read_subset, subset, write_subset
 from midset._format.errors import CorruptDataError, check_size
 from midset._format.models import Model
 
@@ -33,14 +33,14 @@ def _encode_with(choice: Choice, values: list[int], shift: int, shared: Model | 
     writer = BitWriter()
     write_choice(writer, choice, steps, shared)
     if steps <= block:
-        write_subset(writer, values, steps, model)
+        write_subset(writer, values, steps, by_level(model))
         return writer.bits()
 
-    write_subset(writer, subset(values, block), steps, model, shift)
+    write_subset(writer, subset(values, block), steps, by_level(model), shift)
     area, offsets = BitWriter(), [0]
     for start in range(0, steps, block):
         part = values[start : start + block + 1]
-        write_subset(area, part, len(part) - 1, model)
+        write_subset(area, part, len(part) - 1, by_level(model))
         offsets.append(area.position)
     write_number(writer, area.position)
     # With a bit or more for each block, a few bytes cannot ask for a huge directory.
@@ -55,17 +55,17 @@ def read_column(
     model = model_of(read_choice(reader, steps, shared), shared)
     block = 1 << shift
     if steps <= block:
-        return read_subset(reader, ends, steps, model)
+        return read_subset(reader, ends, steps, by_level(model))
 
     starts = range(0, steps, block)
     check_size(steps, shift)
     _check_bits_left(reader, len(starts))
-    bounds = read_subset(reader, ends, steps, model, shift)
+    bounds = read_subset(reader, ends, steps, by_level(model), shift)
     size = read_number(reader)
     offsets = read_column(reader, (0, size), len(starts), UNCUT)
     area, values = reader.position, bounds[:1]
     for start, block_ends, stop in zip(starts, pairwise(bounds), offsets[1:], strict=True):
-        values += read_subset(reader, block_ends, min(block, steps - start), model)[1:]
+        values += read_subset(reader, block_ends, min(block, steps - start), by_level(model))[1:]
         if reader.position != area + stop:
             raise CorruptDataError("damaged data: a block does not end where the next begins")
     for _ in range(size, len(starts)):

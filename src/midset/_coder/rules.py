@@ -10,7 +10,7 @@ from functools import cache
 
 from midset._codec.finite_code import FiniteCode
 from midset._codec.streams import BitReader, BitWriter
-from midset._format.models import CENTRE, EDGES, FOLDS, HIGH, LINEAR_SCALES, SCALES
+from midset._format.models import CENTRE, EDGES, FOLDS, HIGH, LINEAR_SCALES, POWER_SCALES, SCALES
 
 
 def fold(kind: int, offset: int, bound: int, centre: int) -> int:
@@ -83,9 +83,29 @@ class Log:
 
 
 @dataclass(frozen=True)
+class Power:
+    """Codes how often 1 doubles before it passes the place, then where the place is.
+
+    Small places stay cheap however wide the bound, which suits counts and distances.
+    """
+
+    code: FiniteCode
+
+    def write(self, writer: BitWriter, place: int, bound: int) -> None:
+        doublings = (place + 1).bit_length() - 1
+        start = (1 << doublings) - 1
+        self.code.write(writer, doublings, (bound + 1).bit_length() - 1)
+        writer.write_balanced(place - start, min(start, bound - start) + 1)
+
+    def read(self, reader: BitReader, bound: int) -> int:
+        start = (1 << self.code.read(reader, (bound + 1).bit_length() - 1)) - 1
+        return start + reader.read_balanced(min(start, bound - start) + 1)
+
+
+@dataclass(frozen=True)
 class Rule:
     kind: int
-    scale: Linear | Log
+    scale: Linear | Log | Power
 
     def write(self, writer: BitWriter, offset: int, bound: int, centre: int) -> None:
         self.scale.write(writer, fold(self.kind, offset, bound, centre), bound)
@@ -98,4 +118,7 @@ RULE = [
     Rule(kind, Linear(scale + 1) if scale < LINEAR_SCALES else Log(code_of(scale - LINEAR_SCALES)))
     for kind in range(FOLDS)
     for scale in range(SCALES)
+]
+BUNDLE_RULE = RULE + [
+    Rule(kind, Power(code_of(shift))) for kind in range(FOLDS) for shift in range(POWER_SCALES)
 ]

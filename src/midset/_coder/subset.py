@@ -16,13 +16,24 @@ This is the interpolative coding of Moffat and Stuiver, with splits at powers of
 Larsson's finite-universe code for the offsets (see `rules`).
 """
 
+from collections.abc import Callable
+
 from midset._codec.streams import BitReader, BitWriter
-from midset._coder.rules import RULE
+from midset._coder.rules import RULE, Rule
 from midset._format.models import Model, rule_at
+
+# Gives a midpoint its rule, from its level, whether it is the first of that level, whether it has
+# the last value for a neighbour, and its bound.
+RuleFor = Callable[[int, bool, bool, int], Rule]
+
+
+def by_level(model: Model) -> RuleFor:
+    """The rules of a single set, which look at the level alone."""
+    return lambda level, *_: RULE[rule_at(model, level)]
 
 
 def write_subset(
-    writer: BitWriter, values: list[int], steps: int, model: Model, level: int = 0
+    writer: BitWriter, values: list[int], steps: int, rule_for: RuleFor, level: int = 0
 ) -> None:
     """Write all of `values` but its two ends.
 
@@ -30,25 +41,25 @@ def write_subset(
     """
     if len(values) <= 2:
         return
-    write_subset(writer, subset(values, 2), steps, model, level + 1)
-    rule = RULE[rule_at(model, level)]
+    write_subset(writer, subset(values, 2), steps, rule_for, level + 1)
     for i in range(1, len(values) - 1, 2):
         low, bound = values[i - 1], values[i + 1] - values[i - 1]
+        rule = rule_for(level, i == 1, i == len(values) - 2, bound)
         rule.write(writer, values[i] - low, bound, expected(bound, i, steps, level))
 
 
 def read_subset(
-    reader: BitReader, ends: tuple[int, int], steps: int, model: Model, level: int = 0
+    reader: BitReader, ends: tuple[int, int], steps: int, rule_for: RuleFor, level: int = 0
 ) -> list[int]:
     """Read the `values` that `write_subset` wrote, given their two ends."""
     count = -(-steps >> level) + 1
     if count <= 2:
         return list(ends[:count])
-    known = read_subset(reader, ends, steps, model, level + 1)
+    known = read_subset(reader, ends, steps, rule_for, level + 1)
     values = [known[(i + 1) // 2] for i in range(count)]  # the odd places are filled in below
-    rule = RULE[rule_at(model, level)]
     for i in range(1, count - 1, 2):
         low, bound = values[i - 1], values[i + 1] - values[i - 1]
+        rule = rule_for(level, i == 1, i == count - 2, bound)
         values[i] = low + rule.read(reader, bound, expected(bound, i, steps, level))
     return values
 

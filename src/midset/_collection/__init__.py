@@ -1,5 +1,5 @@
 """Many sets in one file, with access to each.
 
-`collection` is the public class. `catalogue` frames the file, `writing` fills it, `contents` reads
-it, and `atomic` puts it in place.
+`collection` is the public class. `envelope` and `catalogue` frame the file, `writing` fills it,
+`reading` reads it, and `atomic` puts it in place.
 """

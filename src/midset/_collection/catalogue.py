@@ -1,88 +1,149 @@
-"""The frame of a collection file, which is all that opening one has to read.
-
-    magic, version | payload | index | catalogue | offset of the catalogue | checksum
-
-Everything that is not known until the last set is written comes after the payload, so a
-collection can be written to a pipe. docs/format.md has the fields.
-"""
+"""The catalogue of format 2, which is all that opening a file has to read; see docs/format.md."""
 
 from dataclasses import dataclass, replace
-from itertools import product
+from typing import Literal, NamedTuple, get_args
 
 from midset._codec.fields import (
     read_frame,
     read_number,
-    read_rules,
+    read_shared,
     write_frame,
     write_number,
-    write_rules,
+    write_shared,
 )
 from midset._codec.streams import BitReader, BitWriter
-from midset._engine.kernel.dispatch import crc32c
-from midset._format.constants import COLLECTION_MAGIC, FAMILY, REGION, SHARED_DEPTHS, VERSION
-from midset._format.errors import CorruptDataError, check_version
-from midset._format.frame import HEIGHTS, PLAIN, STARTS, Frame
+from midset._format.constants import MAX_ORDERED, MAX_ORDERED_PER_BYTE
+from midset._format.contexts import CONTEXTS
+from midset._format.errors import CorruptDataError
+from midset._format.frame import Frame, frame_of
+from midset._format.models import BUILT_IN, BUNDLE_RULES
+from midset._sets.embedding import read_set, write_set
 
-HEADER = COLLECTION_MAGIC + bytes([VERSION])
+Pivot = Literal["none", "number", "key"]
+Ordering = Literal["none", "declined", "ids", "graph"]  # declined: asked for, but no smaller
 
-_FOOTER = 12
-_MODEL_KEYS = list(product((PLAIN, HEIGHTS, STARTS), range(1, SHARED_DEPTHS + 1)))
+FIRST_RULE = BUILT_IN["flat"][0]  # the table is told by its changes, starting from this
+
+
+class Counts(NamedTuple):
+    sets: int
+    members: int
+    entries: int  # of the index
+    landmarks: int
+    payload_bits: int
+    index_size: int  # these three in bytes
+    keys_size: int
+    order_size: int
+    ordered: int  # the ids in the order
+
+    @property
+    def sections(self) -> list[int]:
+        """The sizes of the payload, the index, the keys and the order."""
+        return [-(-self.payload_bits // 8), self.index_size, self.keys_size, self.order_size]
 
 
 @dataclass(frozen=True)
 class Catalogue:
-    frame: Frame
-    wide: bool  # whether any member needs more than 32 bits
-    members: int
-    payload_size: int
-    checksums: bytes  # four for each region of the payload
+    frame: Frame  # this and the largest member are in the caller's own ids
+    largest: int
+    counts: Counts
+    columns: int | None
+    ordering: Ordering
+    pivot: Pivot
+    rules: bytes
+    checksums: bytes  # four for each region of the body
+
+    @property
+    def stored_largest(self) -> int:
+        return self.counts.ordered - 1 if self.counts.ordered else self.largest
+
+    @property
+    def stored_frame(self) -> Frame:
+        if not self.counts.ordered:
+            return self.frame
+        return replace(
+            ordered_frame(self.counts.ordered, self.frame.shift), shared=self.frame.shared
+        )
 
 
-def encode_catalogue(catalogue: Catalogue, offset: int) -> bytes:
-    """The end of a file, for a catalogue that starts at `offset`."""
+def ordered_frame(ordered: int, shift: int) -> Frame:
+    """The frame of the records, where their ids are places in an order."""
+    return frame_of(1, ordered - 1, ordered, shift)
+
+
+def may_order(ordered: int, body_size: int) -> bool:
+    return ordered <= min(MAX_ORDERED, MAX_ORDERED_PER_BYTE * body_size)
+
+
+def encode_catalogue(catalogue: Catalogue) -> bytes:
     writer = BitWriter()
     write_frame(writer, catalogue.frame)
-    writer.write(catalogue.wide, 1)
-    write_number(writer, catalogue.members)
-    write_number(writer, catalogue.payload_size)
-    for key in _MODEL_KEYS:
-        writer.write(key in catalogue.frame.shared, 1)
-        write_rules(writer, catalogue.frame.shared.get(key, ()))
-    data = writer.bits().tobytes() + catalogue.checksums + offset.to_bytes(8, "big")
-    return data + crc32c(data, crc32c(HEADER)).to_bytes(4, "big")
+    writer.write_balanced(catalogue.largest, catalogue.frame.ceiling + 1)
+    for count in catalogue.counts:
+        write_number(writer, count)
+    writer.write(catalogue.columns is not None, 1)
+    if catalogue.columns is not None:
+        write_number(writer, catalogue.columns)
+    writer.write(get_args(Ordering).index(catalogue.ordering), 2)
+    writer.write_balanced(get_args(Pivot).index(catalogue.pivot), 3)
+    write_shared(writer, catalogue.frame.shared)
+    _write_table(writer, catalogue.rules)
+    return writer.bits().tobytes() + catalogue.checksums
 
 
-def split_file(data: memoryview) -> tuple[memoryview, memoryview, Catalogue]:
-    """The payload, the index and the catalogue. Only the catalogue has been checked."""
-    start = len(HEADER)
-    _check_header(bytes(data[:start]))
-    offset = int.from_bytes(data[-_FOOTER:-4], "big")
-    if not start <= offset <= len(data) - _FOOTER:
-        raise CorruptDataError("damaged data: the collection does not end with its catalogue")
-    if crc32c(data[offset:-4], crc32c(data[:start])) != int.from_bytes(data[-4:], "big"):
-        raise CorruptDataError("damaged data: the catalogue's checksum does not match")
-    catalogue = _read_catalogue(bytes(data[offset:-_FOOTER]))
-    end = start + catalogue.payload_size
-    if end > offset:
-        raise CorruptDataError("damaged data: the payload runs into the catalogue")
-    return data[start:end], data[end:offset], catalogue
-
-
-def _check_header(header: bytes) -> None:
-    if header and FAMILY < header[0] <= FAMILY + 15:
-        raise CorruptDataError("this is damaged, or a single set: use decompress or MidSet")
-    if header[:-1] != COLLECTION_MAGIC:
-        raise CorruptDataError("this is not a midset collection")
-    check_version(header[-1])
-
-
-def _read_catalogue(data: bytes) -> Catalogue:
+def read_catalogue(data: bytes, body_size: int) -> Catalogue:
     reader = BitReader(data)
-    frame, wide = read_frame(reader), bool(reader.read(1))
-    members, payload_size = read_number(reader), read_number(reader)
-    shared = {key: read_rules(reader, key[1]) for key in _MODEL_KEYS if reader.read(1)}
+    frame = read_frame(reader)
+    largest = reader.read_balanced(frame.ceiling + 1)
+    counts = Counts(*(read_number(reader) for _ in Counts._fields))
+    columns = read_number(reader) if reader.read(1) else None
+    ordering, pivot = get_args(Ordering)[reader.read(2)], get_args(Pivot)[reader.read_balanced(3)]
+    frame, rules = replace(frame, shared=read_shared(reader)), _read_table(reader)
     padding = reader.read(-reader.position % 8)
     checksums = data[reader.position // 8 :]
-    if padding or not frame.slope or len(checksums) != 4 * -(-payload_size // REGION):
+    catalogue = Catalogue(frame, largest, counts, columns, ordering, pivot, rules, checksums)
+    if padding or not _adds_up(catalogue, body_size):
         raise CorruptDataError("damaged data: the catalogue does not add up")
-    return Catalogue(replace(frame, shared=shared), wide, members, payload_size, checksums)
+    return catalogue
+
+
+def _adds_up(catalogue: Catalogue, body_size: int) -> bool:
+    """Each entry and each set takes a bit or more, which bounds what they make us allocate."""
+    counts, is_ordered = catalogue.counts, catalogue.ordering in ("ids", "graph")
+    return (
+        catalogue.frame.slope == 1
+        and sum(counts.sections) == body_size
+        and counts.landmarks
+        <= counts.entries
+        <= counts.sets
+        <= counts.payload_bits - counts.entries
+        and bool(counts.entries) == bool(counts.payload_bits)
+        and (counts.members > 0 or catalogue.largest == 0)
+        and (counts.sets > 0 or counts.members == 0)
+        and (
+            catalogue.columns is None or catalogue.columns > catalogue.largest or not counts.members
+        )
+        and (catalogue.pivot != "key" or counts.keys_size > 0)
+        and is_ordered == bool(counts.ordered) == bool(counts.order_size)
+        and (catalogue.ordering != "graph" or counts.ordered == counts.sets)
+        and may_order(counts.ordered, body_size)
+    )
+
+
+def _write_table(writer: BitWriter, rules: bytes) -> None:
+    before = bytes([FIRST_RULE]) + rules
+    changes = [context for context, rule in enumerate(rules) if rule != before[context]]
+    write_number(writer, len(changes))
+    write_set(writer, changes, CONTEXTS)
+    for context in changes:
+        writer.write_balanced(rules[context], BUNDLE_RULES)
+
+
+def _read_table(reader: BitReader) -> bytes:
+    count = read_number(reader)
+    if count > CONTEXTS:
+        raise CorruptDataError("damaged data: the table has more rules than contexts")
+    rules, rule = b"", FIRST_RULE
+    for context in read_set(reader, count, CONTEXTS).tolist():
+        rules, rule = rules.ljust(context, bytes([rule])), reader.read_balanced(BUNDLE_RULES)
+    return rules.ljust(CONTEXTS, bytes([rule]))

@@ -2,82 +2,142 @@
 
 import mmap
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
-from operator import index as as_index
-from typing import TYPE_CHECKING, Any, BinaryIO, SupportsIndex, overload
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.atomic import replacing
+from midset._collection import reading
+from midset._collection.catalogue import Ordering
 from midset._collection.contents import Contents
-from midset._collection.writing import write_collection
-from midset._format.errors import check_count
+from midset._collection.envelope import version_of
+from midset._collection.format1.contents import Format1
+from midset._collection.format2 import Format2
+from midset._collection.intake import take_in
+from midset._collection.keys import KeyTable
+from midset._collection.keys_mapping import ByKey
+from midset._collection.matrices import pattern_of
+from midset._collection.merging import common_universe, merged
+from midset._collection.parts import BATCH, Intake, Part
+from midset._collection.storing import Target, folder_of, store
+from midset._collection.walker import Walker
+from midset._collection.workers import as_threads
+from midset._sets.batches import as_indices
 from midset._sets.compression import Engine
+from midset._sets.operands import possible_members
 from midset._sets.options import is_compiled, shift_of
 from midset._sets.set import MidSet
-from midset._sets.values import (
-    DEFAULT_MAX_COUNT,
-    Unsigned,
-    Values,
-    as_array,
-    as_max_count,
-    as_universe,
-    as_unsigned,
-)
+from midset._sets.values import DEFAULT_MAX_COUNT, Unsigned, Values, as_max_count, as_universe
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
+Path = str | os.PathLike[str]
+
 
 class Collection(Sequence[MidSet]):
-    """Many sets in one file, with models that they share. Get one from `open` or `from_bytes`."""
+    """Many sets in one file, each within reach. Get one from `open` or `from_bytes`."""
 
     _contents: Contents | None
+    _origin: tuple[str, int, bytes] | None = None  # a path, and what was there
 
     def __init__(self) -> None:
         raise TypeError("use Collection.open or Collection.from_bytes")
 
     @staticmethod
     def write(
-        path: str | os.PathLike[str] | BinaryIO,
-        sets: Iterable[Values] | Values,
+        path: Target,
+        sets: Iterable[Values] | Mapping[Any, Values] | Values | Intake,
         universe: SupportsIndex | None = None,
         block: SupportsIndex = 128,
         *,
         offsets: Values | None = None,
+        by: Iterable[Any] | None = None,
+        reorder: bool = False,
+        threads: SupportsIndex = 1,
     ) -> None:
-        """Write `sets`, each in any form that `compress` takes, to a path or a binary file.
+        """Write `sets` to a path or a binary file. A file is replaced only once all is written.
 
-        With `offsets`, `sets` is the flat array of CSR form, and set i is its part from
-        offsets[i] up to offsets[i + 1]. A file at `path` is replaced only once all is written.
+        `sets` is an iterable of sets, each in any form that `compress` takes; a mapping from keys
+        to sets; a column of lists; or a SciPy sparse matrix. With `offsets`, it is the flat array
+        of CSR form. With `by`, it is a column of ids, and `by` the column of their keys.
+
+        `reorder` stores the ids under other numbers where that is smaller, and changes no answer.
         """
-        each: Any = sets if offsets is None else _rows(sets, offsets)
-        universe, shift = as_universe(universe), shift_of(block)
-        if not isinstance(path, str | os.PathLike):
-            return write_collection(path, each, universe, shift, None)
-        with replacing(path) as file:
-            write_collection(file, each, universe, shift, os.path.dirname(os.path.abspath(path)))
+        universe, shift, threads = as_universe(universe), shift_of(block), as_threads(threads)
+        given = sets._intake() if isinstance(sets, Collection) and offsets is by is None else sets
+        intake = take_in(
+            given,
+            offsets=offsets,
+            by=by,
+            universe=universe,
+            folder=folder_of(path),
+            threads=threads,
+        )
+        store(path, intake, universe, shift, reorder, threads)
+
+    @staticmethod
+    def merge(
+        path: Target, collections: Iterable["Collection | Path"], threads: SupportsIndex = 1
+    ) -> None:
+        """Write the union of collections, or of files: key by key, or else position by position.
+
+        `path` may be one of them.
+        """
+        if isinstance(collections, str | bytes | os.PathLike | Collection):
+            raise TypeError("merge takes a list of collections or of paths")
+        inputs = [
+            each if isinstance(each, Collection) else Collection.open(os.fspath(each))
+            for each in collections
+        ]
+        intake, universe = merged(inputs), common_universe(inputs)
+        store(path, intake, universe, inputs[0]._open.frame.shift, False, as_threads(threads))
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str]) -> "Collection":
+    def open(cls, path: Path) -> "Collection":
         """Map a file. No set is read until it is asked for."""
         with open(path, "rb") as file:
             if not os.fstat(file.fileno()).st_size:  # empty, or a pipe: neither can be mapped
                 return cls.from_bytes(file.read())
-            return cls.from_bytes(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+            self = cls.from_bytes(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+        if not isinstance(path, int):
+            self._origin = os.path.realpath(path), *self._identity()
+        return self
 
     @classmethod
     def from_bytes(cls, buffer: "ReadableBuffer") -> "Collection":
         """Open a collection where it lies. The buffer must not change while it is in use."""
         self = object.__new__(cls)
-        self._contents = Contents(memoryview(buffer).cast("B"))
+        data = memoryview(buffer).cast("B")
+        self._contents = (Format1 if version_of(data) == 1 else Format2)(data)
         return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._origin is None:
+            return type(self).from_bytes, (bytes(self._open.data),)
+        return type(self)._reopen, self._origin
+
+    def _identity(self) -> tuple[int, bytes]:
+        """The file's size, and its last checksum, which covers all the others."""
+        return self.nbytes, bytes(self._open.data[-4:])
+
+    @classmethod
+    def _reopen(cls, path: str, size: int, checksum: bytes) -> "Collection":
+        """Pickles name this, so it keeps its name and its arguments."""
+        self = cls.open(path)
+        if self._identity() != (size, checksum):
+            raise ValueError(f"{path} has changed since this collection was opened")
+        return self
+
+    def __copy__(self) -> "Collection":
+        other = object.__new__(type(self))
+        other.__dict__.update(self.__dict__)
+        return other
 
     def close(self) -> None:
         """Let go of the file. Sets that were taken from it go on working."""
-        self._contents = None
+        self._contents = self._origin = None
 
     def __enter__(self) -> "Collection":
         return self
@@ -94,61 +154,115 @@ class Collection(Sequence[MidSet]):
     @property
     def universe(self) -> int | None:
         """The exclusive upper bound that was given, if any."""
-        frame = self._open.catalogue.frame
-        return frame.ceiling + 1 if frame.has_universe else None
+        return self._open.universe
 
     @property
     def nbytes(self) -> int:
         """The size of the file."""
-        return self._open.size
+        return len(self._open.data)
+
+    @property
+    def by_key(self) -> ByKey:
+        """The sets by their keys, as a read-only mapping."""
+        if (keys := self._keys) is None:
+            raise TypeError("this collection has no keys: write it from a mapping, or with by=")
+        return ByKey(keys, self)
 
     def __len__(self) -> int:
-        return len(self._open.index) - 1
+        return self._open.sets
 
     @overload
     def __getitem__(self, index: SupportsIndex) -> MidSet: ...
     @overload
     def __getitem__(self, index: slice) -> list[MidSet]: ...
     def __getitem__(self, index: SupportsIndex | slice) -> MidSet | list[MidSet]:
-        contents, count = self._open, len(self)
+        contents = self._open
         if isinstance(index, slice):
-            return [self[i] for i in range(count)[index]]
-        if not -count <= as_index(index) < count:
-            raise IndexError(f"index {index} is out of range for {count} sets")
-        i = as_index(index) % count
-        return contents.set_at(contents.index[i], contents.index[i + 1])
+            return [self[i] for i in range(contents.sets)[index]]
+        return contents.set_at(contents.walker, index)
 
     def __iter__(self) -> Iterator[MidSet]:
-        for start, stop in pairwise(self._open.index):
-            yield self._open.set_at(start, stop)
+        walker = Walker(self._open.payload)
+        for position in range(len(self)):
+            yield self._open.set_at(walker, position)
 
     def __repr__(self) -> str:
         if self._contents is None:
             return "<Collection, closed>"
-        return f"<Collection of {len(self):,} sets, {self._open.catalogue.members:,} members>"
+        return f"<Collection of {len(self):,} sets, {self._open.members:,} members>"
+
+    def members(
+        self, index: SupportsIndex, max_count: SupportsIndex = DEFAULT_MAX_COUNT
+    ) -> Unsigned:
+        """The set at a position as an array, which is quicker than making a `MidSet` of it."""
+        limit = DEFAULT_MAX_COUNT if max_count is DEFAULT_MAX_COUNT else as_max_count(max_count)
+        return (self._contents or self._open).walker.members(index, limit)
+
+    def sizes(self) -> NDArray[np.int64]:
+        """The number of members of each set."""
+        return reading.sizes(self._open)
+
+    def intersection_sizes(self, values: Iterable[Any]) -> NDArray[np.int64]:
+        """The number of members that each set shares with `values`."""
+        if not isinstance(values, MidSet):
+            values = MidSet._from_source(possible_members(values), None, None)
+        return reading.intersection_sizes(self._open, values)
 
     def to_csr(
-        self, max_count: SupportsIndex = DEFAULT_MAX_COUNT, engine: Engine = "compiled"
+        self,
+        max_count: SupportsIndex = DEFAULT_MAX_COUNT,
+        engine: Engine = "compiled",
+        *,
+        rows: Values | None = None,
+        threads: SupportsIndex = 1,
     ) -> tuple[NDArray[np.int64], Unsigned]:
-        """Everything, as (offsets, values): set i is values[offsets[i] : offsets[i + 1]]."""
-        check_count(self._open.catalogue.members, as_max_count(max_count))
-        return self._open.to_csr(is_compiled(engine))
+        """(offsets, values), where set i is values[offsets[i] : offsets[i + 1]].
+
+        That is all the sets, or those at the positions `rows`, in that order.
+        """
+        contents, limit, threads = self._open, as_max_count(max_count), as_threads(threads)
+        positions = None if rows is None else as_indices(rows, contents.sets, "sets")
+        batch = reading.read(contents, positions, limit, is_compiled(engine), threads)
+        return batch.offsets, batch.values
+
+    def to_scipy(
+        self, max_count: SupportsIndex = DEFAULT_MAX_COUNT, *, threads: SupportsIndex = 1
+    ) -> Any:
+        """A Boolean `scipy.sparse.csr_array` with a row for each set. A matrix keeps its shape."""
+        return pattern_of(*self.to_csr(max_count, threads=threads), self._columns, self.universe)
 
     def verify(self) -> None:
-        """Check and decode all of the file, a set at a time. Damage raises `CorruptDataError`."""
-        members, wide = 0, False
-        for each in self:
-            each._verify()
-            members += len(each)
-            wide = wide or each.successor(2**32) is not None
-        self._open.check_members(members, wide)
+        """Check and decode all of the file, in little memory. Damage raises `CorruptDataError`."""
+        reading.verify(self._open)
 
+    # For merging, for reordering and for the command.
 
-def _rows(values: Any, offsets: Values) -> Iterator[Values]:
-    flat = as_array(values) if hasattr(values, "__array__") else as_unsigned(values)
-    bounds = as_unsigned(as_array(offsets) if hasattr(offsets, "__array__") else offsets)
-    if not len(bounds) or bounds[0] or bounds[-1] != len(flat) or (bounds[1:] < bounds[:-1]).any():
-        raise ValueError(f"offsets must rise from 0 to the number of values, {len(flat):,}")
-    if flat.dtype == bool:
-        raise TypeError("the values of CSR form must be integers, not Booleans")
-    return (flat[start:stop] for start, stop in pairwise(bounds))
+    def _parts(self, batch: int = BATCH) -> Iterator[Part]:
+        return reading.parts(self._open, batch)
+
+    def _intake(self) -> Intake:
+        keys = self._keys
+        return Intake(self._parts(), None if keys is None else keys.all, self._columns)
+
+    def _layouts(self) -> set[str]:
+        return reading.layouts(self._open)
+
+    @property
+    def _keys(self) -> KeyTable | None:
+        return self._open.keys
+
+    @property
+    def _columns(self) -> int | None:
+        return self._open.columns
+
+    @property
+    def _block(self) -> int:
+        return 1 << self._open.frame.shift
+
+    @property
+    def _version(self) -> int:
+        return self._open.version
+
+    @property
+    def _ordering(self) -> Ordering:
+        return self._open.ordering

@@ -1,4 +1,9 @@
-"""The parts of an open collection file, and the checks that stand between them and a caller."""
+"""What an open collection offers in any format. A subclass for each format finds the parts."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from typing import ClassVar, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,82 +11,100 @@ from numpy.typing import NDArray
 from midset._codec.fields import read_number
 from midset._codec.streams import BitReader
 from midset._coder.record import expand, read_members
-from midset._collection.catalogue import split_file
-from midset._engine.decoder.bare import read_all
+from midset._collection.catalogue import Ordering
+from midset._collection.keys import KeyTable
+from midset._collection.payload import Body, Payload
+from midset._collection.walker import Walker
+from midset._engine.encoder.inputs import ArraySource
 from midset._engine.fields import Framing
-from midset._engine.kernel.dispatch import crc32c
 from midset._engine.query.searchable import Searchable
-from midset._format.constants import REGION
+from midset._format.constants import MAX_MEMBERS
 from midset._format.errors import CorruptDataError
-from midset._sets.sequence import MidSequence
+from midset._format.frame import Frame
 from midset._sets.set import MidSet
 from midset._sets.values import Unsigned
 
 
-class Contents:
-    def __init__(self, data: memoryview) -> None:
-        self.size = len(data)
-        self._payload, index, self.catalogue = split_file(data)
-        self._framing = Framing(self.catalogue.frame)
-        self._checked = bytearray(len(self.catalogue.checksums) // 4)
-        self.index = Searchable.__new__(MidSequence)  # the bit at which each record starts
-        self.index._open(index)
-        if not self._index_fits():
-            raise CorruptDataError("damaged data: the index does not match the payload")
+class Contents(ABC):
+    version: ClassVar[int]
+    data: memoryview  # the whole file
+    body: Body
+    frame: Frame  # this and the largest member are in the caller's own ids
+    largest: int  # in format 1, only a bound
+    framing: Framing  # of the records as they are stored
+    sets: int
+    members: int
+    columns: int | None = None
+    ordering: Ordering = "none"
 
-    def _index_fits(self) -> bool:
-        # A record takes at least two bits, which bounds what the index can make us allocate.
-        if self.index._slope or not 0 < len(self.index) <= 4 * len(self._payload) + 1:
-            return False
-        return self.index[0] == 0 and -(-self.index[-1] // 8) == len(self._payload)
+    @abstractmethod
+    def open_payload(self) -> Payload: ...
 
-    def _checked_bytes(self, start: int, stop: int) -> memoryview:
-        for region in range(start // REGION, -(-stop // REGION)):
-            if not self._checked[region]:
-                found = crc32c(self._payload[region * REGION : (region + 1) * REGION])
-                if (
-                    found.to_bytes(4, "big")
-                    != self.catalogue.checksums[4 * region : 4 * region + 4]
-                ):
-                    raise CorruptDataError(
-                        f"damaged data: the checksum of region {region} does not match"
-                    )
-                self._checked[region] = True
-        return self._payload[start:stop]
+    @abstractmethod
+    def landmarks(self) -> list[tuple[int, int]]:
+        """Numbers of sets, from 0 to the end, each with the count of the members before it."""
 
-    def set_at(self, start: int, stop: int) -> MidSet:
-        """The record between two bits. It gets a copy of its bytes, and so outlives the file."""
+    @abstractmethod
+    def sets_in_python(self) -> Iterator[NDArray[np.uint64]]:
+        """Every set by its number, in the caller's ids, as the Python coder reads it."""
+
+    @abstractmethod
+    def verify_rest(self, largest: int) -> None:
+        """Check what reading all the sets has not, given the largest member that it found."""
+
+    @property
+    def keys(self) -> KeyTable | None:
+        return None
+
+    @property
+    def numbers(self) -> NDArray[np.int64] | None:
+        """The number under which the set at each position is stored, if they differ."""
+        return None
+
+    @property
+    def is_ordered(self) -> bool:
+        return self.ordering in ("ids", "graph")
+
+    @property
+    def universe(self) -> int | None:
+        return self.frame.ceiling + 1 if self.frame.has_universe else None
+
+    @cached_property
+    def payload(self) -> Payload:
+        return self.open_payload()
+
+    @cached_property
+    def walker(self) -> Walker:
+        """The one that single reads share, so that a set's neighbours are quick to reach."""
+        return Walker(self.payload)
+
+    def empty(self, count: int) -> Unsigned:
+        return np.empty(count, np.uint64) if self.largest >> 32 else np.empty(count, np.uint32)
+
+    def set_at(self, walker: Walker, position: SupportsIndex) -> MidSet:
+        """It has bytes of its own, and so outlives the file."""
+        bits = None if self.is_ordered else walker.record_bits(position)
+        if bits is None:
+            source = ArraySource(walker.members(position, MAX_MEMBERS), 1)
+            return MidSet._from_source(source, self.universe, 1 << self.frame.shift)
+        start, stop = bits
         skipped = start - start % 8
-        data = bytes(self._checked_bytes(start // 8, -(-stop // 8)))
+        data = bytes(self.body.part(start // 8, -(-stop // 8)))
         result = Searchable.__new__(MidSet)
-        result._open_record(data, start - skipped, stop - skipped, self._framing)
+        result._open_record(data, start - skipped, stop - skipped, self.framing)
         return result
 
-    def check_members(self, members: int, wide: bool = False) -> None:
-        if members != self.catalogue.members or (wide and not self.catalogue.wide):
-            raise CorruptDataError("damaged data: the sets do not match the catalogue")
 
-    def to_csr(self, compiled: bool) -> tuple[NDArray[np.int64], Unsigned]:
-        payload = self._checked_bytes(0, len(self._payload))
-        offsets = self.index.to_numpy(len(self.index)).astype(np.int64)
-        count, wide = self.catalogue.members, self.catalogue.wide
-        members = np.empty(count, np.uint64) if wide else np.empty(count, np.uint32)
-        if compiled:
-            read_all(payload, self._framing, offsets, members)
-        else:
-            self._read_all_in_python(payload, offsets, members)
-        return offsets, members
+def read_record(reader: BitReader, stop: int, frame: Frame, most: int) -> NDArray[np.uint64]:
+    """With the Python coder, a record of at most `most` members that must end at bit `stop`."""
+    count = read_number(reader)
+    if count > most:
+        raise mismatch()
+    members = expand(read_members(reader, count, frame), 1)
+    if reader.position != stop:
+        raise CorruptDataError("damaged data: a set does not match the index")
+    return members
 
-    def _read_all_in_python(
-        self, payload: memoryview, offsets: NDArray[np.int64], members: Unsigned
-    ) -> None:
-        reader, done = BitReader(payload), 0
-        for i in range(1, len(offsets)):
-            count = read_number(reader)
-            self.check_members(max(done + count, len(members)))
-            part = expand(read_members(reader, count, self.catalogue.frame), 1)
-            members[done : done + count] = part
-            if reader.position != offsets[i] or (members[done : done + count] != part).any():
-                raise CorruptDataError("damaged data: a set does not match the index")
-            offsets[i] = done = done + count
-        self.check_members(done)
+
+def mismatch() -> CorruptDataError:
+    return CorruptDataError("damaged data: the sets do not match the catalogue")

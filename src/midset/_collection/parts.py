@@ -1,12 +1,13 @@
 """The form in which many sets travel: into a writer, out of a reader, and through a merge."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from midset._collection.rows import gather
 from midset._engine.encoder.sources import Source
 from midset._sets.values import Unsigned
 
@@ -42,3 +43,38 @@ class Intake:
     parts: Iterable[Part]
     keys: Callable[[], Keys] | None = None
     columns: int | None = None  # of the matrix that the sets are the rows of
+
+
+def offsets_of(sizes: NDArray[np.int64]) -> NDArray[np.int64]:
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=offsets[1:])
+    return offsets
+
+
+def sliced(batch: Batch, start: int, stop: int) -> Batch:
+    """Some consecutive sets. Their members are not copied."""
+    offsets = batch.offsets[start : stop + 1]
+    return Batch(offsets - offsets[0], batch.values[offsets[0] : offsets[-1]])
+
+
+def gathered(batch: Batch, rows: NDArray[np.int64]) -> Batch:
+    """The sets at these places, which are in range and not negative."""
+    offsets = offsets_of(np.diff(batch.offsets)[rows])
+    values: Any = np.empty(offsets[-1], batch.values.dtype)
+    gather(batch.offsets, batch.values, np.ascontiguousarray(rows, np.int64), values)
+    return Batch(offsets, values)
+
+
+def joined(batches: Sequence[Batch]) -> Batch:
+    if len(batches) == 1:
+        return batches[0]
+    sizes = np.concatenate([np.empty(0, np.int64), *(np.diff(each.offsets) for each in batches)])
+    values: Any = np.concatenate([np.empty(0, np.uint32), *(each.values for each in batches)])
+    return Batch(offsets_of(sizes), values)
+
+
+def inverse(order: NDArray[np.uint64]) -> NDArray[np.int64]:
+    """The place of each id in an order, or 0 for an id that is not in it."""
+    places = np.zeros(int(order.max()) + 1, np.int64)
+    places[order] = np.arange(len(order))
+    return places

@@ -1,173 +1,157 @@
-"""Writes a collection in bounded memory.
+"""Writes the sets of a spool as a file of format 2, a segment at a time."""
 
-The sets arrive once, but the shared models must be known before the first is coded. So they are
-compressed quickly into a temporary file, the models are fitted to a sample of that, and a second
-pass codes them for good.
-"""
-
-import os
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from dataclasses import replace
-from mmap import ACCESS_READ, mmap
-from tempfile import TemporaryFile
+from array import array
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import BinaryIO
 
 import numpy as np
+from bitarray import bitarray
+from numpy.typing import NDArray
 
-from midset._codec.streams import BitWriter
-from midset._collection.catalogue import HEADER, Catalogue, encode_catalogue
-from midset._engine.decoder.stored import Stored
-from midset._engine.encoder.bare import CostTally, take_bytes, write_record
-from midset._engine.encoder.inputs import stored_source
-from midset._engine.encoder.sources import Source
+from midset._collection import progress
+from midset._collection.bundler import Bundler
+from midset._collection.catalogue import (
+    Catalogue,
+    Counts,
+    Ordering,
+    Pivot,
+    encode_catalogue,
+    ordered_frame,
+)
+from midset._collection.envelope import ending, header
+from midset._collection.index import Index, encode_index
+from midset._collection.sampling import Fitted, Pivots, fit_collection
+from midset._collection.spool import Segment, Spool
+from midset._collection.workers import in_order
+from midset._engine.bundles.rules import Rules
 from midset._engine.fields import Framing
 from midset._engine.kernel.dispatch import crc32c
-from midset._format.constants import MAX_MEMBERS, REGION, SHARED_DEPTHS
-from midset._format.errors import LimitError
-from midset._format.frame import Frame, frame_of
-from midset._format.tuning import fit
-from midset._sets.options import encode
-from midset._sets.values import Values, as_source
+from midset._format.constants import REGION
+from midset._format.contexts import Table
+from midset._format.frame import Frame
 
-_SAMPLED = 512  # sets of each size, at most
-_FEWEST_SHARERS = 4  # a model for fewer columns than this would not earn its own bits
-_INDEX_BLOCK = 128
+_LANDMARK_BITS = 1 << 16  # of payload between two landmarks at least, so that they cost little
 
 
-class _EvenSample:
-    """Every 2**k-th of the places offered, for the least k that keeps them few."""
+@dataclass(frozen=True)
+class Facts:
+    """What a file says besides its sets."""
 
-    def __init__(self) -> None:
-        self.places: list[int] = []
-        self._offered, self._stride = 0, 1
-
-    def offer(self, place: int) -> None:
-        if self._offered % self._stride == 0:
-            self.places.append(place)
-            if len(self.places) > _SAMPLED:
-                self.places, self._stride = self.places[::2], 2 * self._stride
-        self._offered += 1
+    frame: Frame  # this and the largest member are in the caller's own ids
+    largest: int
+    columns: int | None = None
+    keys: bytes = b""
+    key_pivots: NDArray[np.uint64] | None = None
+    ordering: Ordering = "none"
+    order: bytes = b""
+    ordered: int = 0  # the ids in the order
 
 
-class _Spool:
-    """The sets so far, on disk, and what is known about them."""
+class _Body:
+    """Passes bytes on to the file, and keeps the checksum of each region."""
 
     def __init__(self, file: BinaryIO) -> None:
-        self.members = self.largest = self._size = 0
-        self._file = file
-        self._samples: defaultdict[int, _EvenSample] = defaultdict(_EvenSample)
-
-    def add(self, source: Source) -> None:
-        self.members += source.count
-        self.largest = max(self.largest, source.largest)
-        if self.members > MAX_MEMBERS:
-            raise LimitError(f"a collection can have at most {MAX_MEMBERS:,} members in all")
-        # Short sets far outnumber long ones, so each size has a sample of its own.
-        if source.runs.bit_length() <= SHARED_DEPTHS:
-            self._samples[source.runs.bit_length()].offer(self._size)
-        data = encode(source, None, None, "flat")
-        self._size += self._file.write(len(data).to_bytes(8, "little")) + self._file.write(data)
-
-    def sample(self) -> Iterator[Source]:
-        data = self._mapped()
-        for place in sorted(place for each in self._samples.values() for place in each.places):
-            yield _entry(data, place)[0]
-
-    def everything(self) -> Iterator[Source]:
-        data, place = self._mapped(), 0
-        while place < self._size:
-            source, place = _entry(data, place)
-            yield source
-
-    def _mapped(self) -> memoryview:
-        self._file.flush()
-        return memoryview(mmap(self._file.fileno(), 0, access=ACCESS_READ) if self._size else b"")
-
-
-def _entry(spooled: memoryview, place: int) -> tuple[Source, int]:
-    """The set at a place in the spool, and the place of the next."""
-    stored, end = Stored(), place + 8 + int.from_bytes(spooled[place : place + 8], "little")
-    stored._open(spooled[place + 8 : end])
-    return stored_source(stored, 0, len(stored)), end
-
-
-class _Payload:
-    """Passes records on to the file, and keeps the checksum of each region."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self.writer, self.size = BitWriter(), 0
+        self.size = 0
         self._file = file
         self._checksums: list[int] = []
 
-    def flush(self) -> None:
-        data = memoryview(take_bytes(self.writer))
+    def write(self, data: bytes) -> None:
         self._file.write(data)
-        while data:
+        rest = memoryview(data)
+        while rest:
             if self.size % REGION == 0:
                 self._checksums.append(0)
-            part = data[: REGION - self.size % REGION]
+            part = rest[: REGION - self.size % REGION]
             self._checksums[-1] = crc32c(part, self._checksums[-1])
-            self.size, data = self.size + len(part), data[len(part) :]
+            self.size, rest = self.size + len(part), rest[len(part) :]
 
-    def finish(self) -> bytes:
-        """Pad the last byte, and return the checksums."""
-        self.writer.write(0, -self.writer.position % 8)
-        self.flush()
+    def checksums(self) -> bytes:
         return b"".join(checksum.to_bytes(4, "big") for checksum in self._checksums)
 
 
-def write_collection(
-    file: BinaryIO, sets: Iterable[Values], universe: int | None, shift: int, folder: str | None
-) -> None:
-    """`folder` is the best place for temporary files, if there is one."""
-    with _temporary(folder) as spooled, _temporary(folder) as offsets:
-        spool = _Spool(spooled)
-        for number, values in enumerate(sets):
-            spool.add(_source_of(values, universe, number))
-        frame = _with_shared_models(frame_of(1, spool.largest, universe, shift), spool.sample())
+def write_file(file: BinaryIO, spool: Spool, facts: Facts, threads: int) -> int:
+    """Returns the size of the body."""
+    frame, largest = facts.frame, facts.largest
+    if facts.ordered:
+        frame, largest = ordered_frame(facts.ordered, frame.shift), facts.ordered - 1
+    pivots = _pivots(facts.key_pivots)
+    fitted = fit_collection(spool, frame, largest, pivots, threads)
 
-        file.write(HEADER)
-        payload, framing, offset = _Payload(file), Framing(frame), 0
-        for source in spool.everything():
-            offsets.write(offset.to_bytes(8, "little"))
-            offset += write_record(payload.writer, source, framing, True)
-            if payload.writer.position >= 8 * REGION:
-                payload.flush()
-        checksums = payload.finish()
-        offsets.write(offset.to_bytes(8, "little"))
-        index = _encode_index(offsets)
+    file.write(header())
+    body = _Body(file)
+    index = _write_payload(body, spool, fitted, largest, pivots[fitted.pivot], threads)
+    index_section = encode_index(index)
+    for section in (index_section, facts.keys, facts.order):
+        body.write(section)
 
-    catalogue = Catalogue(frame, spool.largest >= 2**32, spool.members, payload.size, checksums)
-    file.write(index)
-    file.write(encode_catalogue(catalogue, len(HEADER) + payload.size + len(index)))
-
-
-def _temporary(folder: str | None) -> BinaryIO:
-    # The system's own folder may be small, or held in memory.
-    if folder is not None and not os.path.realpath(folder).startswith("/dev"):
-        with suppress(OSError):
-            return TemporaryFile(dir=folder)
-    return TemporaryFile()
+    entries, landmarks = len(index.firsts) - 1 if spool.sets else 0, len(index.landmarks) - 2
+    sizes = int(index.starts[-1]), len(index_section), len(facts.keys), len(facts.order)
+    catalogue = Catalogue(
+        replace(facts.frame, shared=fitted.frame.shared),
+        facts.largest,
+        Counts(spool.sets, spool.members, entries, landmarks, *sizes, facts.ordered),
+        facts.columns,
+        facts.ordering,
+        fitted.pivot,
+        fitted.rules,
+        body.checksums(),
+    )
+    file.write(ending(encode_catalogue(catalogue), body.size))
+    return body.size
 
 
-def _source_of(values: Values, universe: int | None, number: int) -> Source:
-    try:
-        return as_source(values, universe)
-    except (TypeError, ValueError) as error:
-        error.args = (f"set {number}: {error}",)
-        raise
+def _pivots(keys: NDArray[np.uint64] | None) -> dict[Pivot, Pivots | None]:
+    pivots: dict[Pivot, Pivots | None] = {
+        "none": None,
+        "number": lambda numbers: numbers.view(np.uint64),
+    }
+    if keys is not None:
+        pivots["key"] = keys.__getitem__
+    return pivots
 
 
-def _with_shared_models(frame: Frame, sample: Iterable[Source]) -> Frame:
-    tally, framing = CostTally(), Framing(frame)
-    for source in sample:
-        tally.add(source, framing)
-    costs = tally.costs(_FEWEST_SHARERS)
-    return replace(frame, shared={key: fit(table) for key, table in costs.items()})
+def _write_payload(
+    body: _Body, spool: Spool, fitted: Fitted, largest: int, pivots: Pivots | None, threads: int
+) -> Index:
+    code = partial(_code, Rules(Table(largest, fitted.rules), False), Framing(fitted.frame), pivots)
+    firsts, starts, landmarks, members_before = (array("q", [0]) for _ in Index._fields)
+    unwritten, bits, landmark_bits = bitarray(endian="big"), 0, 0
+    for summary, (data, length, entries) in zip(
+        spool.summaries, in_order(code, spool, threads), strict=True
+    ):
+        progress.report(
+            "coding", summary.first + summary.members_before, spool.sets + spool.members
+        )
+        if bits - landmark_bits >= _LANDMARK_BITS:
+            landmarks.append(summary.first)
+            members_before.append(summary.members_before)
+            landmark_bits = bits
+        pairs = np.frombuffer(entries, np.int64).reshape(-1, 2)[0 if bits else 1 :]
+        firsts.frombytes((pairs[:, 0] + summary.first).tobytes())
+        starts.frombytes((pairs[:, 1] + bits).tobytes())
+        unwritten.frombytes(data)
+        del unwritten[bits % 8 + length :]
+        bits += length
+        whole = len(unwritten) - bits % 8
+        body.write(unwritten[:whole].tobytes())
+        del unwritten[:whole]
+    body.write(unwritten.tobytes())
+    arrays = firsts, starts, landmarks, members_before
+    for words, total in zip(arrays, (spool.sets, bits, spool.sets, spool.members), strict=True):
+        words.append(total)
+    return Index(*(np.frombuffer(words, np.int64) for words in arrays))
 
 
-def _encode_index(offsets: BinaryIO) -> bytes:
-    offsets.flush()
-    return encode(as_source(np.memmap(offsets, "<u8", "r"), slope=0), None, _INDEX_BLOCK, None)
+def _code(
+    rules: Rules, framing: Framing, pivots: Pivots | None, segment: Segment
+) -> tuple[bytes, int, bytes]:
+    batch, start = segment.batch, 0
+    centres = pivots(segment.first + np.arange(len(batch), dtype=np.int64)) if pivots else None
+    bundler = Bundler(rules, framing, batch.offsets, batch.values, centres)
+    for row in segment.unexpanded:
+        bundler.code(start, row)
+        bundler.code_alone(row, segment.source(row))
+        start = row + 1
+    bundler.code(start, len(batch))
+    return bundler.result()

@@ -1,6 +1,7 @@
 """The numbers that define stored data. Both engines take them from here; see docs/format.md."""
 
-VERSION = 1
+VERSION = 1  # of a set or sequence
+COLLECTION_VERSION = 2
 
 # The first byte of a stored set is FAMILY + VERSION. No text in UTF-8 or UTF-16 starts that way.
 FAMILY = 0xB0
@@ -21,6 +22,19 @@ EMBEDDED_SHIFT = 9
 COLLECTION_MAGIC = bytes([FAMILY]) + b"MSC"
 REGION = 1 << 16
 
+# A set in a bundle has at most this many members, and its base is at most this many sets back.
+LONGEST_SHORT = 1024
+FARTHEST_BASE = 15
+
 MAX_MEMBERS = 2**63 - 1
 MAX_STEPS = 2**34
 MAX_BLOCKS = 2**28
+
+# An order of ids is opened whole, so a short file may not ask for a long one.
+MAX_ORDERED = 2**32
+MAX_ORDERED_PER_BYTE = 64
+
+
+def bundle_sets(shift: int) -> int:
+    """The most sets that a bundle holds."""
+    return max((1 << shift) // 4, 1)

@@ -11,11 +11,11 @@ class LimitError(ValueError):
     """The input is past one of the stated limits, or past a limit that the caller set."""
 
 
-def check_version(version: int) -> None:
-    if version > VERSION:
+def check_version(version: int, latest: int = VERSION) -> None:
+    if version > latest:
         raise CorruptDataError(
             f"this is damaged, or in format {version}, and this release reads up to format "
-            f"{VERSION}: upgrade midset"
+            f"{latest}: upgrade midset"
         )
     if version < 1:
         raise CorruptDataError("damaged data: there is no format 0")

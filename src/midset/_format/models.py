@@ -13,6 +13,10 @@ CENTRE, EDGES, LOW, HIGH = range(FOLDS)
 
 LINEAR_SCALES = 8  # the rest are logarithmic
 
+# Bundles have power scales as well. Their rules are numbered `48 + 4 * fold + lg m`.
+POWER_SCALES = 4
+BUNDLE_RULES = RULES + FOLDS * POWER_SCALES
+
 
 def _linear(fold: int, k: int) -> int:
     return SCALES * fold + k - 1

@@ -1,0 +1,57 @@
+# The table of rules of midset/_format/contexts.py, in the form that the compiled code reads.
+
+from libc.stdint cimport uint16_t, uint64_t, uint8_t
+
+from midset._codec.bits cimport bit_length
+from midset._engine.rules cimport RULES, SCALES
+
+
+cdef enum:
+    BASE = 0
+    LOST = 1
+    BELOW = 2
+    EXTRAS_ALONE = 3
+    EXTRAS_TO_PART = 4
+    EXTRAS_TO_ALL = 5
+    COUNTS = 6
+    DROPPED = 0
+    KEPT = 1
+    LEFT = 2
+    RIGHT = 3
+    WHOLE = 4
+    COLUMNS = 22
+    CONTEXTS = 3652
+    BUNDLE_RULES = 64
+    LONGEST_SHORT = 1024
+    FARTHEST_BASE = 15
+
+    # A shortcut gives, for the next byte of bits, a value << 4 | its length, or else TOO_LONG.
+    TOO_LONG = 15
+    SMALL = 32  # counts under a lower bound have shortcuts
+
+
+cdef struct Table:
+    uint64_t largest
+    uint64_t most_extras
+    uint8_t rules[CONTEXTS]  # as 16 * fold + scale, where the scales from 12 are the power scales
+    uint16_t small[EXTRAS_ALONE][SMALL][256]  # shortcuts by row and bound
+    uint16_t extras[COUNTS - EXTRAS_ALONE][256]
+    const uint16_t* classes  # shortcuts for the class of a place, by its bound and lg m
+
+
+cdef inline uint8_t unpacked(uint8_t number) noexcept nogil:
+    """A rule's number, as 16 * fold + scale."""
+    if number < RULES:
+        return 16 * (number // SCALES) + number % SCALES
+    return 16 * ((number - RULES) // 4) + SCALES + number % 4
+
+
+cdef inline uint64_t count_context(uint64_t row, uint64_t bound) noexcept nogil:
+    return row * COLUMNS + bit_length(bound)
+
+
+cdef inline uint64_t midpoint_context(
+    uint64_t role, uint64_t level, bint is_first, bint is_last, uint64_t bound
+) noexcept nogil:
+    cdef uint64_t row = COUNTS + (8 * role + min(level, <uint64_t>7)) * 4 + 2 * is_first + is_last
+    return row * COLUMNS + (bit_length(bound) * 43 >> 7)  # a third, for any width to 64

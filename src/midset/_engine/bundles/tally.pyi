@@ -1,0 +1,6 @@
+from typing_extensions import disjoint_base
+
+@disjoint_base
+class RuleTally: ...
+
+def fit_rules(tallies: list[RuleTally], first: int) -> tuple[bytes, int]: ...
