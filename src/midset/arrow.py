@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midset._codec.foreign import as_arrow, is_a, is_list_column, is_table, list_chunks
-from midset._collection.intake_sets import gathered
+from midset._collection.intake_sets import batched
 from midset._collection.parts import Batch, Part
-from midset._sets.csr import in_order, naming_rows
+from midset._sets.csr import naming_rows, sorted_rows
 from midset._sets.options import encode, number_of, shift_of
 from midset._sets.rows import decode_cells, encode_cells
 from midset._sets.values import (
@@ -131,7 +131,7 @@ def _list_parts(column: Any, universe: int | None) -> Iterator[tuple[Part, NDArr
         with naming_rows(offsets, _row_number, first_row):
             values = as_unsigned(as_array(flat))
             check_universe(values, universe)
-        yield Batch(*in_order(offsets, values)), ~nulls
+        yield Batch(*sorted_rows(offsets, values)), ~nulls
         first_row += len(nulls)
 
 
@@ -146,7 +146,7 @@ def _object_parts(column: Any, universe: int | None) -> Iterator[tuple[Part, NDA
             valid.append(is_there and not is_null)
             yield row if valid[-1] else ()
 
-    for part in gathered(rows(), universe, _row_number):
+    for part in batched(rows(), universe, _row_number):
         count = len(part) if isinstance(part, Batch) else 1
         yield part, np.array(valid[:count])
         del valid[:count]

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from intakes import items_of, sets_of
+from midset import Collection
 from midset._collection import intake_rows, pairs, pairs_columns, pairs_reading, pairs_sorting
 from midset._collection.intake import take_in
 from midset._collection.parts import Batch
@@ -113,6 +114,15 @@ def test_columns_of_every_library():
 def test_a_bad_row_is_named(keys, ids, message):
     with pytest.raises((TypeError, ValueError), match=f"^{message}"):
         take_in(ids, by=keys, universe=10)
+
+
+def test_a_set_that_went_to_disk_is_written(tmp_path):
+    ids = np.random.default_rng(0).permutation(3000) * 3
+    keys = np.where(ids < 30, ids, 7)
+    Collection.write(tmp_path / "sets", ids, by=keys)
+    with Collection.open(tmp_path / "sets") as sets:
+        items = [(key, list(members)) for key, members in sets.by_key.items()]
+    assert items == grouped(keys.tolist(), ids.tolist())
 
 
 def test_chunks_may_share_their_buffers():

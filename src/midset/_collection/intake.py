@@ -11,7 +11,7 @@ from midset._codec.foreign import is_list_column, is_sparse, is_table, unpack
 from midset._collection import pairs
 from midset._collection.intake_keys import as_keys
 from midset._collection.intake_rows import from_csr, from_lists, from_matrix, set_number
-from midset._collection.intake_sets import gathered
+from midset._collection.intake_sets import batched
 from midset._collection.pairs_columns import side_by_side
 from midset._collection.parts import Batch, Intake, Keys, Part
 from midset._sets.csr import naming_rows
@@ -50,7 +50,7 @@ def take_in(
     refuse_impostor(sets)
     if isinstance(sets, np.ndarray) and sets.ndim == 2:
         return Intake(_from_grid(sets, universe))
-    return Intake(gathered(iter(sets), universe, set_number))
+    return Intake(batched(iter(sets), universe, set_number))
 
 
 def _from_grid(sets: Any, universe: int | None) -> Iterator[Part]:
@@ -60,7 +60,7 @@ def _from_grid(sets: Any, universe: int | None) -> Iterator[Part]:
         raise TypeError(f"set {row}: the value at position {position} is null")
     if array.dtype.kind in "iu" and array.flags.c_contiguous:
         return from_csr(np.arange(len(array) + 1) * array.shape[1], array.ravel(), universe)
-    return gathered(iter(array), universe, set_number)
+    return batched(iter(array), universe, set_number)
 
 
 def _from_mapping(sets: Mapping[Any, Any], universe: int | None) -> Intake:
@@ -80,7 +80,7 @@ def _from_mapping(sets: Mapping[Any, Any], universe: int | None) -> Intake:
     for number, (before, key) in enumerate(pairwise(keys)):
         if before == key:
             raise ValueError(f"the key {shown(number)} occurs twice")
-    parts = gathered((sets[given[at]] for at in order), universe, lambda i: f"set {shown(i)}")
+    parts = batched((sets[given[at]] for at in order), universe, lambda i: f"set {shown(i)}")
     return Intake(parts, lambda: keys)
 
 

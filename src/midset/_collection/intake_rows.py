@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from midset._codec.foreign import list_chunks
 from midset._collection.parts import BATCH, Batch
-from midset._sets.csr import in_order, is_in_order, naming_rows
+from midset._sets.csr import is_in_order, naming_rows, sorted_rows
 from midset._sets.values import Unsigned, as_column, as_unsigned, check_universe
 
 set_number = "set {}".format
@@ -22,7 +22,7 @@ def from_csr(offsets: Any, values: Any, universe: int | None, first: int = 0) ->
     if bounds[-1] != len(flat):
         raise ValueError(f"offsets must rise from 0 to the number of values, {len(flat):,}")
     return (
-        Batch(*in_order(cuts, _checked(cuts, flat[cells], universe, first + start)))
+        Batch(*sorted_rows(cuts, _checked(cuts, flat[cells], universe, first + start)))
         for start, cuts, cells in windows(bounds)
     )
 

@@ -10,14 +10,14 @@ from midset._collection.parts import BATCH, Batch, Part
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.collect import collect
 from midset._engine.encoder.sources import Source
-from midset._sets.csr import Namer, in_order, naming_rows
+from midset._sets.csr import Namer, naming_rows, sorted_rows
 from midset._sets.values import PLAIN, admit, as_unsigned, check_universe, unexpanded
 
 _LONGEST_EXPANDED = 1024
 _LONGEST_LISTED = 64  # up to here, going through a list is quicker than NumPy's checks
 
 
-def gathered(sets: Iterator[Any], universe: int | None, name: Namer) -> Iterator[Part]:
+def batched(sets: Iterator[Any], universe: int | None, name: Namer) -> Iterator[Part]:
     """Each set is copied before the next is asked for, so they may all use one buffer."""
     words, ends, first = bytearray(), array("q", [0]), 0
     for number, values in enumerate(sets):
@@ -56,7 +56,7 @@ def _members(values: Any, universe: int | None) -> bytearray | Source | Batch:
     if len(members) < BATCH:
         return bytearray(members.astype(np.uint64, copy=False).data)
     check_universe(members, universe)
-    offsets, ordered = in_order(np.array([0, len(members)], np.int64), members)
+    offsets, ordered = sorted_rows(np.array([0, len(members)], np.int64), members)
     return Batch(offsets, ordered.copy() if ordered is members else ordered)
 
 
@@ -67,4 +67,4 @@ def _batch(
     with naming_rows(offsets, name, first):
         check_universe(values, universe)
     is_narrow = int(values.max(initial=0)) < 2**32
-    return Batch(*in_order(offsets, values.astype(np.uint32) if is_narrow else values))
+    return Batch(*sorted_rows(offsets, values.astype(np.uint32) if is_narrow else values))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from midset._collection.intake_keys import as_keys, mixed_signs, mixed_types
-from midset._collection.pairs_sorting import Integers, Pairs, Piles, joined, sort_pairs
+from midset._collection.pairs_sorting import Integers, Pairs, Piles, concatenated, sort_pairs
 from midset._sets.csr import naming_rows
 from midset._sets.values import as_column, as_unsigned, check_universe
 
@@ -44,7 +44,7 @@ class SortedPairs:
             yield from self._piles.merged(self._final)
         elif self._held:
             held, self._held = self._held, []
-            yield sort_pairs(*joined([self._final(*each) for each in held]))
+            yield sort_pairs(*concatenated([self._final(*each) for each in held]))
 
     @property
     def key_type(self) -> type[np.int64 | np.uint64]:
@@ -116,7 +116,9 @@ class SortedPairs:
         held, self._held = self._held, []
         latest = zip(range(len(self._codes) - len(names)), reversed(self._codes), strict=False)
         names += [name for _, name in latest][::-1]
-        return joined([(keys.astype(self.key_type, copy=False), ids) for keys, ids in held]), names
+        return concatenated(
+            [(keys.astype(self.key_type, copy=False), ids) for keys, ids in held]
+        ), names
 
 
 def _add(piles: Piles, pairs: Pairs, names: list[str]) -> None:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from midset._collection.progress import report
 from midset._collection.scratch import scratch_file
-from midset._sets.csr import in_order
+from midset._sets.csr import sorted_rows
 
 Integers: TypeAlias = NDArray[Any]
 Pairs: TypeAlias = tuple[Integers, Integers]  # keys, and unsigned ids
@@ -29,7 +29,7 @@ def sort_pairs(keys: Integers, ids: Integers) -> Pairs:
     if max((int(keys.max()) - int(low)).bit_length(), 1) + width > 64:
         order = keys.argsort()
         distinct, offsets = groups(keys[order])
-        offsets, ids = in_order(offsets, ids[order])
+        offsets, ids = sorted_rows(offsets, ids[order])
         return np.repeat(distinct, np.diff(offsets)), ids
     # Sorting each pair as one word is several times quicker.
     words = (keys - low).view(np.uint64)
@@ -97,7 +97,7 @@ class Piles:
         """Every distinct pair in order, as `final` maps it. That must keep each pile in order."""
         heads = [final(*each) for each in self._heads]
         owners = np.repeat(np.arange(len(heads)), [len(keys) for keys, _ in heads])
-        head_keys, head_ids = joined(heads)
+        head_keys, head_ids = concatenated(heads)
         order = np.lexsort((head_ids, head_keys))
         read = [0] * len(heads)
         held: list[Pairs] = []
@@ -110,7 +110,7 @@ class Piles:
                 pages = read[pile], read[pile] + int(counts[pile])
                 held.append(final(*(each.pages(*pages) for each in self._piles[pile])))
                 read[pile] = pages[1]
-            keys, ids = sort_pairs(*joined(held))
+            keys, ids = sort_pairs(*concatenated(held))
             cut = len(keys)
             if start + step < len(order):
                 key, bound = head_keys[order[start + step]], head_ids[order[start + step]]
@@ -123,5 +123,5 @@ class Piles:
         self.close()
 
 
-def joined(pairs: list[Pairs]) -> Pairs:
+def concatenated(pairs: list[Pairs]) -> Pairs:
     return np.concatenate([keys for keys, _ in pairs]), np.concatenate([ids for _, ids in pairs])

@@ -21,7 +21,7 @@ def is_in_order(offsets: NDArray[np.int64], values: Unsigned) -> bool:
     return bool(may_follow.all())
 
 
-def in_order(offsets: NDArray[np.int64], values: Unsigned) -> tuple[NDArray[np.int64], Unsigned]:
+def sorted_rows(offsets: NDArray[np.int64], values: Unsigned) -> tuple[NDArray[np.int64], Unsigned]:
     """The rows, each ascending and distinct. They are copied only if they were not."""
     return (offsets, values) if is_in_order(offsets, values) else sort_rows(offsets, values)
 
