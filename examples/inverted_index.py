@@ -1,6 +1,7 @@
 """An inverted index over a folder of text files, with AND queries.
 
-python inverted_index.py build FOLDER INDEX
+python inverted_index.py build FOLDER INDEX    index every .txt file
+python inverted_index.py add FOLDER INDEX      index those that are new since then
 python inverted_index.py search INDEX WORD...
 """
 
@@ -8,48 +9,68 @@ import json
 import re
 import sys
 from collections import defaultdict
+from io import BytesIO
 from pathlib import Path
 
 from midset import Collection, MidSet
+
+POSTINGS = "postings.midset"  # for each word, the numbers of the files that have it
+NAMES = "names.json"  # for each number, the name of its file
 
 
 def words_in(text: str) -> set[str]:
     return set(re.findall(r"\w+", text.casefold()))
 
 
-def build(folder: Path, index: Path) -> None:
-    """Index every .txt file. Set i of the collection holds the files that have word i."""
+def names_in(folder: Path) -> list[str]:
     if not folder.is_dir():
         raise NotADirectoryError(folder)
-    paths = sorted(path for path in folder.rglob("*.txt") if path.is_file())
-    postings = defaultdict(list)
-    for number, path in enumerate(paths):
-        for word in words_in(path.read_text(encoding="utf-8", errors="replace")):
-            postings[word].append(number)
+    paths = (path for path in folder.rglob("*.txt") if path.is_file())
+    return sorted(path.relative_to(folder).as_posix() for path in paths)
 
-    words = sorted(postings)
-    files = [path.relative_to(folder).as_posix() for path in paths]
+
+def postings_of(folder: Path, names: list[str], first: int) -> dict[str, list[int]]:
+    postings = defaultdict(list)
+    for number, name in enumerate(names, first):
+        for word in words_in((folder / name).read_text(encoding="utf-8", errors="replace")):
+            postings[word].append(number)
+    return postings
+
+
+def build(folder: Path, index: Path) -> None:
+    names = names_in(folder)
     index.mkdir(parents=True, exist_ok=True)
-    Collection.write(index / "postings.midset", map(postings.get, words), universe=len(files))
-    (index / "names.json").write_text(json.dumps({"files": files, "words": words}))
+    Collection.write(index / POSTINGS, postings_of(folder, names, 0), universe=len(names))
+    (index / NAMES).write_text(json.dumps(names))
+
+
+def add(folder: Path, index: Path) -> None:
+    """Write the new files as a small collection, and merge. The old files are not read again."""
+    known = json.loads((index / NAMES).read_text())
+    new = sorted(set(names_in(folder)).difference(known))
+    small = BytesIO()
+    Collection.write(small, postings_of(folder, new, len(known)), universe=len(known + new))
+    Collection.merge(index / POSTINGS, [index / POSTINGS, Collection.from_bytes(small.getvalue())])
+    (index / NAMES).write_text(json.dumps(known + new))
 
 
 def search(index: Path, query: str) -> list[str]:
     """The files that have every word of the query. Only those words' sets are read."""
-    names = json.loads((index / "names.json").read_text())
-    numbers = {word: number for number, word in enumerate(names["words"])}
     words = words_in(query)
-    if not words or not words <= numbers.keys():
+    if not words:
         return []
-    with Collection.open(index / "postings.midset") as postings:
-        matches = MidSet.intersection(*(postings[numbers[word]] for word in words))
-    return [names["files"][number] for number in matches]
+    with Collection.open(index / POSTINGS) as postings:
+        matches = MidSet.intersection(*(postings.by_key.get(word, MidSet()) for word in words))
+    names = json.loads((index / NAMES).read_text())
+    return sorted(names[number] for number in matches)
 
 
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["build", folder, index]:
             build(Path(folder), Path(index))
+        case ["add", folder, index]:
+            add(Path(folder), Path(index))
         case ["search", index, *words]:
             for name in search(Path(index), " ".join(words)):
                 print(name)

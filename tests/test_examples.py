@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from examples import graph, inverted_index
-from midset import compress
+from midset import Collection, compress
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -24,25 +24,35 @@ def run(script, *arguments):
 def test_the_index_finds_what_a_scan_finds(tmp_path):
     random, words = Random(0), ["ash", "birch", "cedar", "lönn", "oak"]
     files = {f"{i % 3}/{i:03}.txt": random.sample(words, random.randint(0, 5)) for i in range(200)}
-    for name, held in files.items():
-        path = tmp_path / "texts" / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(", ".join(held).title() + ".\n", encoding="utf-8")
+    files["0/late.txt"] = ["oak", "yew"]
+
+    def write(names):
+        for name in names:
+            path = tmp_path / "texts" / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(", ".join(files[name]).title() + ".\n", encoding="utf-8")
 
     def scan(query):
         return sorted(name for name, held in files.items() if set(query) <= set(held))
 
     index = tmp_path / "index"
+    write(list(files)[:150])
     run("inverted_index.py", "build", tmp_path / "texts", index)
+    write(list(files)[150:])
+    run("inverted_index.py", "add", tmp_path / "texts", index)
+    inverted_index.add(tmp_path / "texts", index)  # with nothing new
     assert run("inverted_index.py", "search", index, "OAK", "ash").split() == scan(["oak", "ash"])
     for size in (1, 2, 3):
-        for query in combinations([*words, "absent"], size):
+        for query in combinations([*words, "yew", "absent"], size):
             assert inverted_index.search(index, " ".join(query)) == scan(query)
 
 
 def test_the_index_of_an_empty_folder(tmp_path):
     inverted_index.build(tmp_path, tmp_path / "index")
     assert inverted_index.search(tmp_path / "index", "oak") == []
+    (tmp_path / "first.txt").write_text("oak")
+    inverted_index.add(tmp_path, tmp_path / "index")
+    assert inverted_index.search(tmp_path / "index", "oak") == ["first.txt"]
 
 
 @given(st.data(), st.integers(1, 25))
@@ -57,11 +67,17 @@ def test_the_graph_answers_as_its_adjacency_lists_do(data, nodes):
             compressed.neighbours(node)
 
 
+def test_distances_in_a_graph():
+    compressed = graph.Graph([[1, 2], [0], [3, 1], [3], [0]])
+    assert [compressed.distance(0, other) for other in range(5)] == [0, 1, 1, 2, None]
+
+
 def test_the_graph_as_a_script(tmp_path):
     edges = tmp_path / "edges.txt"
     edges.write_text("# from to\n0 7\n2 1\n0 3\n")
     assert run("graph.py", edges, "0") == "3 7\n"
     assert [run("graph.py", edges, *pair) for pair in ("21", "12")] == ["yes\n", "no\n"]
+    assert run("graph.py", edges, "0", "7", "distance") == "1\n"
 
 
 def test_parquet_on_a_cluster_of_two_workers(tmp_path):
@@ -92,3 +108,23 @@ def test_parquet_on_a_cluster_of_two_workers(tmp_path):
     assert types == [pa.large_binary()] * len(partitions)
     found = parquet.read_table(tmp_path / "target").to_pylist()
     assert sorted(found, key=str) == sorted(expected, key=str)
+
+
+def test_groups_on_a_cluster_of_two_workers(tmp_path):
+    pytest.importorskip("distributed")
+    pa, parquet = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
+    random, expected = Random(0), {}
+    schema = pa.schema({"segment": pa.string(), "user": pa.int64()})
+    (tmp_path / "source").mkdir()
+    for part, rows in enumerate([500, 0, 1, 300]):
+        segments = random.choices(["new", "paying", "lönn", f"only in {part}"], k=rows)
+        users = random.choices([*range(200), 2**53 + 1], k=rows)
+        table = pa.table([segments, users], schema=schema)
+        parquet.write_table(table, tmp_path / "source" / f"{part}.parquet")
+        for segment, user in zip(segments, users, strict=True):
+            expected.setdefault(segment, set()).add(user)
+
+    run("groups_on_dask.py", tmp_path / "source", tmp_path / "groups.midset", "segment", "user")
+
+    assert Collection.open(tmp_path / "groups.midset").by_key == expected
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["groups.midset", "source"]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from midset._collection.keys import KeyTable
 from midset._collection.merging_keys import comparable_keys, unite_keys
 from midset._collection.merging_rows import BOTH, FIRST, SECOND, reach, unite_batches
-from midset._collection.parts import BATCH, Batch, Intake, Keys, Part
+from midset._collection.parts import BATCH, Batch, Intake, Keys, Part, sliced
 from midset._engine.encoder.inputs import ArraySource
 from midset._engine.query import algebra
 from midset._sets.set import MidSet
@@ -98,8 +98,7 @@ class _Stream:
             self._part = None
         if not isinstance(part, Batch) or count == len(part):
             return part
-        offsets = part.offsets[start : start + count + 1]
-        return Batch(offsets - offsets[0], part.values[offsets[0] : offsets[-1]])
+        return sliced(part, start, start + count)
 
     def take_set(self) -> MidSet:
         part = self.take(1)
