@@ -6,7 +6,7 @@ depends on that group alone, so any number of threads, in any sequence, find the
 """
 
 cimport cython
-from libc.stdint cimport UINT32_MAX, int16_t, int64_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport INT64_MIN, UINT32_MAX, int16_t, int64_t, uint32_t, uint64_t, uint8_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
@@ -22,6 +22,9 @@ from midset._engine.memory cimport new_words
 cdef enum:
     LEAF = 4  # so few ids stay as they are
     NEAR_LEAF = 32
+    LARGE = 1 << 14
+    ROUNDS = 12
+    LARGE_ROUNDS = 5
 
 
 cdef struct Sets:
@@ -87,28 +90,18 @@ cdef class Bisection:
             group.sets = _link(&self.arena, sets, True)
         return group
 
-    def attempt(self, Group group, bint by_search):
-        """Look for a cut in one of two ways, which may run at once. Returns what it would save."""
-        cdef Cut cut = _new_cut(group)
-        cdef int64_t saved
-        with nogil:
-            saved = self.try_cut(group, &cut, by_search)
-        free(cut.counts)
-        return saved
-
-    def split(self, Group group, bint by_search):
-        """The groups that an attempt leads to: two, or none if this one is in its final order."""
+    def split(self, Group group):
+        """The two halves of a group, or none if its ids have now been given their places."""
         cdef Cut cut = _new_cut(group)
         cdef Group halves[2]
         cdef bint divided
         with nogil:
-            self.recall(group, &cut, by_search)
-            divided = self.conclude(group, &cut, saving(&self.arena, group, &cut), halves)
+            divided = self.halve(group, &cut, halves)
         free(cut.counts)
         return [halves[0], halves[1]] if divided else []
 
     def finish(self, Group group):
-        """Attempt and split, all the way down."""
+        """Split a group, and its halves, all the way down."""
         cdef Cut cut = _new_cut(group)
         with nogil:
             self.descend(group, &cut)
@@ -116,47 +109,44 @@ cdef class Bisection:
 
     cdef void descend(self, Group group, Cut* cut) noexcept nogil:
         cdef Group halves[2]
-        cdef int64_t by_lean, by_search
-        if group.size <= LEAF or not group.links or self.arena.stopped:
-            self.place(group)
-            return
-        by_lean = self.try_cut(group, cut, False)
-        by_search = self.try_cut(group, cut, True)
-        if by_lean > by_search:
-            self.recall(group, cut, False)
-        if self.conclude(group, cut, max(by_lean, by_search), halves):
+        if self.halve(group, cut, halves):
             self.descend(halves[0], cut)
             self.descend(halves[1], cut)
 
-    cdef int64_t try_cut(self, Group group, Cut* cut, bint by_search) noexcept nogil:
-        cut.sides = self.arena.sides[by_search] + group.first
-        if by_search:
-            start_by_search(&self.arena, group, cut)
-        else:
-            start_by_lean(&self.arena, group, cut)
-        if self.arena.stopped:
+    cdef bint halve(self, Group group, Cut* cut, Group* halves) noexcept nogil:
+        cdef int64_t saved
+        if group.size > LEAF and group.links and not self.arena.stopped:
+            saved = self.find_cut(group, cut)
+            if not self.arena.stopped and saved > self.price(group, cut):
+                divide(&self.arena, group, cut, halves)
+                return not self.arena.stopped
+        self.place(group)
+        return False
+
+    cdef int64_t find_cut(self, Group group, Cut* cut) noexcept nogil:
+        """Returns what it saves. A large group, which is too big for the cache, gets less care."""
+        cdef Arena* arena = &self.arena
+        cdef int64_t by_lean = INT64_MIN, by_search
+        if group.size <= LARGE:
+            cut.sides = arena.sides[0] + group.first
+            start_by_lean(arena, group, cut)
+            improve(arena, group, cut, ROUNDS)
+            by_lean = saving(arena, group, cut)
+        cut.sides = arena.sides[1] + group.first
+        start_by_search(arena, group, cut)
+        if arena.stopped:
             return 0
-        improve(&self.arena, group, cut)
-        return saving(&self.arena, group, cut)
+        improve(arena, group, cut, ROUNDS if group.size <= LARGE else LARGE_ROUNDS)
+        by_search = saving(arena, group, cut)
+        if by_lean > by_search:
+            cut.sides = arena.sides[0] + group.first
+            count_sides(arena, group, cut)
+        return max(by_lean, by_search)
 
-    cdef void recall(self, Group group, Cut* cut, bint by_search) noexcept nogil:
-        cut.sides = self.arena.sides[by_search] + group.first
-        count_sides(&self.arena, group, cut)
-
-    cdef bint conclude(self, Group group, Cut* cut, int64_t saved, Group* halves) noexcept nogil:
-        """Divide the group if that pays, or else give its ids their places."""
-        cdef int64_t price = 0
-        if self.arena.stopped:
-            return False
-        if self.stored:
-            # A cut of many ids opens the way to more. One of few adds a stretch, with its overhead.
-            price = bits_to_tell(&self.arena, cut.sizes[0], cut.sizes[1])
-            price = 3 * price // 2 if group.size <= NEAR_LEAF else price // 2
-        if saved <= price:
-            self.place(group)
-            return False
-        divide(&self.arena, group, cut, halves)
-        return not self.arena.stopped
+    cdef int64_t price(self, Group group, const Cut* cut) noexcept nogil:
+        """A cut of many ids opens the way to more. One of few adds a stretch, and its overhead."""
+        cdef int64_t bits = bits_to_tell(&self.arena, cut.sizes[0], cut.sizes[1])
+        return self.stored * (3 * bits // 2 if group.size <= NEAR_LEAF else bits // 2)
 
     cdef void place(self, Group group) noexcept nogil:
         cdef size_t i

@@ -10,14 +10,13 @@ from midset._collection.bisection_group cimport BIT, Arena, Cut, Group, Node, co
 
 
 cdef enum:
-    ROUNDS = 12
     SETTLED = 100  # a round is the last if it moves less than one id in so many
     UNEVEN = 16  # a side keeps one id in so many, which bounds the depth
     TWO_LG_E = 2955
     LONGEST_PULL = 1 << 30  # keeps a lean within its 32 bits
 
 
-cdef inline void improve(const Arena* arena, Group group, Cut* cut) noexcept nogil:
+cdef inline void improve(const Arena* arena, Group group, Cut* cut, int rounds) noexcept nogil:
     cdef const Node* nodes = arena.nodes[group.bank] + group.first
     cdef const uint32_t* links
     cdef const int16_t* gains
@@ -29,7 +28,7 @@ cdef inline void improve(const Arena* arena, Group group, Cut* cut) noexcept nog
     for i in range(group.sets):
         _weigh_set(arena.step, cut.counts + 2 * i, cut.gains + 2 * i)
     _weigh_sizes(arena.lg, cut, for_id, for_link)
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         moves = 0
         for i in range(group.size):
             side, degree = cut.sides[i], nodes[i].degree

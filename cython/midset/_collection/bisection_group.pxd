@@ -2,6 +2,8 @@
 
 from libc.stdint cimport int16_t, int32_t, int64_t, uint32_t, uint64_t, uint8_t
 
+from midset._codec.bits cimport bit_length
+
 
 cdef enum:
     BIT = 1024  # costs are in fixed point, so that every platform makes the same choices
@@ -46,10 +48,9 @@ cdef struct Cut:
 
 cdef inline int64_t fixed_lg(uint64_t x) noexcept nogil:
     """lg x, rounded, for 0 < x < 2**32. Each squaring brings one more bit above the point."""
-    cdef int64_t result = 31
+    cdef int64_t result = bit_length(x) - 1
     cdef uint64_t carry
-    while x < <uint64_t>1 << 31:
-        x, result = 2 * x, result - 1
+    x <<= 31 - result
     for _ in range(11):
         x = x * x >> 31
         carry = x >> 32
@@ -61,12 +62,8 @@ cdef inline void fill_logarithms(Arena* arena, uint64_t count) noexcept nogil:
     cdef uint64_t i
     arena.lg[0] = arena.step[0] = 0
     for i in range(1, count):
-        if 2 * i <= count:
-            arena.lg[2 * i - 1] = arena.step[i] = fixed_lg(2 * i - 1)
-        else:
-            arena.step[i] = fixed_lg(2 * i - 1)
-        if i % 2 == 0:
-            arena.lg[i] = arena.lg[i // 2] + BIT
+        arena.step[i] = fixed_lg(2 * i - 1)
+        arena.lg[i] = arena.step[(i + 1) // 2] if i % 2 else arena.lg[i // 2] + BIT
 
 
 cdef inline void count_sides(const Arena* arena, Group group, Cut* cut) noexcept nogil:

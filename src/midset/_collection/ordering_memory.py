@@ -43,7 +43,7 @@ class Budget:
             )
 
     def _need(self) -> int:
-        return 12 * self._members + 40 * self._sets + 48 * self._ids + 12 * self._unused
+        return 12 * self._members + 28 * self._sets + 48 * self._ids + 12 * self._unused
 
     def _shortage(self) -> str:
         ids = f" and {self._ids + self._unused:,} ids" if self._ids + self._unused else ""

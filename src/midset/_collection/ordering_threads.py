@@ -9,12 +9,9 @@ from midset._collection import progress
 from midset._collection.bisection import Bisection
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
     from midset._collection.bisection import Group
 
 _FEWEST_LINKS = 1 << 15  # a group with fewer is not worth sharing out
-_FEWEST_IDS = 16
 _TASKS = 32  # about so many for each thread, so that none is left with much at the end
 _PATIENCE = 0.1  # seconds: on Windows, a signal does not end a wait
 
@@ -47,7 +44,7 @@ def bisect(
                 del running[task]
                 for group in task.result():
                     work = _work(group["links"], group["size"])
-                    running[pool.submit(_advance, bisection, group, grain, pool)] = work
+                    running[pool.submit(_advance, bisection, group, grain)] = work
         progress.report("ordering", total, total)
     finally:
         bisection.stop()
@@ -55,16 +52,12 @@ def bisect(
     return order
 
 
-def _advance(bisection: Bisection, group: "Group", grain: int, pool: "Executor") -> "list[Group]":
+def _advance(bisection: Bisection, group: "Group", grain: int) -> "list[Group]":
     """Split a large group, or finish a small one. Returns the groups that are left of it."""
-    if group["links"] < grain or group["size"] < _FEWEST_IDS:
-        bisection.finish(group)
-        return []
-    # The first groups are fewer than the threads, so an idle one may take the second attempt.
-    offered = pool.submit(bisection.attempt, group, False)
-    by_search = bisection.attempt(group, True)
-    by_lean = bisection.attempt(group, False) if offered.cancel() else offered.result()
-    return bisection.split(group, by_search >= by_lean)
+    if group["links"] >= grain:
+        return bisection.split(group)
+    bisection.finish(group)
+    return []
 
 
 def _work(links: int, ids: int) -> int:
