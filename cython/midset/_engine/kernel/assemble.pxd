@@ -2,15 +2,20 @@
 
 from cpython.pycapsule cimport PyCapsule_New
 
+from midset._engine.kernel.bitmaps cimport count_marked, list_marked, mark_pieces
 from midset._engine.kernel.checksum cimport checksum, prepare_checksum
 from midset._engine.kernel.decode cimport fill_runs, read_blocks
 from midset._engine.kernel.encode cimport block_lengths, rule_costs, write_blocks
+from midset._engine.kernel.octets cimport (
+    filter_by_bitmap, filter_by_members, merge_members, prepare_octets,
+)
 from midset._engine.kernel.subset cimport read_level, read_subset, subset_length, write_subset
 from midset._engine.kernel.table cimport Kernel
 
 
 cdef inline object assemble(Kernel* table):
     prepare_checksum()
+    prepare_octets()
     table.read_level = read_level
     table.read_subset = read_subset
     table.write_subset = write_subset
@@ -20,5 +25,11 @@ cdef inline object assemble(Kernel* table):
     table.block_lengths = block_lengths
     table.rule_costs = rule_costs
     table.fill_runs = fill_runs
+    table.mark_pieces = mark_pieces
+    table.count_marked = count_marked
+    table.list_marked = list_marked
+    table.filter_by_bitmap = filter_by_bitmap
+    table.filter_by_members = filter_by_members
+    table.merge_members = merge_members
     table.checksum = checksum
     return PyCapsule_New(table, "midset.kernel", NULL)

@@ -9,6 +9,7 @@ from midset._engine.rules cimport Model
 cdef enum:
     LONGEST_BLOCK = 4096
     GROUP = 32  # the blocks that are coded side by side
+    SPARE = 8  # the items that a vector may touch past the end of a list or a bitmap
 
 
 cdef struct Subset:
@@ -45,6 +46,22 @@ cdef inline void set_item(Array array, uint64_t i, uint64_t value) noexcept nogi
 
 cdef inline Array array_from(Array array, uint64_t i) noexcept nogil:
     return Array(<uint8_t*>array.items + i * (8 if array.wide else 4), array.wide)
+
+
+cdef struct Pieces:
+    # Ascending runs that do not overlap, as their first and last members. Where every piece is a
+    # single member, the two arrays are one.
+    void* firsts
+    void* lasts
+    uint64_t count
+    bint wide
+
+
+cdef struct Bitmap:
+    # Bit x % 64 of words[(x - start) // 64] stands for x. SPARE words of zeros follow the `size`.
+    uint64_t* words
+    uint64_t size
+    uint64_t start  # a multiple of 64
 
 
 cdef struct Column:
@@ -102,4 +119,10 @@ cdef struct Kernel:
     void (*block_lengths)(Chunk, const Model*, uint64_t*) noexcept nogil
     void (*rule_costs)(const uint32_t*, const uint32_t*, uint64_t, uint64_t*) noexcept nogil
     void (*fill_runs)(const uint64_t*, const uint64_t*, uint64_t, uint64_t, Array) noexcept nogil
+    void (*mark_pieces)(Bitmap, Pieces) noexcept nogil
+    uint64_t (*count_marked)(Bitmap, uint64_t*) noexcept nogil
+    void (*list_marked)(Bitmap, Pieces) noexcept nogil
+    uint64_t (*filter_by_bitmap)(Pieces, Bitmap, bint, uint32_t*) noexcept nogil
+    uint64_t (*filter_by_members)(Pieces, Pieces, bint, uint32_t*) noexcept nogil
+    uint64_t (*merge_members)(Pieces, Pieces, uint32_t*) noexcept nogil
     uint32_t (*checksum)(const uint8_t*, size_t, uint32_t) noexcept nogil

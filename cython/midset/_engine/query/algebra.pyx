@@ -1,179 +1,188 @@
-"""Set algebra, as one merge of two cursors.
+"""Set algebra on stored sets: one pass over any number of them, and a source for the encoder.
 
-The merge cuts the number line into stretches that are in the first set only, in the second only,
-or in both. An operation is the choice of which to keep. A side whose own stretches are not kept
-seeks past them, and so skips whole blocks by their bounds. Runs are never expanded.
+`terms.pxd` works the result out a stretch at a time. This module counts it, or holds it in the
+form that the encoder reads quickest and that memory allows.
 """
 
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport UINT32_MAX, uint32_t, uint64_t
+from libc.stdlib cimport calloc, free
 
-from midset._engine.decoder.cursor cimport Cursor, advance, cursor_before, seek
-from midset._engine.decoder.pages cimport free_page
 from midset._engine.decoder.stored cimport Stored
+from midset._engine.encoder.inputs cimport ArraySource
 from midset._engine.encoder.sources cimport RunList, RunSource
+from midset._engine.kernel.table cimport SPARE, Array, Pieces
+from midset._engine.query.expression cimport Expression, arrange, restart
+from midset._engine.query.operand cimport Term, pieces_in
+from midset._engine.query.pieces cimport (
+    Buffer, count_members, first_of, free_workspace, last_of, reserve, write_members,
+)
+from midset._engine.query.terms cimport COMMON, EITHER, FIRST_ONLY, ONE_ONLY, next_stretch
+from midset._engine.query.unite cimport LONG_RUN
 
-from midset._engine.encoder.stored import encode
+from midset._format.constants import MAX_MEMBERS
+from midset._format.errors import LimitError
 
-cdef enum:
-    ONLY_FIRST = 1
-    ONLY_SECOND = 2
-    BOTH = 4
+INTERSECTION = COMMON
+UNION = EITHER
+DIFFERENCE = FIRST_ONLY
+SYMMETRIC_DIFFERENCE = ONE_ONLY
 
-    CHUNK = 1 << 16  # members
-
-INTERSECTION = BOTH
-UNION = ONLY_FIRST | ONLY_SECOND | BOTH
-DIFFERENCE = ONLY_FIRST
-SYMMETRIC_DIFFERENCE = ONLY_FIRST | ONLY_SECOND
-
-
-cdef struct Tally:
-    uint64_t count
-    uint64_t enough  # the merge stops once it has counted this many
-
-
-cdef inline int _keep(RunList out, Tally* tally, uint64_t first, uint64_t last) except -1 nogil:
-    tally.count += last - first + 1
-    return 0 if out is None else out.append(first, last - first + 1)
+cdef uint64_t MOST = MAX_MEMBERS
 
 
-cdef inline int _pass(Cursor* cursor, uint64_t last) except -1 nogil:
-    """Use up the current piece as far as `last`."""
-    if last == cursor.last:
-        return advance(cursor)
-    cursor.first = last + 1
-    return 0
+@cython.final
+@cython.internal
+cdef class _Members(ArraySource):
+    """An array that owns its memory."""
 
+    cdef Buffer buffer
 
-cdef inline int _catch_up(
-    Cursor* behind, uint64_t value, bint kept, RunList out, Tally* tally
-) except -1 nogil:
-    """Deal with members below `value`, which the other set does not have."""
-    cdef uint64_t last = min(behind.last, value - 1)
-    if kept:
-        _keep(out, tally, behind.first, last)
-    elif last == behind.last:
-        return seek(behind, value)
-    return _pass(behind, last)
-
-
-cdef int _drain(Cursor* cursor, RunList out, Tally* tally) except -1 nogil:
-    while not cursor.done and tally.count < tally.enough:
-        _keep(out, tally, cursor.first, cursor.last)
-        advance(cursor)
-    return 0
-
-
-cdef uint64_t _merge(Cursor* a, Cursor* b, int kept, RunList out, uint64_t enough) except? 0 nogil:
-    """Keep `enough` members or more, unless the sets end first. Returns how many it kept."""
-    cdef Tally tally = Tally(0, enough)
-    cdef uint64_t last
-    while not (a.done or b.done) and tally.count < enough:
-        if a.first < b.first:
-            _catch_up(a, b.first, kept & ONLY_FIRST, out, &tally)
-        elif b.first < a.first:
-            _catch_up(b, a.first, kept & ONLY_SECOND, out, &tally)
-        else:
-            last = min(a.last, b.last)
-            if kept & BOTH:
-                _keep(out, &tally, a.first, last)
-            _pass(a, last)
-            _pass(b, last)
-    if kept & ONLY_FIRST:
-        _drain(a, out, &tally)
-    if kept & ONLY_SECOND:
-        _drain(b, out, &tally)
-    return tally.count
+    def __dealloc__(self):
+        free(self.buffer.words)
 
 
 @cython.final
 @cython.internal
 cdef class _Result(RunSource):
-    """Merges the sets anew for each pass of the encoder, a chunk at a time."""
+    """An operation on some sets. As a source, it works its runs out anew for each pass."""
 
-    cdef Stored first
-    cdef Stored second
-    cdef Cursor a
-    cdef Cursor b
-    cdef int kept
-    cdef RunList chunk
-    cdef uint64_t at  # the next run in the chunk
+    cdef tuple sets
+    cdef Expression whole
+    cdef Pieces stretch
+    cdef uint64_t at  # the next piece of the stretch
+    cdef uint64_t total  # the members of the stretches so far
 
-    def __cinit__(self, Stored first not None, Stored second not None, int operation):
-        self.first, self.second, self.kept, self.slope = first, second, operation, 1
-        self.chunk = RunList(1)
+    def __cinit__(self, tuple sets not None, int operation):
+        cdef Stored each
+        if not COMMON <= operation <= ONE_ONLY:
+            raise ValueError(f"there is no operation {operation}")
+        if not sets or (operation == ONE_ONLY and len(sets) > 2):
+            raise ValueError(f"this operation does not take {len(sets)} sets")
+        self.sets, self.slope = sets, 1
+        self.whole.terms = <Term*>calloc(2 * len(sets), sizeof(Term))
+        if self.whole.terms == NULL:
+            raise MemoryError
+        for each in sets:
+            if each is None or (each.record.count and not each.record.slope):
+                raise TypeError("only sets can be combined")
+            self.whole.terms[self.whole.sets].record = &each.record
+            self.whole.sets += 1
+        arrange(&self.whole, operation)
 
     def __dealloc__(self):
-        self.free_pages()
-
-    cdef void free_pages(self) noexcept nogil:
-        free_page(&self.a.page)
-        free_page(&self.b.page)
+        cdef uint64_t i
+        for i in range(self.whole.count):
+            free_workspace(&self.whole.terms[i].space)
+        free(self.whole.terms)
 
     cdef int rewind(self) except -1 nogil:
-        self.at = self.chunk.runs = self.chunk.count = self.chunk.starts[0] = 0
-        self.free_pages()
-        self.a, self.b = cursor_before(&self.first.record), cursor_before(&self.second.record)
-        advance(&self.a)
-        advance(&self.b)
+        restart(&self.whole, True)
+        self.at = self.stretch.count = self.total = 0
         return RunSource.rewind(self)
 
-    cdef bint extend(self) except -1 nogil:
-        """Add to the chunk. Returns whether there may be more."""
-        return _merge(&self.a, &self.b, self.kept, self.chunk, CHUNK) >= CHUNK
+    cdef bint advance(self) except -1 nogil:
+        """Move to the next stretch, if there is one."""
+        cdef Term* result = self.whole.terms + self.whole.count - 1
+        next_stretch(result)
+        self.stretch, self.at = result.pieces, 0
+        cdef uint64_t members = count_members(self.stretch)
+        if members > MOST - self.total:
+            with gil:
+                raise LimitError(f"a set can have at most {MOST:,} members")
+        self.total += members
+        return members != 0
 
     cdef bint next_run(self) except -1 nogil:
-        # The chunk's last run may go on, so it moves to the front and waits for what follows.
-        while self.chunk.runs - self.at < 2:
-            self.chunk.runs -= self.at
-            self.chunk.heights[0] = self.chunk.high
-            self.chunk.starts[0] = self.chunk.starts[self.at]
-            self.chunk.starts[self.chunk.runs], self.at = self.chunk.count, 0
-            if not self.extend():
+        cdef uint64_t first, height
+        self.left = 0
+        while self.at < self.stretch.count or self.advance():
+            first = first_of(self.stretch, self.at)
+            height = self.whole.origin + first - (self.rank + self.left)
+            if self.left and height != self.height:
                 break
-        if self.at == self.chunk.runs:
-            return False
-        self.height = self.chunk.heights[self.at]
-        self.left = self.chunk.starts[self.at + 1] - self.chunk.starts[self.at]
-        self.at += 1
+            self.height = height
+            self.left += last_of(self.stretch, self.at) - first + 1
+            self.at += 1
+        return self.left != 0
+
+    cdef bint list_members(self, _Members out, uint64_t most) except -1 nogil:
+        """Returns False if there are more than `most`."""
+        cdef bint wide = self.whole.largest > UINT32_MAX
+        cdef uint64_t origin = self.whole.origin, count = 0
+        cdef void* items = NULL
+        self.rewind()
+        while self.advance():
+            if self.total > most:
+                return False
+            items = reserve(&out.buffer, (self.total + SPARE) << (2 + wide))
+            if wide:
+                write_members(self.stretch, origin, <uint64_t*>items + count)
+            else:
+                write_members(self.stretch, <uint32_t>0, <uint32_t*>items + count)
+            count = self.total
+        out.point_at(Array(items, wide), count)
         return True
 
-    cdef uint64_t size(self, uint64_t enough) except? 0:
-        with nogil:
-            self.rewind()
-            return _merge(&self.a, &self.b, self.kept, None, enough)
-
-
-def combine(Stored first not None, Stored second not None, int operation):
-    """The result, as a source for the encoder."""
-    cdef _Result result = _Result(first, second, operation)
-    # Holding the runs is quickest. But evenly spaced ones are stored in far less than a bit
-    # each, and a small file of those must not be able to ask for gigabytes.
-    cdef uint64_t most = (1 << 20) + 8 * (first.view.size + second.view.size)
-    with nogil:
-        result.rewind()
-        while result.extend() and result.chunk.runs <= most:
-            pass
-        if result.chunk.runs > most:
-            result.survey()
-    return result if result.count else result.chunk
-
-
-def result_size(Stored first not None, Stored second not None, int operation):
-    return _Result(first, second, operation).size(~<uint64_t>0)
-
-
-def result_is_empty(Stored first not None, Stored second not None, int operation):
-    return _Result(first, second, operation).size(1) == 0
+    cdef bint list_pieces(self, RunList out, uint64_t most) except -1 nogil:
+        """Returns False if there are more than `most` runs."""
+        cdef uint64_t first, j
+        self.rewind()
+        while out.runs <= most and self.advance():
+            for j in range(self.stretch.count):
+                first = first_of(self.stretch, j)
+                out.append(self.whole.origin + first, last_of(self.stretch, j) - first + 1)
+        return out.runs <= most
 
 
 def combine_all(sets, int operation):
     """The result of one operation on one set or more, from left to right, as a source."""
-    cdef Stored result
-    result, *rest = sets
-    for other in rest[:-1]:
-        data = encode(combine(result, other, operation), None, 7, -1, True)
-        result = Stored()
-        result._open(data)
-    return combine(result, rest.pop(), operation) if rest else combine(result, result, UNION)
+    cdef _Result result = _Result(tuple(sets), operation)
+    cdef uint64_t size = 0, pieces = 0, least = 0
+    cdef Stored each
+    for each in result.sets:
+        size += each.view.size if each.view is not None else 0
+        pieces += pieces_in(&each.record)
+        if operation == EITHER:
+            least = max(least, each.record.count)
+    # Holding the result is quickest. But evenly spaced members are stored in far less than a bit
+    # each, and a small file of those must not be able to ask for gigabytes.
+    cdef uint64_t most_runs = (1 << 20) + 8 * size
+    # With more members than this the runs are long, and the encoder would read only them.
+    cdef uint64_t most_members = min(LONG_RUN * pieces, 2 * most_runs)
+    cdef _Members members = _Members(None, 1)
+    cdef bint held
+    with nogil:
+        held = least <= most_members and result.list_members(members, most_members)
+    if held:
+        return members
+    members = None
+    cdef RunList runs = RunList(1)
+    with nogil:
+        held = result.list_pieces(runs, most_runs)
+        if not held:
+            result.survey()
+    return runs if held else result
+
+
+def combine(Stored first not None, Stored second not None, int operation):
+    """`combine_all` for two sets."""
+    return combine_all((first, second), operation)
+
+
+def result_size(Stored first not None, Stored second not None, int operation):
+    cdef _Result result = _Result((first, second), operation)
+    with nogil:
+        result.rewind()
+        while result.advance():
+            pass
+    return result.total
+
+
+def result_is_empty(Stored first not None, Stored second not None, int operation):
+    cdef _Result result = _Result((first, second), operation)
+    cdef bint found
+    with nogil:
+        restart(&result.whole, False)
+        found = next_stretch(result.whole.terms + result.whole.count - 1)
+    return not found

@@ -1,0 +1,111 @@
+# Turning pieces into the ones of a bitmap, and back.
+
+from libc.stdint cimport uint32_t, uint64_t, uintptr_t
+
+from midset._engine.kernel.decode cimport narrow_or_wide
+from midset._engine.kernel.octets cimport count_ones, lowest_one
+from midset._engine.kernel.table cimport Bitmap, Pieces
+
+cdef enum:
+    # Which ones to list
+    ALL_ONES = 0
+    FIRST_ONES = 1
+    LAST_ONES = 2
+
+
+cdef inline uint64_t* _word_of(uintptr_t base, uint64_t value) noexcept nogil:
+    return <uint64_t*>(base + 8 * (value >> 6))
+
+
+cdef inline void _mark_member(uintptr_t base, uint64_t member) noexcept nogil:
+    cdef uint64_t* word = _word_of(base, member)
+    word[0] |= <uint64_t>1 << (member & 63)
+
+
+cdef inline void _mark_members(
+    uintptr_t base, const narrow_or_wide* members, uint64_t count
+) noexcept nogil:
+    # Neighbours share a word and would wait for each other, so four parts of the list take turns.
+    cdef uint64_t part = count // 4, i
+    for i in range(part):
+        _mark_member(base, members[i])
+        _mark_member(base, members[i + part])
+        _mark_member(base, members[i + 2 * part])
+        _mark_member(base, members[i + 3 * part])
+    for i in range(4 * part, count):
+        _mark_member(base, members[i])
+
+
+cdef inline void _mark(
+    uintptr_t base, const narrow_or_wide* firsts, const narrow_or_wide* lasts, uint64_t count
+) noexcept nogil:
+    cdef uint64_t j, first, last, ones
+    cdef uint64_t* word
+    if firsts == lasts:
+        _mark_members(base, firsts, count)
+        return
+    for j in range(count):
+        first, last = firsts[j], lasts[j]
+        word, ones = _word_of(base, first), ~<uint64_t>0 << (first & 63)
+        while word != _word_of(base, last):
+            word[0] |= ones
+            word, ones = word + 1, ~<uint64_t>0
+        word[0] |= ones & ~(~<uint64_t>1 << (last & 63))
+
+
+cdef inline void mark_pieces(Bitmap bitmap, Pieces pieces) noexcept nogil:
+    """Set the bits of pieces that lie within the bitmap."""
+    cdef uintptr_t base = <uintptr_t>bitmap.words - 8 * (bitmap.start >> 6)
+    if pieces.wide:
+        _mark(base, <const uint64_t*>pieces.firsts, <const uint64_t*>pieces.lasts, pieces.count)
+    else:
+        _mark(base, <const uint32_t*>pieces.firsts, <const uint32_t*>pieces.lasts, pieces.count)
+
+
+cdef inline uint64_t count_marked(Bitmap bitmap, uint64_t* runs) noexcept nogil:
+    """The number of ones. That of their runs goes to `runs`."""
+    cdef uint64_t ones = 0, firsts = 0, before = 0, word, i
+    for i in range(bitmap.size):
+        word = bitmap.words[i]
+        ones += count_ones(word)
+        firsts += count_ones(word & ~(word << 1 | before >> 63))
+        before = word
+    runs[0] = firsts
+    return ones
+
+
+cdef inline void _list(Bitmap bitmap, int which, narrow_or_wide* out) noexcept nogil:
+    cdef narrow_or_wide* stroke
+    cdef uint64_t before = 0, word, start, i, j
+    for i in range(bitmap.size):
+        word, start = bitmap.words[i], bitmap.start + 64 * i
+        if which == FIRST_ONES:
+            word, before = word & ~(word << 1 | before >> 63), word
+        elif which == LAST_ONES:
+            word &= ~(word >> 1 | bitmap.words[i + 1] << 63)
+        stroke, out = out, out + count_ones(word)
+        # A fixed number at a time makes the loop's end easier to foresee. The next word's members
+        # overwrite what is too much.
+        while word:
+            for j in range(4):
+                stroke[j] = <narrow_or_wide>(start + lowest_one(word))
+                word &= word - 1
+            stroke += 4
+
+
+cdef inline void _list_pieces(
+    Bitmap bitmap, narrow_or_wide* firsts, narrow_or_wide* lasts
+) noexcept nogil:
+    if firsts == lasts:
+        _list(bitmap, ALL_ONES, firsts)
+    else:
+        _list(bitmap, FIRST_ONES, firsts)
+        _list(bitmap, LAST_ONES, lasts)
+
+
+cdef inline void list_marked(Bitmap bitmap, Pieces out) noexcept nogil:
+    """Write out the ones, as single members or as runs, whichever `out` is laid out for."""
+    if out.wide:
+        _list_pieces(bitmap, <uint64_t*>out.firsts, <uint64_t*>out.lasts)
+    else:
+        _list_pieces(bitmap, <uint32_t*>out.firsts, <uint32_t*>out.lasts)

@@ -1,0 +1,93 @@
+# Arranges the terms of one operation on many stored sets.
+
+from libc.stdint cimport UINT32_MAX, UINT64_MAX, uint64_t
+from libc.stdlib cimport qsort
+
+from midset._engine.decoder.record cimport Record
+from midset._engine.kernel.table cimport GROUP
+from midset._engine.query.operand cimport Term, pieces_in
+from midset._engine.query.terms cimport COMMON, EITHER, FIRST_ONLY, STORED
+
+cdef enum:
+    # Among more sets than FEW, each decodes about SHARE pieces at a time, however long its blocks.
+    FEW = 8
+    SHARE = 4096
+
+
+cdef struct Expression:
+    Term* terms  # the stored sets, then the operations, of which the last is the result
+    uint64_t sets
+    uint64_t count
+    uint64_t origin
+    uint64_t largest  # no member is above it
+
+
+cdef inline int _by_pieces(const void* a, const void* b) noexcept nogil:
+    cdef uint64_t first = pieces_in((<const Term*>a).record)
+    cdef uint64_t second = pieces_in((<const Term*>b).record)
+    return (first > second) - (first < second)
+
+
+cdef inline Term* _add(Expression* whole, int operation, Term* first, Term* second) noexcept nogil:
+    """For a union, `second` is the last of the operands."""
+    cdef Term* term = whole.terms + whole.count
+    term.operation, term.first, term.second = operation, first, second
+    whole.count += 1
+    return term
+
+
+cdef inline void arrange(Expression* whole, int operation) noexcept nogil:
+    """Add the operations. The terms hold only their records, and have room for as many again."""
+    cdef Term* result = whole.terms
+    cdef Term* other = result + 1
+    cdef Term* end = result + whole.sets
+    cdef Term* small = other
+    whole.count = whole.sets
+    _choose_width(whole)
+    if operation == COMMON:
+        qsort(result, whole.sets, sizeof(Term), _by_pieces)
+    elif operation == FIRST_ONLY:
+        # A sieve costs a pass over what is left of the first set, so the smaller sets share one.
+        qsort(other, whole.sets - 1, sizeof(Term), _by_pieces)
+        while small < end and pieces_in(small.record) < result.record.count:
+            small += 1
+        if small - other > 1:
+            result = _add(whole, FIRST_ONLY, result, _add(whole, EITHER, other, small - 1))
+            other = small
+    else:
+        _add(whole, operation, result, end - 1)
+        return
+    while other < end:
+        result = _add(whole, operation, result, other)
+        other += 1
+
+
+cdef inline void _choose_width(Expression* whole) noexcept nogil:
+    cdef uint64_t least = UINT64_MAX, most_members = 0, i
+    cdef const Record* record
+    for i in range(whole.sets):
+        record = whole.terms[i].record
+        if record.count:
+            least = min(least, 0 if record.skip else record.heights.low)
+            whole.largest = max(whole.largest, record.largest)
+            most_members = max(most_members, record.count)
+    whole.origin = least if whole.largest > UINT32_MAX else 0
+    # Ranks pass through the same arrays, and the universe's ends have ranks too.
+    cdef bint wide = whole.largest - whole.origin > UINT32_MAX or most_members + 2 > UINT32_MAX
+    for i in range(whole.sets):
+        whole.terms[i].origin, whole.terms[i].pieces.wide = whole.origin, wide
+
+
+cdef inline void restart(Expression* whole, bint to_the_end) noexcept nogil:
+    """Go to the start. Unless the result is wanted `to_the_end`, little is decoded at first."""
+    cdef Term* term
+    cdef uint64_t i
+    for i in range(whole.count):
+        term = whole.terms + i
+        term.pieces.count, term.next_block, term.finished = 0, 0, False
+        if term.operation == STORED:
+            term.finished = term.record.count == 0
+            term.most_ahead = GROUP
+            if whole.sets > FEW:
+                term.most_ahead = min(max(SHARE >> term.record.shift, 1), GROUP)
+            term.ahead = term.most_ahead if to_the_end else 1
