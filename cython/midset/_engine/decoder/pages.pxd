@@ -16,6 +16,11 @@ cdef struct Page:
     uint64_t room
 
 
+cdef struct Found:
+    uint64_t rank  # the members below the value that was sought
+    uint64_t member  # the member of that rank, if there is one
+
+
 cdef int read_page(const Record* record, uint64_t k, uint64_t blocks, Page* page) except -1 nogil
 cdef void free_page(Page* page) noexcept nogil
 cdef int read_members(

@@ -14,6 +14,7 @@ cdef struct Record:
     uint64_t largest  # the largest member; with a universe, only a bound on it
     uint64_t runs  # 0 in the plain layout
     uint64_t pages  # the blocks that hold members
+    uint64_t serial  # of a record that stays open, and never given again; otherwise 0
     Column heights  # of each member, or of each run
     Column starts
 

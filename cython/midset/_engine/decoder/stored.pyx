@@ -20,6 +20,7 @@ cdef enum:
     BRIEF = 1024  # with fewer bytes or members, letting go of the GIL costs more than it frees
 
 cdef uint8_t FIRST_BYTE = FAMILY + VERSION
+cdef uint64_t opened = 0  # the GIL guards it
 cdef object empty = np.empty
 cdef tuple DTYPES = (np.dtype(np.uint32), np.dtype(np.uint64))
 
@@ -126,6 +127,8 @@ cdef class Stored:
         return 0
 
     cdef int _keep_open(self, uint64_t ceiling) except -1:
+        global opened
+        self.record.serial = opened = opened + 1
         self._universe = <object>ceiling + 1 if self.record.skip else None
         narrow_column(&self.record.heights)
         return narrow_column(&self.record.starts)

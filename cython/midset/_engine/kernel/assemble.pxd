@@ -9,14 +9,14 @@ from midset._engine.kernel.encode cimport block_lengths, rule_costs, write_block
 from midset._engine.kernel.octets cimport (
     filter_by_bitmap, filter_by_members, merge_members, prepare_octets,
 )
-from midset._engine.kernel.subset cimport read_level, read_subset, subset_length, write_subset
+from midset._engine.kernel.subset cimport read_one, read_subset, subset_length, write_subset
 from midset._engine.kernel.table cimport Kernel
 
 
 cdef inline object assemble(Kernel* table):
     prepare_checksum()
     prepare_octets()
-    table.read_level = read_level
+    table.read_one = read_one
     table.read_subset = read_subset
     table.write_subset = write_subset
     table.subset_length = subset_length

@@ -3,13 +3,15 @@
 # The recursion is unrolled into a loop over levels, in place. Most midpoints take the branch-free
 # form. One with a very wide bound or a very long codeword takes the general.
 
-from libc.stdint cimport uint64_t, uint8_t
+from libc.stdint cimport uint64_t
 
-from midset._codec.bits cimport WORD_BITS, Reader, Writer, load_word, peek, put_short
-from midset._engine.kernel.codeword cimport make_midpoint, read_midpoint, read_place
+from midset._codec.bits cimport WORD_BITS, Reader, Writer, peek, put_short
+from midset._engine.kernel.codeword cimport make_midpoint, read_place
+from midset._engine.kernel.midpoints cimport pass_flat, read_while_simple
 from midset._engine.kernel.table cimport Subset, ceil_shift, depth_of
 from midset._engine.rules cimport (
-    Midpoint, Model, Rule, expected, offset_length, read_offset, rule_at, unfold, write_offset,
+    LINEAR_SCALES, Midpoint, Model, Rule, expected, offset_length, read_offset, rule_at, unfold,
+    write_offset,
 )
 
 
@@ -49,65 +51,51 @@ cdef inline uint64_t _read_any(Reader* reader, Rule rule, Midpoint at) noexcept 
     return read_offset(reader, rule, at)
 
 
-cdef inline uint64_t _window_at(const uint8_t* data, uint64_t position) noexcept nogil:
-    return load_word(data + (position >> 3)) << (position & 7)
-
-
-cdef inline uint64_t* _read_while_simple(
+cdef inline void _read_until(
     Reader* reader, Rule rule, uint64_t* left, const uint64_t* stop, uint64_t reach
 ) noexcept nogil:
-    """Read the midpoints from `left` on. Returns where it stopped, at `stop` or a hard case."""
-    cdef const uint8_t* data = reader.data
-    cdef uint64_t position = reader.position, safe = 8 * (max(reader.size, <uint64_t>7) - 7)
-    cdef uint64_t bound, window, ahead, offset, length, valid = WORD_BITS
-    if position >= safe:
-        return left
-    window = _window_at(data, position)
-    while left < stop and position < safe:
-        # The next codeword is shifted out of this load, so that it need not wait for its own.
-        ahead = _window_at(data, position)
-        bound = left[2 * reach] - left[0]
-        if bound >> WORD_BITS:
-            break
-        offset = read_midpoint(rule, window, bound, &length)
-        if length > valid:
-            break
-        position += length
-        window, valid = ahead << length, WORD_BITS - length
-        left[reach] = left[0] + offset
-        left += 2 * reach
-    reader.position = position
-    return left
-
-
-cdef inline void read_level(
-    Reader* reader, Subset subset, const Model* model, uint64_t level, uint64_t until
-) noexcept nogil:
-    """Read the midpoints of one level, as far as index `until`."""
-    cdef Level at = _level(subset, model, level)
-    cdef uint64_t* left = subset.values
-    cdef uint64_t* stop = left + (min(at.whole, until + at.reach) & (0 - 2 * at.reach))
-    cdef uint64_t bound, i
-    while True:
-        left = _read_while_simple(reader, at.rule, left, stop, at.reach)
-        if left == stop:
-            break
-        bound = left[2 * at.reach] - left[0]
-        left[at.reach] = left[0] + _read_any(reader, at.rule, _halfway(bound))
-        left += 2 * at.reach
-    i = left - subset.values + at.reach
-    if i < at.last and i <= until:
-        left[at.reach] = left[0] + _read_any(reader, at.rule, _cut_short(subset, at, i, level))
+    cdef uint64_t bound
+    while left < stop:
+        left = read_while_simple(reader, rule, left, stop, reach)
+        if left < stop:
+            bound = left[2 * reach] - left[0]
+            left[reach] = left[0] + _read_any(reader, rule, _halfway(bound))
+            left += 2 * reach
 
 
 cdef inline void read_subset(
     Reader* reader, Subset subset, const Model* model, uint64_t lowest
 ) noexcept nogil:
     """Given the two ends, fill in the values of the levels down to `lowest`."""
-    cdef uint64_t level = depth_of(subset.steps)
+    cdef uint64_t level = depth_of(subset.steps), i
+    cdef uint64_t* left
+    cdef Level at
     while level > lowest:
         level -= 1
-        read_level(reader, subset, model, level, subset.steps)
+        at = _level(subset, model, level)
+        i = at.whole & (0 - 2 * at.reach)
+        left, i = subset.values + i, i + at.reach
+        _read_until(reader, at.rule, subset.values, left, at.reach)
+        if i < at.last:
+            left[at.reach] = left[0] + _read_any(reader, at.rule, _cut_short(subset, at, i, level))
+
+
+cdef inline void read_one(
+    Reader reader, Subset block, const Model* model, uint64_t level, uint64_t i
+) noexcept nogil:
+    """Fill in value i of a block. The reader is at the start of its level, with all above read."""
+    cdef Level at = _level(block, model, level)
+    cdef uint64_t* left = block.values + i - at.reach
+    cdef uint64_t* passed = block.values
+    cdef Midpoint midpoint
+    if at.rule.scale == LINEAR_SCALES:
+        passed = pass_flat(&reader, passed, left, at.reach)
+    _read_until(&reader, at.rule, passed, left, at.reach)
+    if i + at.reach <= at.whole:
+        midpoint = _halfway(left[2 * at.reach] - left[0])
+    else:
+        midpoint = _cut_short(block, at, i, level)
+    left[at.reach] = left[0] + _read_any(&reader, at.rule, midpoint)
 
 
 cdef inline void write_subset(Writer* target, Subset subset, const Model* model) noexcept nogil:

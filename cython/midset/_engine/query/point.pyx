@@ -1,86 +1,112 @@
-"""The two questions that all single queries come down to. Each decodes one block at most.
+"""The questions that all single queries come down to. Each decodes one block at most.
 
-In the plain layout they stop partway through it, at the codeword that gives the answer.
+It is a search alone if the thread has that block decoded (`recent.pxd`). Otherwise decoding stops
+at the codeword that gives the answer (`partial.pxd`).
 """
 
-from midset._codec.bits cimport Reader, bit_length
+from midset._engine.decoder.column cimport block_start
 from midset._engine.decoder.pages cimport (
-    Page, block_below, block_of_rank, first_member, free_page, piece_reaching, read_members,
-    read_page,
+    Page, block_below, block_of_rank, last_member, piece_of_rank, piece_reaching,
 )
-from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.kernel.table cimport LONGEST_BLOCK, Array, Column, Subset, start_block
+from midset._engine.query.partial cimport locate_among_members, locate_among_runs, select_in_block
+from midset._engine.query.recent cimport Recent, Slot, find_slot, latest_slot, own_recent
+
+
+cdef inline bint _is_cut(const Record* record) noexcept nogil:
+    """Otherwise its directory holds all its values, and there is nothing to decode."""
+    return record.heights.blocks or record.starts.blocks
 
 
 cdef int select(const Record* record, uint64_t rank, uint64_t* member) except -1 nogil:
     """The member of a rank that is below the count."""
-    cdef const Column* column = &record.heights
-    if record.runs or not column.blocks:
-        return read_members(record, rank, rank + 1, Array(member, True))
-    cdef uint64_t values[LONGEST_BLOCK + 1]
-    cdef uint64_t k = block_of_rank(record, rank, 0), level
-    cdef uint64_t i = rank + record.skip - (k << record.shift)
-    cdef Reader reader
-    cdef Subset block = start_block(column, k, values, &reader)
-    if 0 < i < block.steps:
-        level = bit_length(i & (0 - i)) - 1
-        kernel.read_subset(&reader, block, &column.model, level + 1)
-        kernel.read_level(&reader, block, &column.model, level, i)
-    member[0] = column.low + values[i] + record.slope * rank
+    cdef Recent* recent = own_recent()
+    cdef Slot* slot = latest_slot(recent, record)
+    cdef uint64_t k = 0, j
+    if not (slot and slot.page.ranks[slot.page.begin] <= rank < slot.page.ranks[slot.page.end]):
+        k, slot = block_of_rank(record, rank, 0), NULL
+        if _is_cut(record):
+            find_slot(recent, record, k, &slot)
+    if not slot:
+        member[0] = select_in_block(record, k, rank)
+        return 0
+    cdef const Page* page = &slot.page
+    j = slot.finger
+    if not record.runs:
+        j = rank - page.ranks[0]
+    elif not page.ranks[j] <= rank < page.ranks[j + 1]:
+        slot.finger = j = piece_of_rank(page, rank)
+    member[0] = page.firsts[j] + record.slope * (rank - page.ranks[j])
     return 0
 
 
 cdef int locate(const Record* record, uint64_t value, Found* found) except -1 nogil:
     """The first member that is `value` or more."""
-    if record.count == 0 or value > record.largest:
+    cdef Recent* recent = own_recent()
+    cdef Slot* slot = latest_slot(recent, record)
+    cdef uint64_t k
+    if slot and slot.start < value <= slot.stop:
+        found[0] = _locate_in_slot(slot, value, record.slope)
+    elif record.count == 0 or value > record.largest:
         found[0] = Found(record.count, 0)
     elif not record.skip and value <= record.heights.low:
         found[0] = Found(0, record.heights.low)
-    elif record.runs or not record.heights.blocks:
-        _locate_in_page(record, block_below(record, value, 0), value, found)
+    elif value == 0:
+        found.rank = 0
+        select(record, 0, &found.member)
     else:
-        _locate_in_block(record, block_below(record, value, 0), value, found)
+        k, slot = block_below(record, value, 0), NULL
+        if _is_cut(record):
+            find_slot(recent, record, k, &slot)
+        if slot:
+            found[0] = _locate_in_slot(slot, value, record.slope)
+        elif record.runs:
+            found[0] = locate_among_runs(record, k, value, record.slope)
+        else:
+            found[0] = locate_among_members(record, k, value, record.slope)
     return 0
 
 
-cdef void _locate_in_block(
-    const Record* record, uint64_t k, uint64_t value, Found* found
-) noexcept nogil:
-    # The block starts below the value and does not end below it, so only its inside is compared.
-    cdef const Column* column = &record.heights
-    cdef uint64_t values[LONGEST_BLOCK + 1]
-    cdef Reader reader
-    cdef Subset block = start_block(column, k, values, &reader)
-    cdef uint64_t rank = (k << record.shift) - record.skip, slope = record.slope
-    cdef uint64_t base = column.low + slope * rank
-    cdef uint64_t i = 0, size = (block.steps + 1) >> 1, half, probe
-    kernel.read_subset(&reader, block, &column.model, 1)
+cdef inline Found _locate_in_slot(Slot* slot, uint64_t value, uint64_t slope) noexcept nogil:
+    cdef const Page* page = &slot.page
+    cdef uint64_t j = slot.finger
+    # In a scan, the answer is in the piece that gave the last one, or in the next.
+    cdef bint near = page.firsts[j] < value
+    j += last_member(page, j, slope) < value
+    if not (near & (j == page.end or last_member(page, j, slope) >= value)):
+        j = piece_reaching(page, value, slope, page.begin, page.end)
+    if j == page.end:
+        return Found(page.ranks[j], slot.stop)
+    slot.finger, value = j, max(value, page.firsts[j])
+    return Found(page.ranks[j] + value - page.firsts[j], value)
+
+
+cdef uint64_t rank_of_height(const Record* record, uint64_t height) except? -1 nogil:
+    """The number of members whose height is below this one."""
+    cdef uint64_t k = 0, size = record.pages, rise = <uint64_t>(record.runs != 0) << record.shift, j
+    cdef Slot* slot = NULL
+    if record.count == 0 or height <= record.heights.low:
+        return 0
+    if height > record.largest - record.slope * (record.count - 1):
+        return record.count
     while size > 1:
-        half = size >> 1
-        probe = i + 2 * half
-        i = probe if base + values[probe] + slope * probe < value else i
-        size -= half
-    i += 1
-    if i < block.steps:
-        kernel.read_level(&reader, block, &column.model, 0, i)
-        i += base + values[i] + slope * i < value
-    found[0] = Found(rank + i, base + values[i] + slope * i)
+        j = k + (size >> 1)
+        k = j if block_start(&record.heights, j) + rise * j < height else k
+        size -= size >> 1
+    if _is_cut(record):
+        find_slot(own_recent(), record, k, &slot)
+    if slot:
+        return _rank_of_height_in(&slot.page, height, record.slope)
+    if record.runs:
+        return locate_among_runs(record, k, height, 0).rank
+    return locate_among_members(record, k, height, 0).rank
 
 
-cdef int _locate_in_page(
-    const Record* record, uint64_t k, uint64_t value, Found* found
-) except -1 nogil:
-    cdef Page page = Page(NULL, NULL, 0, 0, 0)
-    cdef uint64_t j
-    try:
-        read_page(record, k, 1, &page)
-        j = piece_reaching(&page, value, record.slope, page.begin, page.end)
-        found[0] = Found(page.ranks[j], 0)
-        if j < page.end:
-            found.member = max(page.firsts[j], value)
-            found.rank += found.member - page.firsts[j]
-        elif k + 1 < record.pages:
-            found.member = first_member(record, k + 1)
-    finally:
-        free_page(&page)
-    return 0
+cdef inline uint64_t _rank_of_height_in(
+    const Page* page, uint64_t height, uint64_t slope
+) noexcept nogil:
+    cdef uint64_t j = page.begin, size = page.end - page.begin, probe
+    while size > 1:
+        probe = j + (size >> 1)
+        j = probe if page.firsts[probe] - slope * page.ranks[probe] < height else j
+        size -= size >> 1
+    return page.ranks[j + (page.firsts[j] - slope * page.ranks[j] < height)]
