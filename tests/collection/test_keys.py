@@ -190,6 +190,16 @@ def test_a_key_that_never_ends_is_refused():
         reference.decode_strings(data[1:], 1)
 
 
+def test_more_tables_than_bytes_are_refused_before_room_is_made():
+    writer = BitWriter()
+    write_number(writer, CONTEXTS)  # a set that fills its universe takes no bits
+    data = writer.bits().tobytes()
+    with pytest.raises(CorruptDataError, match="too many tables"):
+        open_keys(memoryview(bytes([STRINGS]) + data), 1)
+    with pytest.raises(CorruptDataError, match="too many tables"):
+        reference.decode_strings(data, 1)
+
+
 def test_keys_that_expand_quadratically_are_padded():
     keys = ["a" * 10**5 + chr(48 + i) for i in range(BLOCK)]
     assert 1024 * len(encode_keys(keys)) >= sum(map(len, keys))

@@ -83,7 +83,7 @@ def encode_strings(keys: list[str], tables: Tables) -> bytes:
 def decode_strings(data: bytes, count: int) -> list[str]:
     reader, firsts = BitReader(data), range(0, count, BLOCK)
     number = read_number(reader)
-    _require(number <= CONTEXTS, "the keys have too many tables")
+    _require(number <= min(CONTEXTS, len(data)), "the keys have too many tables")
     tables = read_tables(reader, _read_set(reader, number, CONTEXTS))
     size = read_number(reader)
     _require(len(firsts) <= size <= (8 * len(data) if count else 0), "the keys do not fit")

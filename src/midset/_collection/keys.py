@@ -102,7 +102,7 @@ class _Strings(KeyTable):
     def __init__(self, data: memoryview, count: int) -> None:
         reader, blocks = BitReader(data), -(-count // BLOCK)
         tables = read_number(reader)
-        if tables > CONTEXTS:
+        if tables > min(CONTEXTS, len(data)):  # each takes more than a byte
             raise CorruptDataError("damaged data: the keys have too many tables")
         book = Codebook(reader, read_set(reader, tables, CONTEXTS).tolist())
         size = read_number(reader)
