@@ -27,8 +27,7 @@ def from_csr(offsets: Any, values: Any, universe: int | None, first: int = 0) ->
     )
 
 
-def from_lists(column: Any, universe: int | None) -> Iterator[Batch]:
-    first = 0
+def from_lists(column: Any, universe: int | None, first: int = 0) -> Iterator[Batch]:
     for offsets, flat, nulls in list_chunks(column):
         if nulls.any():
             raise TypeError(f"set {first + np.argmax(nulls)}: it is null")
