@@ -1,6 +1,8 @@
 """Set algebra, against `set`."""
 
+import copy
 import operator
+import pickle
 from functools import reduce
 
 import numpy as np
@@ -75,6 +77,54 @@ def test_strangers_matter_only_where_they_would_be_members():
     assert a.difference(range(3, -(10**30), -2)) == {2}
     with pytest.raises((TypeError, ValueError), match="position"):
         a | mixed
+
+
+@pytest.mark.parametrize("kind", [set, frozenset])
+def test_strangers_stay_in_a_difference_from_them(kind):
+    left = kind({-1, 1, 2.0, "a", 7}) - MidSet([1, 2])
+    assert left == {-1, "a", 7} and type(left) is kind
+
+
+@pytest.mark.parametrize("values", [range(-1, 2), range(3, -2, -2), range(TOP - 1, TOP + 1)])
+def test_a_range_that_leaves_the_words_is_no_subset(values):
+    a = MidSet([0, 1, 2, 3, TOP - 1])
+    assert not a.issuperset(values)
+    assert a.intersection(values) == set(a).intersection(values)
+
+
+def test_a_range_of_strangers_alone_or_of_nothing():
+    a = MidSet([0, 1])
+    assert a.isdisjoint(range(-9, -2)) and not a.issuperset(range(-9, -2))
+    assert a.issuperset(range(-2, -9)) and a.issuperset(range(5, 9, -1))
+
+
+def test_a_failing_iterable_is_not_taken_for_an_empty_one():
+    with pytest.raises(ValueError, match="invalid literal"):
+        MidSet([1]).isdisjoint(map(int, ["2", "x"]))
+
+
+def test_booleans_are_members_as_in_a_frozenset():
+    a = MidSet([1])
+    assert np.True_ in a and True in a and np.False_ not in a
+    assert a.intersection([np.True_]) == a & {True} == {1}
+
+
+class Tagged(MidSet):
+    pass
+
+
+class Slotted(MidSet):
+    __slots__ = ("__unset", "tag")
+
+
+@pytest.mark.parametrize("kind", [Tagged, Slotted])
+def test_a_subclass_keeps_its_attributes(kind):
+    a = kind([1, 2])
+    a.tag = [hash(a)]
+    for twin in (copy.copy(a), copy.deepcopy(a), pickle.loads(pickle.dumps(a))):
+        assert (type(twin), twin, twin.tag) == (kind, a, a.tag)
+    assert copy.copy(a).tag is a.tag is not copy.deepcopy(a).tag
+    assert type(a.copy()) is kind and a.copy() == MidSet([1, 2]).copy() == a
 
 
 @pytest.mark.parametrize("operation", [*OPERATORS, operator.le, operator.gt])
