@@ -5,17 +5,18 @@ members whose height is i or less.
 """
 
 cimport cython
-from cpython.long cimport PyLong_AsUnsignedLongLong
+from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_AsUnsignedLongLong
 from cpython.number cimport PyNumber_Index
 from libc.stdint cimport UINT64_MAX, uint64_t
 
 from midset._codec.views cimport View
 from midset._engine.decoder.cursor cimport Cursor, advance, cursor_before, turn_page
 from midset._engine.decoder.pages cimport Page, first_member, first_rank, free_page
+from midset._engine.decoder.record cimport Record
 from midset._engine.decoder.stored cimport Stored
 from midset._engine.encoder.sources cimport RunList, RunSource, Source, quick_to_reread
 from midset._engine.fields cimport HEIGHTS, STARTS
-from midset._engine.query.point cimport Found, locate
+from midset._engine.query.point cimport Found, locate, rank_of_height
 
 from midset._engine.query.searchable import as_integer
 from midset._format.constants import MAX_MEMBERS
@@ -38,12 +39,19 @@ cdef class Absent(Stored):
             return integer
         return _absent(self, found.member - found.rank)
 
+    @cython.binding(False)  # a plain method is quicker to call
+    @cython.always_allow_keywords(False)
     def select_absent(self, index, /):
         """The non-member of that rank. Within a universe, a negative one counts from its end."""
         rank = PyNumber_Index(index)
-        if rank < 0 and self._universe is not None:
-            rank += self._universe - self.record.count
-        absent = _absent(self, PyLong_AsUnsignedLongLong(rank)) if 0 <= rank < WORDS else None
+        cdef int overflow
+        cdef long long small = PyLong_AsLongLongAndOverflow(rank, &overflow)  # -1 if it is not
+        if small >= 0:
+            absent = _absent(self, small)
+        else:
+            if rank < 0 and self._universe is not None:
+                rank += self._universe - self.record.count
+            absent = _absent(self, PyLong_AsUnsignedLongLong(rank)) if 0 <= rank < WORDS else None
         if absent is None:
             raise IndexError(f"index {index} is out of range for {self._absent_ones()}")
         return absent
@@ -66,15 +74,13 @@ cdef class Absent(Stored):
 
 cdef object _absent(Stored stored, uint64_t rank):
     """The non-member of a rank, or None if the universe ends first."""
-    cdef uint64_t value = rank
-    if stored.record.count:
-        if rank == UINT64_MAX:
-            return None
-        value += _Sweep(stored).members_up_to(rank)
-    absent = value
-    if value < rank or (stored._universe is not None and absent >= stored._universe):
+    cdef const Record* record = &stored.record
+    if not record.count:
+        return rank if stored._universe is None or rank < stored._universe else None
+    cdef uint64_t ceiling = record.largest if record.skip else UINT64_MAX
+    if ceiling < record.count or rank > ceiling - record.count:
         return None
-    return absent
+    return rank + rank_of_height(record, rank + 1)
 
 
 @cython.final
