@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from midset import Collection, LimitError, MidSet
+from midset import Collection, LimitError, MidSet, find_order
 from midset._collection import ordering_memory, ordering_threads, progress
-from midset._collection.ordering import find_order, order_of
+from midset._collection.ordering import order_of
 from midset._collection.parts import Batch
 
 few_sets = st.lists(st.sets(st.integers(0, 70)).map(sorted), max_size=30)
@@ -216,6 +216,6 @@ def test_a_failed_allocation_states_the_need_too(monkeypatch):
 
 
 def test_too_many_members_are_refused_whatever_the_memory(monkeypatch):
-    monkeypatch.setattr(ordering_memory, "available_memory", lambda: None)
+    monkeypatch.setattr(ordering_memory, "available_memory", lambda: 10**9)
     with pytest.raises(LimitError, match="at most 4,294,967,295 members"):
         find_order([range(2**32)])

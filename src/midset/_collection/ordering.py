@@ -1,7 +1,6 @@
 """Finds numbers for the ids under which a collection is smaller."""
 
 from collections.abc import Iterable
-from operator import index
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -12,6 +11,7 @@ from midset._collection.ordering_ids import distinct, narrowest, ranks
 from midset._collection.ordering_memory import Budget
 from midset._collection.ordering_threads import bisect
 from midset._collection.parts import Batch, Intake, Part
+from midset._collection.workers import as_threads
 from midset._engine.encoder.sources import Source
 from midset._sets.compression import decompress
 from midset._sets.options import encode
@@ -40,9 +40,7 @@ def find_order(
     with the unused ones last. Sparse ids are the exception: if the largest is at least 2**22, and
     fewer than one in 16 are used, it lists only those. It does not depend on `threads`.
     """
-    threads = index(threads)
-    if threads < 1:
-        raise ValueError(f"threads is {threads}; it must be at least 1")
+    threads = as_threads(threads)
     if hasattr(sets, "_intake") and offsets is None and by is None:
         sets = sets._intake()
     return _order(take_in(sets, offsets=offsets, by=by, threads=threads), graph, threads, False)

@@ -32,15 +32,15 @@ class Budget:
         self._sets += sets
         self._ids += ids
         self._unused += unused
-        if self._need() > _NOT_WORTH_ASKING:
-            self._available = self._available or available_memory()
-            if self._available is not None and self._need() > self._available:
-                raise MemoryError
         if self._members + self._sets > MAX_LINKS or self._ids > MAX_IDS:
             raise LimitError(
                 f"an order can be found for at most {MAX_LINKS:,} members and sets together, "
                 f"and {MAX_IDS:,} distinct ids"
             )
+        if self._need() > _NOT_WORTH_ASKING:
+            self._available = self._available or available_memory()
+            if self._available is not None and self._need() > self._available:
+                raise MemoryError
 
     def _need(self) -> int:
         return 12 * self._members + 28 * self._sets + 48 * self._ids + 12 * self._unused
