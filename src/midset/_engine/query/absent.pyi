@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.sources import Source
 
+MAX_MEMBERS: int
+
 class Absent(Stored):
     def next_absent(self, value: SupportsIndex, /) -> int | None: ...
     def select_absent(self, index: SupportsIndex, /) -> int: ...
