@@ -1,6 +1,6 @@
 # Turning pieces into the ones of a bitmap, and back.
 
-from libc.stdint cimport uint32_t, uint64_t, uintptr_t
+from libc.stdint cimport uint32_t, uint64_t
 
 from midset._engine.kernel.decode cimport narrow_or_wide
 from midset._engine.kernel.octets cimport count_ones, lowest_one
@@ -13,53 +13,47 @@ cdef enum:
     LAST_ONES = 2
 
 
-cdef inline uint64_t* _word_of(uintptr_t base, uint64_t value) noexcept nogil:
-    return <uint64_t*>(base + 8 * (value >> 6))
-
-
-cdef inline void _mark_member(uintptr_t base, uint64_t member) noexcept nogil:
-    cdef uint64_t* word = _word_of(base, member)
-    word[0] |= <uint64_t>1 << (member & 63)
+cdef inline void _mark_member(Bitmap bitmap, uint64_t member) noexcept nogil:
+    cdef uint64_t place = member - bitmap.start
+    bitmap.words[place >> 6] |= <uint64_t>1 << (place & 63)
 
 
 cdef inline void _mark_members(
-    uintptr_t base, const narrow_or_wide* members, uint64_t count
+    Bitmap bitmap, const narrow_or_wide* members, uint64_t count
 ) noexcept nogil:
     # Neighbours share a word and would wait for each other, so four parts of the list take turns.
     cdef uint64_t part = count // 4, i
     for i in range(part):
-        _mark_member(base, members[i])
-        _mark_member(base, members[i + part])
-        _mark_member(base, members[i + 2 * part])
-        _mark_member(base, members[i + 3 * part])
+        _mark_member(bitmap, members[i])
+        _mark_member(bitmap, members[i + part])
+        _mark_member(bitmap, members[i + 2 * part])
+        _mark_member(bitmap, members[i + 3 * part])
     for i in range(4 * part, count):
-        _mark_member(base, members[i])
+        _mark_member(bitmap, members[i])
 
 
 cdef inline void _mark(
-    uintptr_t base, const narrow_or_wide* firsts, const narrow_or_wide* lasts, uint64_t count
+    Bitmap bitmap, const narrow_or_wide* firsts, const narrow_or_wide* lasts, uint64_t count
 ) noexcept nogil:
-    cdef uint64_t j, first, last, ones
-    cdef uint64_t* word
+    cdef uint64_t j, first, last, i, ones
     if firsts == lasts:
-        _mark_members(base, firsts, count)
+        _mark_members(bitmap, firsts, count)
         return
     for j in range(count):
-        first, last = firsts[j], lasts[j]
-        word, ones = _word_of(base, first), ~<uint64_t>0 << (first & 63)
-        while word != _word_of(base, last):
-            word[0] |= ones
-            word, ones = word + 1, ~<uint64_t>0
-        word[0] |= ones & ~(~<uint64_t>1 << (last & 63))
+        first, last = firsts[j] - bitmap.start, lasts[j] - bitmap.start
+        i, ones = first >> 6, ~<uint64_t>0 << (first & 63)
+        while i < last >> 6:
+            bitmap.words[i] |= ones
+            i, ones = i + 1, ~<uint64_t>0
+        bitmap.words[i] |= ones & ~(~<uint64_t>1 << (last & 63))
 
 
 cdef inline void mark_pieces(Bitmap bitmap, Pieces pieces) noexcept nogil:
     """Set the bits of pieces that lie within the bitmap."""
-    cdef uintptr_t base = <uintptr_t>bitmap.words - 8 * (bitmap.start >> 6)
     if pieces.wide:
-        _mark(base, <const uint64_t*>pieces.firsts, <const uint64_t*>pieces.lasts, pieces.count)
+        _mark(bitmap, <const uint64_t*>pieces.firsts, <const uint64_t*>pieces.lasts, pieces.count)
     else:
-        _mark(base, <const uint32_t*>pieces.firsts, <const uint32_t*>pieces.lasts, pieces.count)
+        _mark(bitmap, <const uint32_t*>pieces.firsts, <const uint32_t*>pieces.lasts, pieces.count)
 
 
 cdef inline uint64_t count_marked(Bitmap bitmap, uint64_t* runs) noexcept nogil:

@@ -90,7 +90,8 @@ cdef inline void read_one(
     cdef Midpoint midpoint
     if at.rule.scale == LINEAR_SCALES:
         passed = pass_flat(&reader, passed, left, at.reach)
-    _read_until(&reader, at.rule, passed, left, at.reach)
+    if passed < left:
+        _read_until(&reader, at.rule, passed, left, at.reach)
     if i + at.reach <= at.whole:
         midpoint = _halfway(left[2 * at.reach] - left[0])
     else:
