@@ -1,6 +1,7 @@
 # What another Cython module may cimport from midset; docs/embedding.md describes it.
 #
 # The calls are bound when that module is imported, so it needs no header and no library to link.
+# Modules that were compiled earlier must go on loading, so no declaration here ever changes.
 
 from libc.stdint cimport uint64_t, uint8_t
 
@@ -39,3 +40,49 @@ cdef bint contains(const Sorted* members, uint64_t value) except -1 nogil
 cdef uint64_t rank(const Sorted* members, uint64_t value) except -1 nogil
 cdef uint64_t select(const Sorted* members, uint64_t index) except? -1 nogil
 cdef bint successor(const Sorted* members, uint64_t value, uint64_t* member) except -1 nogil
+
+# The members whose ranks are in [start, stop).
+
+cdef int decode(const Sorted* members, uint64_t start, uint64_t stop, uint64_t* out) except -1 nogil
+
+
+# A cursor gives each member once, in order. One thread uses it at a time, while `members` lives.
+# `cursor_next` and `cursor_seek` return whether there was a member, and set `member` only if so.
+
+cdef extern from *:
+    """
+    #include <stdint.h>
+    struct midset_cursor { const uint64_t *_next, *_end; };
+    """
+    struct Cursor "midset_cursor":
+        const uint64_t* _next
+        const uint64_t* _end
+
+cdef Cursor* open_cursor(const Sorted* members) except NULL nogil
+cdef void close_cursor(Cursor* cursor) noexcept nogil
+cdef bint cursor_seek(Cursor* cursor, uint64_t value, uint64_t* member) except -1 nogil
+cdef bint _refill(Cursor* cursor) except -1 nogil
+
+
+cdef inline bint cursor_next(Cursor* cursor, uint64_t* member) except -1 nogil:
+    if (cursor == NULL or cursor._next == cursor._end) and not _refill(cursor):
+        return False
+    member[0] = cursor._next[0]
+    cursor._next += 1
+    return True
+
+
+# The sets of a Collection, by position. One thread uses it at a time, and it keeps the file open.
+# `read_set` returns the set's size, which must be at most `room`.
+
+cdef extern from *:
+    """
+    struct midset_sets;
+    """
+    struct Sets "midset_sets"
+
+cdef Sets* open_sets(object collection) except NULL
+cdef void close_sets(Sets* sets) noexcept nogil
+cdef uint64_t set_count(const Sets* sets) except -1 nogil
+cdef uint64_t set_size(Sets* sets, uint64_t position) except -1 nogil
+cdef uint64_t read_set(Sets* sets, uint64_t position, uint64_t* out, uint64_t room) except -1 nogil

@@ -1,13 +1,23 @@
 """The functions that other Cython modules cimport. It has nothing for Python callers."""
 
+from cpython.ref cimport Py_DECREF, Py_INCREF, PyObject
+from libc.stdlib cimport free
+
 from midset._codec cimport finite
 from midset._codec.bits cimport Reader, Writer, low_mask, overran, reader_of, take, writer_of
 from midset._codec.finite cimport Tree, finite_length, read_finite, tree_of, write_finite
 from midset._codec.finite_code cimport FiniteCode
+from midset._collection cimport payload
+from midset._engine.decoder.cursor cimport cursor_before
+from midset._engine.decoder.pages cimport free_page, read_members
 from midset._engine.decoder.record cimport Record
 from midset._engine.decoder.stored cimport Stored
+from midset._engine.kernel.table cimport Array
+from midset._engine.memory cimport new_words
 from midset._engine.query cimport point
+from midset._engine.query.scan cimport FIRST_BATCH, Scan, refill, skip_below
 
+from midset._collection.collection import Collection
 from midset._format.errors import CorruptDataError
 
 
@@ -27,7 +37,7 @@ cdef inline const void* _held(const void* handle) except NULL nogil:
     """A handle kept in a cdef class is NULL until its __init__ has run."""
     if handle == NULL:
         with gil:
-            raise ValueError("the handle is NULL: get one from as_code or as_sorted")
+            raise ValueError("the handle is NULL: get one from an as_ or an open_ function")
     return handle
 
 
@@ -136,3 +146,89 @@ cdef bint successor(const Sorted* members, uint64_t value, uint64_t* member) exc
         return False
     member[0] = found.member
     return True
+
+
+cdef int decode(
+    const Sorted* members, uint64_t start, uint64_t stop, uint64_t* out
+) except -1 nogil:
+    cdef uint64_t count = length(members)
+    if not start <= stop <= count:
+        with gil:
+            raise IndexError(f"ranks {start} to {stop} are out of range for {count} members")
+    return read_members(<const Record*>members, start, stop, Array(out, True))
+
+
+cdef Cursor* open_cursor(const Sorted* members) except NULL nogil:
+    cdef const Record* record = <const Record*>_held(members)
+    cdef Scan* scan = <Scan*>new_words(sizeof(Scan) // 8)
+    scan.next = scan.end = scan.members
+    scan.cursor, scan.rank, scan.batch, scan.failed = cursor_before(record), 0, FIRST_BATCH, False
+    return <Cursor*>scan
+
+
+cdef void close_cursor(Cursor* cursor) noexcept nogil:
+    if cursor:
+        free_page(&(<Scan*>cursor).cursor.page)
+        free(cursor)
+
+
+cdef bint _refill(Cursor* cursor) except -1 nogil:
+    return refill(<Scan*>_held(cursor))
+
+
+cdef bint cursor_seek(Cursor* cursor, uint64_t value, uint64_t* member) except -1 nogil:
+    cdef Scan* scan = <Scan*>_held(cursor)
+    if not skip_below(scan, value):
+        return False
+    member[0] = scan.next[0]
+    scan.next += 1
+    return True
+
+
+cdef struct OpenSets:
+    payload.Place place
+    PyObject* owner  # a reference of its own, as the collection may be closed meanwhile
+
+
+cdef Sets* open_sets(object collection) except NULL:
+    if not isinstance(collection, Collection):
+        raise TypeError(f"collection must be a Collection, not {type(collection).__name__}")
+    cdef payload.Payload owner = collection._open.payload
+    cdef OpenSets* sets = <OpenSets*>new_words(sizeof(OpenSets) // 8)
+    sets.place, sets.owner = payload.place_in(&owner.layout), <PyObject*>owner
+    Py_INCREF(owner)
+    return <Sets*>sets
+
+
+cdef void close_sets(Sets* sets) noexcept nogil:
+    if sets:
+        payload.leave(&(<OpenSets*>sets).place)
+        with gil:
+            Py_DECREF(<object>(<OpenSets*>sets).owner)
+        free(sets)
+
+
+cdef uint64_t set_count(const Sets* sets) except -1 nogil:
+    return (<const OpenSets*>_held(sets)).place.layout.sets
+
+
+cdef inline uint64_t _number(Sets* sets, uint64_t position) except -1 nogil:
+    cdef uint64_t count = set_count(sets)
+    if position >= count:
+        with gil:
+            raise IndexError(f"index {position} is out of range for {count} sets")
+    return payload.number_at((<OpenSets*>sets).place.layout, position)
+
+
+cdef uint64_t set_size(Sets* sets, uint64_t position) except -1 nogil:
+    cdef uint64_t number = _number(sets, position)
+    return payload.size_of(&(<OpenSets*>sets).place, number)
+
+
+cdef uint64_t read_set(Sets* sets, uint64_t position, uint64_t* out, uint64_t room) except -1 nogil:
+    cdef uint64_t size = set_size(sets, position)
+    if size > room:
+        with gil:
+            raise ValueError(f"set {position} has {size} members, and there is room for {room}")
+    payload.read_set(&(<OpenSets*>sets).place, _number(sets, position), Array(out, True))
+    return size

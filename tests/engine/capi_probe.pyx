@@ -1,6 +1,6 @@
 """Gives Python each call of midset.capi, made without the GIL. None stands for a NULL handle."""
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint64_t, uint8_t
 
 from midset cimport capi
 
@@ -50,3 +50,62 @@ def select(members, uint64_t index):
     with nogil:
         member = capi.select(handle, index)
     return member
+
+
+def decode(members, uint64_t start, uint64_t stop, bytearray out):
+    cdef char* data = out
+    cdef const capi.Sorted* handle = NULL if members is None else capi.as_sorted(members)
+    with nogil:
+        capi.decode(handle, start, stop, <uint64_t*>data)
+
+
+cdef class Cursor:
+    cdef object owner
+    cdef capi.Cursor* cursor
+
+    def __init__(self, members):
+        self.owner = members
+        if members is not None:
+            self.cursor = capi.open_cursor(capi.as_sorted(members))
+
+    def __dealloc__(self):
+        capi.close_cursor(self.cursor)
+
+    def next(self):
+        cdef uint64_t member = 0
+        cdef bint found
+        with nogil:
+            found = capi.cursor_next(self.cursor, &member)
+        return member if found else None
+
+    def seek(self, uint64_t value):
+        cdef uint64_t member = 0
+        cdef bint found
+        with nogil:
+            found = capi.cursor_seek(self.cursor, value, &member)
+        return member if found else None
+
+
+cdef class Sets:
+    cdef capi.Sets* sets
+
+    def __init__(self, collection):
+        if collection is not None:
+            self.sets = capi.open_sets(collection)
+
+    def __dealloc__(self):
+        capi.close_sets(self.sets)
+
+    def __len__(self):
+        return capi.set_count(self.sets)
+
+    def size(self, uint64_t position):
+        with nogil:
+            position = capi.set_size(self.sets, position)
+        return position
+
+    def read(self, uint64_t position, bytearray out, uint64_t room):
+        cdef char* data = out
+        with nogil:
+            room = capi.read_set(self.sets, position, <uint64_t*>data, room)
+        return room

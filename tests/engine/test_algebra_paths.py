@@ -70,7 +70,9 @@ def test_pairs_of_wide_sets(universe):
 
 
 @pytest.mark.parametrize("universe", [None, TOP])
-@pytest.mark.parametrize("picked", [range(9), [1, 2, 3], [2, 3, 5], [3, 6, 7], [4, 0, 7], [7, 2, 1]])
+@pytest.mark.parametrize(
+    "picked", [range(9), [1, 2, 3], [2, 3, 5], [3, 6, 7], [4, 0, 7], [7, 2, 1]]
+)
 def test_many_sets(simd, picked, universe):
     for copies in (1, 4):
         chosen = [each[i] for each in map(masks, range(copies)) for i in picked]

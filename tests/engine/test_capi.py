@@ -6,8 +6,10 @@ import shutil
 import subprocess
 import sys
 from bisect import bisect_left
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
+from random import Random
 
 import pytest
 from bitarray import bitarray
@@ -15,11 +17,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import midset
+from format1 import in_format_1
 from midset import BitReader, Collection, CorruptDataError, FiniteCode, MidSequence, MidSet
-from strategies import TOP, blocks, sequences, sets, universes
+from strategies import TOP, blocks, sequences, sets, shaped, universes
 
 ROOT = Path(__file__).parents[2]
-EXAMPLE = ROOT / "examples" / "gaps.pyx"
+EXAMPLE = ROOT / "examples" / "from_cython.pyx"
 
 words = st.integers(0, TOP - 1)
 
@@ -47,19 +50,30 @@ def probe(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def gaps(tmp_path_factory):
+def example(tmp_path_factory):
     return built(EXAMPLE, tmp_path_factory)
 
 
-def test_the_example_works(gaps):
-    assert gaps.count_common(MidSet(range(0, 900, 6)), MidSet(range(0, 900, 4))) == 900 // 12
+def test_the_example_works(example):
+    assert example.count_common(MidSet(range(0, 900, 6)), MidSet(range(0, 900, 4))) == 900 // 12
 
     code, members, out = FiniteCode(8), [3, 3, 20, 77, 100], bytearray(16)
-    bits = gaps.write_gaps(code, MidSequence(members), 100, out)
+    bits = example.write_gaps(code, MidSequence(members), 100, out)
     reader = BitReader(out)
     for last, value in pairwise([0, *members]):
         assert code.read(reader, 100 - last) == value - last
     assert reader.position == bits
+
+
+def test_the_example_searches_a_graph(example, tmp_path):
+    ring = [[(i - 1) % 600, (i + 1) % 600] for i in range(600)]
+    Collection.write(tmp_path / "graph", [*ring, [0]])
+    found = example.distances(Collection.open(tmp_path / "graph"), 0)
+    assert found.tolist() == [*(min(i, 600 - i) for i in range(600)), -1]
+
+    Collection.write(tmp_path / "no graph", [[7]])
+    with pytest.raises(IndexError):
+        example.distances(Collection.open(tmp_path / "no graph"), 0)
 
 
 def test_the_manual_shows_the_example():
@@ -172,3 +186,139 @@ def test_a_null_handle_is_an_error(probe):
         probe.Coder(None).read(b"a", 1)
     with pytest.raises(ValueError, match="NULL"):
         probe.ask(None, 0)
+    with pytest.raises(ValueError, match="NULL"):
+        probe.decode(None, 0, 0, bytearray(8))
+    with pytest.raises(ValueError, match="NULL"):
+        probe.Cursor(None).next()
+    with pytest.raises(ValueError, match="NULL"):
+        probe.Cursor(None).seek(1)
+    with pytest.raises(ValueError, match="NULL"):
+        probe.Sets(None).size(0)
+
+
+@st.composite
+def opened(draw):
+    kind, members = draw(
+        st.tuples(st.just(MidSet), sets) | st.tuples(st.just(MidSequence), sequences())
+    )
+    return kind(members, draw(universes(members)), draw(blocks)), members
+
+
+def unused(words):
+    return bytearray(b"\xff" * 8 * words)
+
+
+def words_in(memory):
+    return memoryview(memory).cast("Q").tolist()
+
+
+@given(opened(), st.data())
+def test_a_range_of_ranks_fills_its_room_and_no_more(probe, case, data):
+    stored, members = case
+    start, stop = sorted(data.draw(st.integers(0, len(members))) for _ in range(2))
+    out = unused(stop - start + 1)
+    probe.decode(stored, start, stop, out)
+    assert words_in(out) == [*members[start:stop], TOP - 1]
+    for ranks in [(0, len(members) + 1), (1, 0), (TOP - 1, TOP - 1)]:
+        with pytest.raises(IndexError, match="out of range"):
+            probe.decode(stored, *ranks, out)
+
+
+@given(opened(), st.sampled_from([0, 0.02, 0.5, 1]), st.sampled_from([3, 50, 1500]))
+def test_a_cursor_gives_each_member_once_and_skips_forwards(probe, case, skips, reach):
+    (stored, members), random = case, Random(0)
+    cursor, rank = probe.Cursor(stored), 0
+    while rank < len(members):
+        if random.random() < skips:
+            near = members[min(max(rank + random.randint(-2, reach), 0), len(members) - 1)]
+            value = min(max(near + random.randint(-1, 1), 0), TOP - 1)
+            found, rank = cursor.seek(value), bisect_left(members, value, rank)
+        else:
+            found = cursor.next()
+        assert found == (members[rank] if rank < len(members) else None)
+        rank += 1
+    assert (cursor.next(), cursor.seek(0), cursor.seek(TOP - 1), cursor.next()) == (None,) * 4
+
+
+def test_a_cursor_skips_within_a_huge_run(probe):
+    cursor = probe.Cursor(MidSet(range(5, 2**62)))
+    assert [cursor.next(), cursor.seek(2**61), cursor.next()] == [5, 2**61, 2**61 + 1]
+
+
+def test_a_cursor_skips_damage_or_stops_at_it_for_good(probe):
+    members = shaped("uniform", 50_000)
+    data = bytearray(bytes(MidSet(members)))
+    stored = MidSet.from_bytes(data)
+    data[len(data) // 3 : len(data) // 2] = bytes(len(data) // 2 - len(data) // 3)
+    assert probe.Cursor(stored).seek(members[-9]) == members[-9]
+    cursor = probe.Cursor(stored)
+    for move in (lambda: list(iter(cursor.next, None)), cursor.next, lambda: cursor.seek(0)):
+        with pytest.raises(CorruptDataError):
+            move()
+
+
+@pytest.mark.parametrize("form", ["format 1", "format 2", "reordered"])
+def test_threads_read_the_sets_of_a_collection(probe, tmp_path, form):
+    random = Random(1)
+    hidden = random.sample(range(900), 900)
+    lists = [[]] * 900
+    for i, node in enumerate(hidden):
+        size = random.choice([0, 1, 5, 12]) if i % 100 else 700
+        lists[node] = sorted(hidden[(i + step) % 900] for step in range(size))
+    if form == "format 1":
+        (tmp_path / "sets").write_bytes(in_format_1(lists))
+    else:
+        Collection.write(tmp_path / "sets", lists, reorder=form == "reordered")
+    with Collection.open(tmp_path / "sets") as collection:
+        readers = [probe.Sets(collection) for _ in range(3)]
+
+    def read_all(sets):
+        assert len(sets) == len(lists)
+        for position in [*hidden, *range(900)]:
+            members = lists[position]
+            out = unused(len(members) + 1)
+            assert sets.size(position) == sets.read(position, out, len(members)) == len(members)
+            assert words_in(out) == [*members, TOP - 1]
+
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(read_all, readers))
+
+
+def test_a_set_that_is_not_there_or_does_not_fit_is_an_error(probe, tmp_path):
+    Collection.write(tmp_path / "sets", [[1, 2, TOP - 1]])
+    with Collection.open(tmp_path / "sets") as collection:
+        sets, out = probe.Sets(collection), unused(3)
+    with pytest.raises(ValueError, match="room for 2"):
+        sets.read(0, out, 2)
+    assert out == unused(3)
+    for position in (1, TOP - 1):
+        with pytest.raises(IndexError, match="out of range"):
+            sets.read(position, out, 3)
+    with pytest.raises(ValueError, match="closed"):
+        probe.Sets(collection)
+    with pytest.raises(TypeError, match="Collection, not list"):
+        probe.Sets([])
+
+
+# A compiled module refuses to load unless it finds each of these, to the letter.
+RELEASED = {
+    "code_write": (
+        "int (struct midset_code const *, uint8_t *, uint64_t, uint64_t *, uint64_t, uint64_t)"
+    ),
+    "contains": "int (struct midset_sorted const *, uint64_t)",
+    "successor": "int (struct midset_sorted const *, uint64_t, uint64_t *)",
+    "as_code": "struct midset_code const *(PyObject *)",
+    "as_sorted": "struct midset_sorted const *(PyObject *)",
+    "code_length": "uint64_t (struct midset_code const *, uint64_t, uint64_t)",
+    "code_read": (
+        "uint64_t (struct midset_code const *, uint8_t const *, uint64_t, uint64_t *, uint64_t)"
+    ),
+    "length": "uint64_t (struct midset_sorted const *)",
+    "rank": "uint64_t (struct midset_sorted const *, uint64_t)",
+    "select": "uint64_t (struct midset_sorted const *, uint64_t)",
+}
+
+
+def test_the_released_functions_keep_their_signatures():
+    exported = importlib.import_module("midset.capi").__pyx_capi__
+    assert {name: repr(exported[name]).split('"')[1] for name in RELEASED} == RELEASED
