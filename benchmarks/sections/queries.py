@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
-from itertools import pairwise
+from itertools import cycle, pairwise
 from operator import and_
 from typing import Any
 
@@ -17,6 +17,7 @@ from benchmarks.run import Run
 from midset import MidSet
 
 Jobs = dict[str, Callable[[], Any]]
+COPIES = 200
 
 
 def report(run: Run) -> None:
@@ -24,7 +25,18 @@ def report(run: Run) -> None:
         "One query from Python",
         (row for corpus in run.corpora for row in single_queries(run, corpus)),
         "Nanoseconds for a random key or index, on the largest set of each corpus. "
-        "ppef has no rank, so its `in` stands beside that.",
+        "ppef has no rank, so its `in` stands beside that. A thread keeps 64 decoded blocks, "
+        "which can be all of a set.",
+    )
+    print_table(
+        "One query on a set that is not remembered",
+        (forgotten(run, corpus) for corpus in run.corpora),
+        f"Nanoseconds for `x in s`, on {COPIES} copies of the same sets in turn.",
+    )
+    print_table(
+        "Each member in order",
+        (in_order(run, corpus) for corpus in run.corpora),
+        "Nanoseconds for `x in s`, on the same sets.",
     )
     print_table(
         "contains_many",
@@ -91,6 +103,27 @@ def single_queries(run: Run, corpus: Corpus) -> Iterator[Row]:
     }
     for query, jobs in queries.items():
         yield {"Corpus": corpus.name, "Query": query} | timed(run, jobs, count)
+
+
+def forgotten(run: Run, corpus: Corpus) -> Row:
+    values = max(corpus.sets, key=len)
+    sets, keys = opened(run, values, "ppef"), random_keys(values, run.scaled(20_000))
+    data = bytes(sets["midset"])
+    # The copies share their bytes, so that the processor's caches favour neither library.
+    copies = {name: [s] for name, s in sets.items()}
+    copies["midset"] = [MidSet.from_bytes(data) for _ in range(COPIES)]
+    asked = {name: list(zip(keys.tolist(), cycle(each))) for name, each in copies.items()}
+    jobs = {name: lambda each=each: [x in s for x, s in each] for name, each in asked.items()}
+    verify("in", jobs, np.isin(keys, values))
+    return {"Corpus": corpus.name} | timed(run, jobs, len(keys))
+
+
+def in_order(run: Run, corpus: Corpus) -> Row:
+    values = max(corpus.sets, key=len)
+    sets, keys = opened(run, values, "pyroaring"), values.tolist()
+    jobs = {name: lambda s=s: [x in s for x in keys] for name, s in sets.items()}
+    verify("in", jobs, np.ones(len(keys), bool))
+    return {"Corpus": corpus.name} | timed(run, jobs, len(keys))
 
 
 def batch(run: Run, corpus: Corpus) -> Row:
