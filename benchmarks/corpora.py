@@ -22,6 +22,7 @@ class Corpus:
     universe: int
     sets: list[Values]
     origin: int = 0  # no value can be below it
+    sizes: list[int] | None = None  # with the empty sets, which `sets` leaves out
 
     @cached_property
     def count(self) -> int:
@@ -30,6 +31,10 @@ class Corpus:
     @property
     def width(self) -> int:
         return 8 * self.sets[0].itemsize
+
+    def csr(self) -> tuple[NDArray[np.int64], Values]:
+        """Offsets and values, with the empty sets, so that a graph's rows keep their numbers."""
+        return np.cumsum([0, *(self.sizes or map(len, self.sets))]), np.concatenate(self.sets)
 
     def counting_bound(self) -> float:
         """lg C(universe, members) in bits per integer: the least that random sets can average."""
@@ -65,13 +70,14 @@ def _read_folder(folder: Path) -> Iterator[Corpus]:
         try:
             with open_source(path) as source:
                 universe, lists = docs.read(source)
-                # Copies are aligned and writable. Some peers cannot code an empty set.
-                sets = [values.astype(np.uint32) for values in lists if len(values)]
+                # Copies are aligned and writable.
+                rows = [values.astype(np.uint32) for values in lists]
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
+        sets = [values for values in rows if len(values)]  # some peers cannot code an empty set
         if not sets:
             raise ValueError(f"{path} holds no integers")
-        yield Corpus(path.name.rpartition(".docs")[0], universe, sets)
+        yield Corpus(path.name.rpartition(".docs")[0], universe, sets, sizes=list(map(len, rows)))
 
 
 def _drawn(name: str, universe: int, counts: list[int]) -> Corpus:
