@@ -1,10 +1,10 @@
 """Loops over the three scalar forms of the finite-universe code, for sections/forms.py."""
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint64_t, uint8_t
 
-from midset._bits cimport Reader, Writer, peek, put_short, reader_of, writer_of
-from midset._kernel.codeword cimport linear_shift, make_midpoint, read_code, read_midpoint
-from midset._rules cimport LOW, Midpoint, Rule, read_offset, write_offset
+from midset._codec.bits cimport Reader, Writer, peek, put_short, reader_of, writer_of
+from midset._engine.kernel.codeword cimport linear_shift, make_midpoint, read_code, read_midpoint
+from midset._engine.rules cimport LOW, Midpoint, Rule, read_offset, write_offset
 
 
 def write_branching(uint8_t[::1] data, unsigned int k, uint64_t[::1] bounds, uint64_t[::1] values):

@@ -17,6 +17,7 @@ from benchmarks.markdown import Row, print_table
 from benchmarks.run import Run
 from midset._engine.kernel import dispatch
 
+HEAVY = True
 BENCHMARKS = Path(__file__).parent.parent
 SOURCES = BENCHMARKS.parent / "cython"
 
@@ -24,7 +25,7 @@ BUILD = """
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-HEAVY = Truemodule = Extension(
+module = Extension(
     "scalar_forms", ["scalar_forms.pyx"], [{headers!r}], extra_compile_args={flags!r}
 )
 fast = dict(boundscheck=False, wraparound=False, cdivision=True)
@@ -42,7 +43,7 @@ def report(run: Run) -> None:
 
 
 def built() -> ModuleType:
-    flags = ["-O3", "-w"] + ["-mbmi2", "-mlzcnt"] * (dispatch.name() != "none")
+    flags = ["-O3", "-w"] + ["-mbmi2", "-mlzcnt"] * (dispatch.name().startswith("avx"))
     script = BUILD.format(headers=str(SOURCES / "midset"), sources=str(SOURCES), flags=flags)
     with TemporaryDirectory() as folder:
         copy(BENCHMARKS / "scalar_forms.pyx", folder)
