@@ -6,6 +6,7 @@ import re
 import shutil
 import sys
 import sysconfig
+from collections.abc import Collection
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -18,10 +19,12 @@ INCLUDES = SOURCES / "midset"
 # Each of these modules is the same kernel, imported only on a processor that can run it.
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt", "-msse4.2"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512cd"]
-VECTOR_FLAGS = {
+X86_FLAGS = {
     "midset._engine.kernel.avx2": [*AVX2, "-DMIDSET_AVX2"],
     "midset._engine.kernel.avx512": [*AVX512, "-DMIDSET_AVX512"],
 }
+ARM_FLAGS = {"midset._engine.kernel.neon": ["-DMIDSET_NEON"]}
+VECTOR_FLAGS = X86_FLAGS | ARM_FLAGS
 
 # Lets GCC compile each decoding loop once for each kind of rule, and not ask at every codeword.
 UNSWITCH = ["--param=max-unswitch-insns=1000", "-Wno-unused-command-line-argument"]
@@ -55,10 +58,19 @@ def headers_of(source: Path) -> set[Path]:
     return headers.union(*map(headers_of, headers))
 
 
-def can_build_vector_kernels() -> bool:
-    """They need GCC or clang, and a build for x86-64 alone."""
+def vector_kernels() -> tuple[str | None, Collection[str]]:
+    """Those that suit the platform, after the macro that tells the dispatch of them.
+
+    They need GCC or clang, and 64 bits. A universal build for macOS has one set of flags for both
+    its processors, which only NEON's can bear.
+    """
+    platform = sysconfig.get_platform()
+    if platform.startswith("win") or sys.maxsize < 2**32:
+        return None, ()
     also_arm = "arm64" in os.environ.get("ARCHFLAGS", "")
-    return sysconfig.get_platform().endswith("-x86_64") and sys.maxsize > 2**32 and not also_arm
+    if also_arm or platform.endswith(("-aarch64", "-arm64", "-universal2")):
+        return "MIDSET_HAS_NEON_KERNEL", ARM_FLAGS
+    return ("MIDSET_HAS_AVX_KERNELS", X86_FLAGS) if platform.endswith("-x86_64") else (None, ())
 
 
 def tuning() -> list[str]:
@@ -81,10 +93,11 @@ class BuildExtensions(build_ext):
     def finalize_options(self) -> None:
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
-        if can_build_vector_kernels():
-            self.define = [*(self.define or []), ("MIDSET_HAS_VECTOR_KERNELS", "1")]
-        else:
-            self.extensions = [each for each in self.extensions if each.name not in VECTOR_FLAGS]
+        macro, kernels = vector_kernels()
+        unsuited = VECTOR_FLAGS.keys() - kernels
+        self.extensions = [each for each in self.extensions if each.name not in unsuited]
+        if macro:
+            self.define = [*(self.define or []), (macro, "1")]
 
     def build_extensions(self) -> None:
         # Translating here, and not before setup(), spares an sdist and the metadata the wait.

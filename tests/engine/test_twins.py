@@ -119,4 +119,7 @@ def instruction_set_under(cap):
 def test_the_environment_caps_the_instruction_set():
     assert instruction_set_under("none").stdout.strip() == "none"
     assert instruction_set_under("avx512").stdout.strip() == dispatch.available()[-1]
+    assert instruction_set_under("neon").stdout.strip() == (
+        "neon" if "neon" in dispatch.available() else "none"
+    )
     assert "MIDSET_SIMD is 'sse9'" in instruction_set_under("sse9").stderr

@@ -15,6 +15,7 @@ from midset._coder.column import encode_column, read_column
 from midset._format.constants import TINY
 from midset._format.errors import CorruptDataError, check_size
 from midset._format.frame import HEIGHTS, PLAIN, STARTS, Frame
+from midset._format.tuning import runs_are_chance
 
 Runs = list[tuple[int, int]]  # (height, length)
 
@@ -78,7 +79,8 @@ def _encode_body(runs: Runs, frame: Frame, forced: int | None) -> bitarray:
     layouts = []
     if 4 * len(runs) > entries:
         layouts.append(bitarray("0") + plain())
-    if 4 * len(runs) <= 3 * entries or span < 2 * entries:
+    has_runs = 4 * len(runs) <= 3 * entries or span < 2 * entries
+    if has_runs and not runs_are_chance(entries, span, len(runs)):
         layouts.append(bitarray("1") + in_runs())
     return min(layouts, key=len)
 

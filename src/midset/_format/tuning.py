@@ -22,10 +22,27 @@ SAMPLE_BITS = 24
 # A fitted model changes its rule between two levels only to save more than the change costs.
 RULE_BITS = 6
 
+# Between these many entries, a count of runs within one CHANCE_SHARE-th of a random set's is put
+# down to chance. Fewer entries say too little, and more would overflow a word.
+CHANCE_LEAST = 1 << 14
+CHANCE_MOST = 1 << 30
+CHANCE_SHARE = 64
+
 
 def default_shift(runs: int) -> int:
     """lg of the block size for `compress`: as long as leaves enough blocks to fill the lanes."""
     return min(max(runs.bit_length() - 5, 7), 10)
+
+
+def runs_are_chance(entries: int, span: int, runs: int) -> bool:
+    """Whether the runs layout is not worth measuring, as the set has the runs of a random one.
+
+    On those the two layouts tie, up to a density of 5/9. Above it, runs are a little shorter.
+    """
+    if not (CHANCE_LEAST < entries < CHANCE_MOST and entries - entries // 5 <= span < 4 * entries):
+        return False
+    chance = entries * span // (entries + span)
+    return abs(runs - chance) <= chance // CHANCE_SHARE
 
 
 def fit(costs: Costs) -> Model:

@@ -1,22 +1,11 @@
 from libc.stdint cimport uint64_t
 
 from midset._codec.bits cimport Writer
+from midset._engine.encoder.area cimport Area
 from midset._engine.encoder.fitting cimport Costs
+from midset._engine.encoder.passes cimport Outline
 from midset._engine.encoder.sources cimport Source
 from midset._engine.fields cimport Choice
-from midset._engine.rules cimport Model
-
-
-cdef struct Outline:
-    # How a column's values follow from a source.
-    int role
-    uint64_t low
-    uint64_t high
-    uint64_t steps
-    uint64_t unused  # 1 if the source's first number is the column's first value, which is known
-    uint64_t base  # added to each of the source's numbers
-    uint64_t shift
-    const Model* shared
 
 
 cdef struct ColumnPlan:
@@ -24,6 +13,7 @@ cdef struct ColumnPlan:
     uint64_t blocks  # 0 for a short column, which has all its values in `bounds`
     uint64_t* bounds
     uint64_t* offsets
+    Area area
     Choice choice
     Choice offsets_choice
     uint64_t bits

@@ -1,77 +1,28 @@
 """Plans a column, then writes it: the twin of the writing half of midset/_coder/column.py.
 
 The plan has the chosen model, the directory and the exact length in bits. It takes one pass over
-the source to sample it and one to measure, and neither holds more than a group of blocks.
+the source to sample it. A second codes the blocks with the most promising model, and measures them
+with its rivals. Only if a rival wins does writing take a third.
 """
 
 from libc.stdlib cimport free
 from libc.string cimport memmove, memset
 
-from midset._codec.bits cimport counter_in, put_short
+from midset._codec.bits cimport bit_length, counter_in, put_short
+from midset._engine.encoder.area cimport add_block, copy_area, end_area, free_area, start_area
 from midset._engine.encoder.fitting cimport (
     MOST_CHOICES, Sample, fitted_choices, ready_choices, sample_costs, start_sample, take_sample,
     worth_fitting,
 )
-from midset._engine.fields cimport IMPLIED, PLAIN, UNCUT, check_size, write_choice, write_number
-from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.kernel.table cimport GROUP, Chunk, Subset, ceil_shift
-from midset._engine.memory cimport aligned, new_scratch, new_words
-
-
-cdef struct Pass:
-    # One pass over a column's values.
-    Chunk chunk
-    uint64_t start  # the index of the chunk's first value
-    uint64_t* scratch
-
-
-cdef int _rewind(Source source, const Outline* outline) except -1 nogil:
-    cdef uint64_t first
-    source.rewind()
-    return source.read(outline.role, &first, outline.unused)
-
-
-cdef int _read(
-    Source source, const Outline* outline, uint64_t* values, uint64_t start, uint64_t steps
-) except -1 nogil:
-    """Read the `steps` values after the one at index `start`, to values[1:]."""
-    cdef uint64_t inner = steps - (start + steps == outline.steps), i
-    cdef uint64_t shortfall = start + 1 - outline.base
-    source.read(outline.role, values + 1, inner)
-    for i in range(inner if outline.role != PLAIN else 0):
-        values[1 + i] -= shortfall + i  # heights and starts lose their ranks
-    if inner < steps:
-        values[steps] = outline.high
-    return 0
-
-
-cdef int _begin(Pass* each, Source source, const Outline* outline) except -1 nogil:
-    if each.scratch == NULL:
-        each.scratch = new_scratch(outline.shift)
-        each.chunk.values = new_words(min(outline.steps, <uint64_t>GROUP << outline.shift) + 1)
-        each.chunk.scratch, each.chunk.shift = aligned(each.scratch), outline.shift
-    each.start = each.chunk.steps = 0
-    each.chunk.values[0] = outline.low
-    return _rewind(source, outline)
-
-
-cdef bint _next_chunk(Pass* each, Source source, const Outline* outline) except -1 nogil:
-    cdef Chunk* chunk = &each.chunk
-    each.start += chunk.steps
-    chunk.values[0] = chunk.values[chunk.steps]
-    chunk.steps = min(outline.steps - each.start, <uint64_t>GROUP << outline.shift)
-    if chunk.steps:
-        _read(source, outline, chunk.values, each.start, chunk.steps)
-    return chunk.steps != 0
-
-
-cdef inline Pass _new_pass() noexcept nogil:
-    return Pass(Chunk(NULL, 0, 0, NULL), 0, NULL)
-
-
-cdef void _end(Pass* each) noexcept nogil:
-    free(each.scratch)
-    free(each.chunk.values)
+from midset._engine.encoder.levels cimport (
+    Levels, free_levels, levels_length, load_levels, new_levels, write_levels,
+)
+from midset._engine.encoder.passes cimport (
+    Pass, block_of, end_block, first_block, free_pass, new_pass, next_chunk,
+)
+from midset._engine.fields cimport IMPLIED, UNCUT, check_size, write_choice, write_number
+from midset._engine.kernel.table cimport Subset, ceil_shift
+from midset._engine.memory cimport new_words
 
 
 cdef inline Subset _upper_levels(const ColumnPlan* plan) noexcept nogil:
@@ -81,33 +32,28 @@ cdef inline Subset _upper_levels(const ColumnPlan* plan) noexcept nogil:
 cdef int _survey(ColumnPlan* plan, Source source, Costs* costs) except -1 nogil:
     """Find the blocks' bounds and, unless `costs` is NULL, what each rule would spend."""
     cdef const Outline* outline = &plan.outline
-    cdef uint64_t shift = outline.shift, k
-    cdef Pass each = _new_pass()
+    cdef uint64_t k
+    cdef Pass each = new_pass(outline)
     cdef Sample sample
     sample.depth, sample.offsets = 0, NULL
     try:
         if costs != NULL:
             start_sample(&sample, outline.steps)
-        if outline.steps <= <uint64_t>1 << shift:
-            plan.bounds = new_words(outline.steps + 1)
-            plan.bounds[0] = outline.low
-            _rewind(source, outline)
-            _read(source, outline, plan.bounds, 0, outline.steps)
+        if outline.steps <= <uint64_t>1 << outline.shift:
+            next_chunk(&each, source)
+            plan.bounds, each.chunk.values = each.chunk.values, NULL
         else:
-            plan.blocks = ceil_shift(outline.steps, shift)
+            plan.blocks = ceil_shift(outline.steps, outline.shift)
             plan.bounds = new_words(plan.blocks + 1)
             plan.bounds[plan.blocks] = outline.high
-            _begin(&each, source, outline)
-            while _next_chunk(&each, source, outline):
-                for k in range(ceil_shift(each.chunk.steps, shift)):
-                    plan.bounds[(each.start >> shift) + k] = each.chunk.values[k << shift]
-                take_sample(
-                    &sample, Subset(each.chunk.values, each.chunk.steps, 0), each.start, shift
-                )
+            while next_chunk(&each, source):
+                for k in range(first_block(&each), end_block(&each)):
+                    plan.bounds[k] = block_of(&each, k).values[0]
+                take_sample(&sample, each.chunk, each.start, outline.shift)
         take_sample(&sample, _upper_levels(plan), 0, UNCUT)
         sample_costs(&sample, costs)
     finally:
-        _end(&each)
+        free_pass(&each)
         free(sample.offsets)
     return 0
 
@@ -123,105 +69,159 @@ cdef int column_costs(Costs* costs, Source source, Outline outline) except -1 no
         free_column_plan(&plan)
 
 
-cdef uint64_t _head_length(const Choice* choice, Subset upper, bint has_shared) noexcept nogil:
-    cdef uint64_t spare
-    cdef Writer counter = counter_in(&spare)
-    write_choice(&counter, choice, upper.steps, has_shared)
-    return counter.position + kernel.subset_length(upper, &choice.model)
-
-
-cdef int _plan_directory(
-    uint64_t* offsets, uint64_t blocks, Choice* best, uint64_t* bits
+cdef int _head_lengths(
+    Subset upper, const Choice* choices, int count, bint has_shared, uint64_t* lengths
 ) except -1 nogil:
-    """Choose the model for the blocks' offsets, and add what they and the blocks take to `bits`."""
-    cdef Subset subset = Subset(offsets, blocks, 0)
+    """What each choice spends on naming itself, and on the levels above the blocks."""
+    cdef Levels levels = new_levels()
+    cdef uint64_t spare
+    cdef Writer counter
+    cdef int i
+    load_levels(&levels, upper)
+    for i in range(count):
+        counter = counter_in(&spare)
+        write_choice(&counter, choices + i, upper.steps, has_shared)
+        lengths[i] = counter.position + levels_length(&levels, &choices[i].model)
+    free_levels(&levels)
+    return 0
+
+
+cdef int _write_head(
+    Writer* writer, Subset upper, const Choice* choice, bint has_shared
+) except -1 nogil:
+    cdef Levels levels = new_levels()
+    load_levels(&levels, upper)
+    write_choice(writer, choice, upper.steps, has_shared)
+    write_levels(writer, &levels, &choice.model)
+    free_levels(&levels)
+    return 0
+
+
+cdef int _plan_directory(Subset offsets, Choice* best, uint64_t* bits) except -1 nogil:
+    """Choose the model for the blocks' offsets, and add what they take to `bits`."""
     cdef Choice choices[MOST_CHOICES]
-    cdef int count = ready_choices(choices, blocks, NULL, IMPLIED), i
-    cdef uint64_t spare, least = 0, length
+    cdef uint64_t lengths[MOST_CHOICES]
+    cdef int count = ready_choices(choices, offsets.steps, NULL, IMPLIED), shortest = 0, i
+    cdef uint64_t spare
     cdef Writer counter = counter_in(&spare)
     cdef Sample sample
     cdef Costs costs
-    if worth_fitting(blocks, IMPLIED):
-        start_sample(&sample, blocks)
-        take_sample(&sample, subset, 0, UNCUT)
+    if worth_fitting(offsets.steps, IMPLIED):
+        start_sample(&sample, offsets.steps)
+        take_sample(&sample, offsets, 0, UNCUT)
         sample_costs(&sample, &costs)
         free(sample.offsets)
-        count = fitted_choices(choices, count, &costs, blocks, False)
+        count = fitted_choices(choices, count, &costs, offsets.steps, False)
+    _head_lengths(offsets, choices, count, False, lengths)
     for i in range(count):
-        length = _head_length(choices + i, subset, False)
-        if i == 0 or length < least:
-            best[0], least = choices[i], length
-    write_number(&counter, offsets[blocks])
-    bits[0] += counter.position + least + max(offsets[blocks], blocks)
+        shortest = i if lengths[i] < lengths[shortest] else shortest
+    best[0] = choices[shortest]
+    write_number(&counter, offsets.values[offsets.steps])
+    bits[0] += counter.position + lengths[shortest]
     return 0
 
 
-cdef int _measure_blocks(
-    const ColumnPlan* plan, Source source, const Choice* choices, int count, uint64_t* offsets
+cdef int _load_block(
+    Levels* levels, const ColumnPlan* plan, const Pass* each, uint64_t k
 ) except -1 nogil:
-    """The offsets of the blocks under each choice, one table after the other."""
+    cdef Subset block = block_of(each, k)
+    if block.values[0] != plan.bounds[k]:
+        with gil:
+            raise RuntimeError("the values changed while they were being compressed")
+    return load_levels(levels, block)
+
+
+cdef inline uint64_t _flat_bytes(const Outline* outline) noexcept nogil:
+    """More than the flat model can spend on the blocks, and so more than a winning model does."""
+    cdef uint64_t mean_gap = (outline.high - outline.low) // outline.steps
+    return (bit_length(mean_gap) + 4) * (outline.steps // 8 + 1)
+
+
+cdef int _code_blocks(
+    ColumnPlan* plan, Source source, const Choice* choices, int count
+) except -1 nogil:
+    """Code the area with the first choice, and list each one's offsets, table after table."""
     cdef uint64_t size = plan.blocks + 1, k
-    cdef Pass each = _new_pass()
+    cdef uint64_t* offsets
+    cdef Pass each = new_pass(&plan.outline)
+    cdef Levels block = new_levels()
     cdef int i
-    try:
-        _begin(&each, source, &plan.outline)
-        while _next_chunk(&each, source, &plan.outline):
-            k = each.start >> plan.outline.shift
-            for i in range(count):
-                kernel.block_lengths(each.chunk, &choices[i].model, offsets + i * size + k + 1)
-    finally:
-        _end(&each)
+    plan.offsets = new_words(count * size)
     for i in range(count):
-        offsets[i * size] = 0
-        for k in range(i * size + 1, (i + 1) * size):
-            offsets[k] += offsets[k - 1]
-    return 0
+        plan.offsets[i * size] = 0
+    start_area(&plan.area, _flat_bytes(&plan.outline))
+    try:
+        while next_chunk(&each, source):
+            for k in range(first_block(&each), end_block(&each)):
+                _load_block(&block, plan, &each, k)
+                add_block(&plan.area, &block, &choices[0].model)
+                plan.offsets[k + 1] = plan.area.writer.position
+                for i in range(1, count):
+                    offsets = plan.offsets + i * size
+                    offsets[k + 1] = offsets[k] + levels_length(&block, &choices[i].model)
+    finally:
+        free_pass(&each)
+        free_levels(&block)
+    return end_area(&plan.area)
 
 
 cdef int plan_column(ColumnPlan* plan, Source source, Outline outline, int forced) except -1 nogil:
     """Fill in a zeroed plan. Free it even if this fails."""
     cdef Choice choices[MOST_CHOICES]
+    cdef uint64_t lengths[MOST_CHOICES]
     cdef Choice offsets_choice
     cdef Costs costs
     cdef bint has_shared = outline.shared != NULL, fits = worth_fitting(outline.steps, forced)
     cdef int count = ready_choices(choices, outline.steps, outline.shared, forced), best = 0, i
-    cdef uint64_t bits, size
+    cdef uint64_t* offsets
     check_size(outline.steps, outline.shift)
     plan.outline = outline
     _survey(plan, source, &costs if fits else NULL)
     if fits:
         count = fitted_choices(choices, count, &costs, outline.steps, has_shared)
-    size = plan.blocks + 1
+    _head_lengths(_upper_levels(plan), choices, count, has_shared, lengths)
     if plan.blocks:
-        plan.offsets = new_words(count * size)
-        _measure_blocks(plan, source, choices, count, plan.offsets)
+        _code_blocks(plan, source, choices, count)
     for i in range(count):
-        bits = _head_length(choices + i, _upper_levels(plan), has_shared)
         if plan.blocks:
-            _plan_directory(plan.offsets + i * size, plan.blocks, &offsets_choice, &bits)
-        if i == 0 or bits < plan.bits:
-            best, plan.bits, plan.offsets_choice = i, bits, offsets_choice
+            offsets = plan.offsets + i * (plan.blocks + 1)
+            lengths[i] += max(offsets[plan.blocks], plan.blocks)
+            if i == 0 or lengths[i] < plan.bits:  # or else it has lost without a directory
+                _plan_directory(Subset(offsets, plan.blocks, 0), &offsets_choice, lengths + i)
+        if i == 0 or lengths[i] < plan.bits:
+            best, plan.bits, plan.offsets_choice = i, lengths[i], offsets_choice
     plan.choice = choices[best]
-    if plan.blocks:
-        memmove(plan.offsets, plan.offsets + best * size, 8 * size)
+    if plan.blocks and best:
+        memmove(plan.offsets, plan.offsets + best * (plan.blocks + 1), 8 * (plan.blocks + 1))
+        free_area(&plan.area)
+    return 0
+
+
+cdef int _write_blocks(Writer* writer, const ColumnPlan* plan, Source source) except -1 nogil:
+    cdef Pass each = new_pass(&plan.outline)
+    cdef Levels block = new_levels()
+    cdef uint64_t k
+    try:
+        while next_chunk(&each, source):
+            for k in range(first_block(&each), end_block(&each)):
+                _load_block(&block, plan, &each, k)
+                write_levels(writer, &block, &plan.choice.model)
+    finally:
+        free_pass(&each)
+        free_levels(&block)
     return 0
 
 
 cdef int write_column(Writer* writer, const ColumnPlan* plan, Source source) except -1 nogil:
-    cdef Pass each = _new_pass()
-    write_choice(writer, &plan.choice, plan.outline.steps, plan.outline.shared != NULL)
-    kernel.write_subset(writer, _upper_levels(plan), &plan.choice.model)
+    _write_head(writer, _upper_levels(plan), &plan.choice, plan.outline.shared != NULL)
     if not plan.blocks:
         return 0
     write_number(writer, plan.offsets[plan.blocks])
-    write_choice(writer, &plan.offsets_choice, plan.blocks, False)
-    kernel.write_subset(writer, Subset(plan.offsets, plan.blocks, 0), &plan.offsets_choice.model)
-    try:
-        _begin(&each, source, &plan.outline)
-        while _next_chunk(&each, source, &plan.outline):
-            kernel.write_blocks(writer, each.chunk, &plan.choice.model)
-    finally:
-        _end(&each)
+    _write_head(writer, Subset(plan.offsets, plan.blocks, 0), &plan.offsets_choice, False)
+    if plan.area.writer.data != NULL:
+        copy_area(writer, &plan.area)
+    else:
+        _write_blocks(writer, plan, source)
     for _ in range(plan.offsets[plan.blocks], plan.blocks):
         put_short(writer, 0, 1)
     return 0
@@ -230,4 +230,5 @@ cdef int write_column(Writer* writer, const ColumnPlan* plan, Source source) exc
 cdef void free_column_plan(ColumnPlan* plan) noexcept nogil:
     free(plan.bounds)
     free(plan.offsets)
+    free_area(&plan.area)
     plan.bounds = plan.offsets = NULL

@@ -4,8 +4,9 @@ from libc.string cimport memset
 
 from midset._codec.bits cimport Writer, bit_length, counter_in
 from midset._engine.fields cimport FLAT, IMPLIED, TINY, choose, write_choice
-from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.kernel.table cimport GROUP, depth_of
+from midset._engine.kernel.dispatch cimport encoder
+from midset._engine.kernel.encoder_table cimport MARGIN
+from midset._engine.kernel.table cimport depth_of
 from midset._engine.memory cimport new_words
 
 from midset._format import constants, tuning
@@ -26,7 +27,7 @@ cdef int start_sample(Sample* sample, uint64_t steps) except -1 nogil:
         stride = midpoints // min(max(midpoints // SAMPLE_SHARE, SAMPLE_LEAST), SAMPLE_MOST) | 1
         sample.stride[level], sample.next[level] = stride, stride << level
         sample.begin[level] = sample.end[level] = size
-        size += midpoints // stride + 1 + GROUP  # the kernel reads whole vectors
+        size += midpoints // stride + 1 + MARGIN  # the kernel reads whole vectors
     sample.offsets = <uint32_t*>new_words(size)
     sample.bounds = sample.offsets + size
     memset(sample.offsets, 0, 8 * size)
@@ -56,7 +57,7 @@ cdef void sample_costs(const Sample* sample, Costs* costs) noexcept nogil:
     cdef uint64_t level, rule, begin
     for level in range(sample.depth):
         begin = sample.begin[level]
-        kernel.rule_costs(
+        encoder.rule_costs(
             sample.offsets + begin, sample.bounds + begin, sample.end[level] - begin,
             costs.bits[level],
         )

@@ -11,3 +11,4 @@ cdef class ArraySource(Source):
     cdef readonly bint in_order
 
     cdef bint point_at(self, Array array, uint64_t count) noexcept nogil
+    cdef void heights_at(self, const uint64_t* ranks, uint64_t* out, uint64_t count) noexcept nogil

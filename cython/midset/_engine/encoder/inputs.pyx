@@ -1,6 +1,6 @@
 """Sources over the things that callers have: arrays, ranges, bitmaps and stored sets."""
 
-from libc.stdint cimport uint32_t, uint8_t
+from libc.stdint cimport uint8_t
 
 from midset._codec.bits cimport WORD_BITS, Reader, bit_length, peek, reader_of
 from midset._codec.codes cimport read_ones
@@ -8,50 +8,9 @@ from midset._engine.decoder.cursor cimport Cursor, advance, cursor_before, seek_
 from midset._engine.decoder.pages cimport free_page
 from midset._engine.decoder.stored cimport Stored
 from midset._engine.encoder.sources cimport RunList, RunSource, quick_to_reread
-from midset._engine.fields cimport PLAIN, STARTS
-from midset._engine.kernel.table cimport item
-
-
-ctypedef fused member:
-    uint32_t
-    uint64_t
-
-
-cdef inline uint64_t _count_runs(const member* items, uint64_t count, member slope) noexcept nogil:
-    """The number of runs, or 0 if the items are out of order."""
-    cdef uint64_t runs = 1, start = 1, i
-    cdef member breaks, falls = 0
-    while start < count and not falls:
-        breaks = 0  # a counter as wide as the items lets the compiler use vectors
-        for i in range(start, min(start + 4096, count)):
-            breaks += <member>(items[i] - items[i - 1]) != slope
-            falls |= (items[i] < items[i - 1]) | ((items[i] == items[i - 1]) & slope)
-        runs += breaks
-        start += 4096
-    return 0 if falls else runs
-
-
-cdef inline uint64_t _read_items(
-    const member* items, uint64_t size, uint64_t slope, int role, uint64_t rank, uint64_t* out,
-    uint64_t count,
-) noexcept nogil:
-    """Returns the rank from which to go on."""
-    cdef uint64_t i = 0, rise = slope * rank, height
-    if role == PLAIN:
-        for i in range(count):
-            out[i] = items[rank + i] - rise
-            rise += slope
-        return rank + count
-    # Each member is stored as if it began a run, and overwritten by the next if it did not.
-    cdef uint64_t previous = items[rank - 1] - (rise - slope) if rank else ~<uint64_t>items[0]
-    while i < count and rank < size:
-        height = items[rank] - rise
-        out[i] = rank if role == STARTS else height
-        i += height != previous
-        previous, rank, rise = height, rank + 1, rise + slope
-    for i in range(i, count):
-        out[i] = size
-    return rank
+from midset._engine.fields cimport HEIGHTS, PLAIN, STARTS
+from midset._engine.kernel.dispatch cimport encoder
+from midset._engine.kernel.table cimport array_from, item
 
 
 cdef class ArraySource(Source):
@@ -71,21 +30,33 @@ cdef class ArraySource(Source):
         self.array, self.count, self.runs = array, count, 0
         if count:
             self.low, self.high = item(array, 0), item(array, count - 1) - self.slope * (count - 1)
-            if array.wide:
-                self.runs = _count_runs(<const uint64_t*>array.items, count, self.slope)
-            else:
-                self.runs = _count_runs(<const uint32_t*>array.items, count, <uint32_t>self.slope)
+            self.runs = encoder.count_runs(array, count, self.slope)
         self.in_order = count == 0 or self.runs != 0
         return self.in_order
 
     cdef int read(self, int role, uint64_t* out, uint64_t count) except -1 nogil:
-        cdef void* items = self.array.items
-        cdef uint64_t size = self.count, slope = self.slope, rank = self.rank
-        if count and self.array.wide:
-            self.rank = _read_items(<const uint64_t*>items, size, slope, role, rank, out, count)
+        cdef uint64_t slope = self.slope, rank = self.rank
+        if role == PLAIN:
+            encoder.lower(array_from(self.array, rank), slope * rank, slope, out, count)
+            self.rank += count
         elif count:
-            self.rank = _read_items(<const uint32_t*>items, size, slope, role, rank, out, count)
+            self.rank = encoder.find_starts(self.array, self.count, slope, rank, out, count)
+            if role == HEIGHTS:
+                self.heights_at(out, out, count)
         return 0
+
+    cdef int read_runs(self, uint64_t* heights, uint64_t* starts) except -1 nogil:
+        self.rewind()
+        self.read(STARTS, starts, self.runs)
+        self.heights_at(starts, heights, self.runs)
+        return 0
+
+    cdef void heights_at(self, const uint64_t* ranks, uint64_t* out, uint64_t count) noexcept nogil:
+        cdef Array array = self.array
+        cdef uint64_t last = self.count - 1, slope = self.slope, rank, i
+        for i in range(count):
+            rank = min(ranks[i], last)  # another thread may have joined some of the runs
+            out[i] = item(array, rank) - slope * rank
 
 
 cdef class _Progression(Source):

@@ -1,7 +1,8 @@
 from libc.stdint cimport uint64_t
 
 from midset._codec.bits cimport Writer
-from midset._engine.encoder.column cimport ColumnPlan, Outline
+from midset._engine.encoder.column cimport ColumnPlan
+from midset._engine.encoder.passes cimport Outline
 from midset._engine.encoder.sources cimport Source
 from midset._engine.fields cimport ROLES, Frame
 

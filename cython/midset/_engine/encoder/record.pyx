@@ -6,6 +6,11 @@ from midset._engine.encoder.column cimport free_column_plan, plan_column, write_
 from midset._engine.encoder.sources cimport quick_to_reread
 from midset._engine.fields cimport HEIGHTS, PLAIN, STARTS, TINY, shared_model, write_number
 
+from midset._format import tuning
+
+cdef uint64_t CHANCE_LEAST = tuning.CHANCE_LEAST, CHANCE_MOST = tuning.CHANCE_MOST
+cdef uint64_t CHANCE_SHARE = tuning.CHANCE_SHARE
+
 
 cdef Body body_of(Source source, const Frame* frame) noexcept nogil:
     cdef uint64_t skip = frame.has_universe, low = source.low, high = source.high
@@ -24,8 +29,15 @@ cdef Body body_of(Source source, const Frame* frame) noexcept nogil:
     body.wanted[<int>PLAIN] = body.span and (steps <= TINY or runs > entries >> 2)
     body.wanted[<int>HEIGHTS] = body.wanted[<int>STARTS] = body.span and steps > TINY and (
         entries - runs > (entries - 1) >> 2 or body.span >> 1 < entries
-    )
+    ) and not _runs_are_chance(entries, body.span, runs)
     return body
+
+
+cdef inline bint _runs_are_chance(uint64_t entries, uint64_t span, uint64_t runs) noexcept nogil:
+    if not (CHANCE_LEAST < entries < CHANCE_MOST and entries - entries // 5 <= span < 4 * entries):
+        return False
+    cdef uint64_t chance = entries * span // (entries + span)
+    return max(runs, chance) - min(runs, chance) <= chance // CHANCE_SHARE
 
 
 cdef inline Outline _outline(
@@ -53,7 +65,7 @@ cdef Plan plan_record(Source source, Frame frame, int forced, bint counted=True,
 
 
 cdef class Plan:
-    """Everything about a record but the bits of its blocks. `bits` is its exact length."""
+    """A record, ready to be written anywhere. `bits` is its exact length."""
 
     def __dealloc__(self):
         cdef int role
@@ -80,6 +92,9 @@ cdef class Plan:
             self.bits += self.columns[role].bits
         if body.wanted[<int>PLAIN] and plain_bits <= self.bits:
             self.in_runs, self.bits = False, plain_bits
+        for role in range(ROLES):
+            if self.in_runs == (role == PLAIN):
+                free_column_plan(&self.columns[role])
         return 0
 
     cdef void write_head(self, Writer* writer) noexcept nogil:

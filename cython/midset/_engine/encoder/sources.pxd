@@ -11,6 +11,7 @@ cdef class Source:
 
     cdef int rewind(self) except -1 nogil
     cdef int read(self, int role, uint64_t* out, uint64_t count) except -1 nogil
+    cdef int read_runs(self, uint64_t* heights, uint64_t* starts) except -1 nogil
 
 
 cdef class RunSource(Source):

@@ -1,11 +1,12 @@
 """What the encoder reads from: a set or sequence that it can stream, more than once.
 
-The encoder passes over its input several times, to sample, measure and write. A source gives it
+The encoder passes over its input more than once, to sample it and to code it. A source gives it
 the heights of the members, or the heights or starts of their runs, a chunk at a time. So no input
 is ever expanded, whatever its form.
 """
 
 from libc.stdlib cimport free
+from libc.string cimport memcpy
 
 from midset._engine.fields cimport HEIGHTS, PLAIN, STARTS
 from midset._engine.memory cimport resize_words
@@ -24,6 +25,13 @@ cdef class Source:
     cdef int read(self, int role, uint64_t* out, uint64_t count) except -1 nogil:
         """The next `count` numbers of one role. The starts end with the count of members."""
         return 0
+
+    cdef int read_runs(self, uint64_t* heights, uint64_t* starts) except -1 nogil:
+        """The height and the start of every run."""
+        self.rewind()
+        self.read(HEIGHTS, heights, self.runs)
+        self.rewind()
+        return self.read(STARTS, starts, self.runs)
 
     @property
     def largest(self):
@@ -111,8 +119,7 @@ cdef class RunList(Source):
         cdef const uint64_t* items = self.starts if role == STARTS else self.heights
         cdef uint64_t at = self.at, rank = self.rank, i
         if role != PLAIN:
-            for i in range(count):
-                out[i] = items[at + i]
+            memcpy(out, items + at, 8 * count)
             self.at += count
             return 0
         for i in range(count):
@@ -128,10 +135,7 @@ cdef RunList _listed(Source source):
     runs.count, runs.runs, runs.low, runs.high = source.count, source.runs, source.low, source.high
     with nogil:
         runs.reserve(source.runs)
-        source.rewind()
-        source.read(HEIGHTS, runs.heights, source.runs)
-        source.rewind()
-        source.read(STARTS, runs.starts, source.runs)
+        source.read_runs(runs.heights, runs.starts)
         runs.starts[source.runs] = source.count
     return runs
 

@@ -37,6 +37,7 @@ cdef bytes stored_form(Source source, Frame frame, int forced, bint runs=True):
         put_short(&writer, FIRST_BYTE, 8)
         write_frame(&writer, &frame)
         plan.write(&writer)
+        plan = None  # it holds a copy of the blocks, and so will the result
         put_short(&writer, 0, 8 * size - writer.position)
         put_short(&writer, kernel.checksum(data, size, 0), 32)
         return PyBytes_FromStringAndSize(<const char*>data, size + 4)

@@ -1,32 +1,20 @@
-# CRC-32C, by the processor's own instruction where the build may use it, else eight bytes a step.
+# CRC-32C, by the processor's own instruction where there is one, else eight bytes a step.
 
 from libc.stdint cimport uint32_t, uint64_t, uint8_t
+from libc.string cimport memcpy
 
 
-cdef extern from * nogil:
-    """
-    #ifdef __SSE4_2__
-    #include <nmmintrin.h>
-    #include <string.h>
-    #define HAS_CRC_INSTRUCTION 1
-    static inline uint32_t crc_instruction(uint32_t crc, const uint8_t *bytes) {
-        uint64_t word;
-        memcpy(&word, bytes, 8);
-        return (uint32_t)_mm_crc32_u64(crc, word);
-    }
-    #else
-    #define HAS_CRC_INSTRUCTION 0
-    #define crc_instruction(crc, bytes) 0
-    #endif
-    static uint32_t crc_tables[8][256];
-    """
-    bint HAS_CRC_INSTRUCTION
-    uint32_t crc_instruction(uint32_t crc, const uint8_t* bytes)
+cdef extern from "_engine/kernel/crc.h" nogil:
+    bint has_crc_instruction()
+    uint32_t crc_word(uint32_t crc, uint64_t word)
+    bint crc_by_instruction
     uint32_t crc_tables[8][256]  # what a byte contributes when 0 to 7 more follow it
 
 
 cdef inline void prepare_checksum() noexcept nogil:
+    global crc_by_instruction
     cdef uint32_t byte, crc, following
+    crc_by_instruction = has_crc_instruction()
     for byte in range(256):
         crc = byte
         for following in range(8):
@@ -37,8 +25,10 @@ cdef inline void prepare_checksum() noexcept nogil:
 
 cdef inline uint32_t _eight_bytes(uint32_t crc, const uint8_t* data) noexcept nogil:
     cdef uint32_t result = 0, i
-    if HAS_CRC_INSTRUCTION:
-        return crc_instruction(crc, data)
+    cdef uint64_t word
+    if crc_by_instruction:
+        memcpy(&word, data, 8)
+        return crc_word(crc, word)
     for i in range(8):
         result ^= crc_tables[7 - i][<uint8_t>(data[i] ^ (<uint64_t>crc >> 8 * i))]
     return result

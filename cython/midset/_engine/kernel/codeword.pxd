@@ -69,14 +69,15 @@ cdef inline word _make_code(
     """The codeword that `read_code` reads as `value`."""
     cdef word one = like(bound, 1)
     cdef word m = one << shift, bunches = most(bound >> shift, one) - 1
-    cdef word ones = least(value >> shift, bunches)
-    cdef word size = if_below(ones, bunches, m, bound - (bunches << shift))
-    cdef word shorter = _shorter(size, m, width), depth = least(_is_deep(size, m) + 1, bound)
-    cdef word place = value - (ones << shift)
-    cdef word used = if_below(place, size, width + 1 - is_below(place, shorter), depth)
-    cdef word rest = if_below(place, shorter, place, place + shorter)
+    cdef word tail = bound - (bunches << shift)
+    cdef word shorter = _shorter(tail, m, width), depth = least(_is_deep(tail, m) + 1, bound)
+    cdef word last_shorter = (bunches << shift) + shorter - 1  # no value in a bunch is longer
+    # All that depends on the bound alone, so that it is shared where several values are tried.
+    cdef word ones = least(value >> shift, bunches), longer = is_below(last_shorter, value)
+    cdef word used = if_below(value, bound, width + longer, depth)
+    cdef word rest = value - (ones << shift) + (shorter & (0 - longer))
     length[0] = ones + used
-    return low_ones(ones) << used | if_below(place, size, rest, low_ones(depth))
+    return low_ones(ones) << used | if_below(value, bound, rest, low_ones(depth))
 
 
 cdef inline word linear_shift(unsigned int scale, word bound) noexcept nogil:
@@ -96,7 +97,7 @@ cdef inline word _read_linear(
     return read_code(window, bound, shift, shift + 1, length)
 
 
-cdef inline word _make_linear(
+cdef inline word make_linear(
     unsigned int scale, word place, word bound, word* length
 ) noexcept nogil:
     cdef word shift = linear_shift(scale, bound)
@@ -130,16 +131,26 @@ cdef inline word _read_log(
     return start + most(head >> 1, head - shorter)
 
 
-cdef inline word _make_log(unsigned int shift, word place, word bound, word* length) noexcept nogil:
-    cdef word count = bound + 1, top = lg(count), code, width
-    cdef word halvings = top - least(width_of(place), top)
-    halvings += is_below(place, count >> 1 >> halvings)
-    if shift:
-        width = least(width_of(top), like(top, shift + 1))
-        code = _make_code(halvings, top, like(top, shift), width, length)
-    else:
-        length[0] = least(halvings + 1, top)
-        code = low_ones(halvings) << (length[0] - halvings)
+cdef inline word _halvings(word place, word count) noexcept nogil:
+    """The class of a place on a log scale, among `count` places."""
+    cdef word top = lg(count), halvings = top - least(width_of(place), top)
+    return halvings + is_below(place, count >> 1 >> halvings)
+
+
+cdef inline word make_flat(word place, word bound, word* length) noexcept nogil:
+    """The codeword that `_read_flat` reads as `place`."""
+    cdef word one = like(bound, 1), count = bound + 1, top = lg(count)
+    cdef word halvings = _halvings(place, count), end = count >> halvings
+    cdef word down = (one << (top - halvings)) - 1 - place
+    cdef word longer = is_below(down, least(end & 1, place))
+    length[0] = top + longer
+    return (one << length[0]) - 1 - down - (end >> (longer ^ 1))
+
+
+cdef inline word make_log(unsigned int shift, word place, word bound, word* length) noexcept nogil:
+    cdef word count = bound + 1, top = lg(count), halvings = _halvings(place, count)
+    cdef word width = least(width_of(top), like(top, shift + 1))
+    cdef word code = _make_code(halvings, top, like(top, shift), width, length)
     width = top - halvings
     cdef word start = count >> 1 >> halvings
     cdef word shorter = (like(top, 1) << width) + start - (count >> halvings)
@@ -153,8 +164,10 @@ cdef inline word make_place(
     unsigned int scale, word place, word bound, word* length
 ) noexcept nogil:
     if scale < LINEAR_SCALES:
-        return _make_linear(scale, place, bound, length)
-    return _make_log(scale - LINEAR_SCALES, place, bound, length)
+        return make_linear(scale, place, bound, length)
+    if scale == LINEAR_SCALES:
+        return make_flat(place, bound, length)
+    return make_log(scale - LINEAR_SCALES, place, bound, length)
 
 
 cdef inline word read_place(

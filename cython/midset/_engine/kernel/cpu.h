@@ -1,8 +1,8 @@
-/* Which kernels this build has and this processor can run: 0 portable, 1 AVX2, 2 AVX-512. */
+/* Which kernels this build has and this processor can run. */
 #ifndef MIDSET_CPU_H
 #define MIDSET_CPU_H
 
-#ifdef MIDSET_HAS_VECTOR_KERNELS
+#ifdef MIDSET_HAS_AVX_KERNELS
 #include <cpuid.h>
 
 /* For a function that runs before the processor is known, whatever the module is compiled for. */
@@ -12,9 +12,11 @@ ANY_X86 static inline int has_all(unsigned int bits, unsigned int wanted) {
     return (bits & wanted) == wanted;
 }
 
-/* Asks the processor itself, since __builtin_cpu_supports needs a run-time library that not every
+/* 0 for neither, 1 for AVX2, 2 for AVX-512 too.
+ *
+ * Asks the processor itself, since __builtin_cpu_supports needs a run-time library that not every
  * toolchain links into an extension module. The features are those that setup.py compiles for. */
-ANY_X86 static inline int midset_cpu_level(void) {
+ANY_X86 static inline int midset_x86_level(void) {
     enum { AVX_REGISTERS = 0x06, AVX512_REGISTERS = 0xE0 };
     unsigned int a, b, c, d, saved;
     if (!__get_cpuid(0x80000001, &a, &b, &c, &d) || !has_all(c, bit_LZCNT)) return 0;
@@ -28,7 +30,14 @@ ANY_X86 static inline int midset_cpu_level(void) {
     return has_all(b, bit_AVX512F | bit_AVX512BW | bit_AVX512CD) ? 2 : 1;
 }
 #else
-static inline int midset_cpu_level(void) { return 0; }
+static inline int midset_x86_level(void) { return 0; }
+#endif
+
+/* Every 64-bit ARM processor has NEON. */
+#if defined(MIDSET_HAS_NEON_KERNEL) && defined(__aarch64__)
+static inline int midset_has_neon(void) { return 1; }
+#else
+static inline int midset_has_neon(void) { return 0; }
 #endif
 
 #endif

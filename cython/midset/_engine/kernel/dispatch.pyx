@@ -11,16 +11,20 @@ from midset._codec.views cimport View
 
 
 cdef extern from "_engine/kernel/cpu.h":
-    int midset_cpu_level()
+    int midset_x86_level()
+    bint midset_has_neon()
 
 
-cdef dict MODULES = {"none": "portable", "avx2": "avx2", "avx512": "avx512"}
+# By the width of their vectors.
+cdef dict MODULES = {"none": "portable", "neon": "neon", "avx2": "avx2", "avx512": "avx512"}
 cdef str current
 
 
 def available():
     """The instruction sets that can run here, slowest first."""
-    return list(MODULES)[: midset_cpu_level() + 1]
+    if midset_has_neon():
+        return ["none", "neon"]
+    return ["none", "avx2", "avx512"][: midset_x86_level() + 1]
 
 
 def name():
@@ -30,11 +34,12 @@ def name():
 
 def use(str instruction_set):
     """Switch kernels, for every thread. A missing one is an ImportError."""
-    global kernel, current
+    global kernel, encoder, current
     if instruction_set not in available():
         raise ValueError(f"{instruction_set!r} is not one of {available()}")
     module = import_module(f"midset._engine.kernel.{MODULES[instruction_set]}")
     kernel = <const Kernel*>PyCapsule_GetPointer(module.KERNEL, "midset.kernel")
+    encoder = <const Encoder*>PyCapsule_GetPointer(module.ENCODER, "midset.encoder")
     current = instruction_set
 
 
@@ -60,8 +65,9 @@ def crc32c(data, uint32_t crc=0):
 cdef str _best():
     cap = os.environ.get("MIDSET_SIMD", "").strip().lower() or "avx512"
     if cap not in MODULES:
-        raise ValueError(f"MIDSET_SIMD is {cap!r}; it must be avx512, avx2 or none")
-    return list(MODULES)[min(list(MODULES).index(cap), midset_cpu_level())]
+        raise ValueError(f"MIDSET_SIMD is {cap!r}; it must be avx512, avx2, neon or none")
+    allowed = list(MODULES)[: list(MODULES).index(cap) + 1]
+    return [each for each in available() if each in allowed].pop()
 
 
 use(_best())

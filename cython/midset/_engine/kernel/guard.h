@@ -1,4 +1,4 @@
-/* Makes a vector kernel safe to import on any x86-64 processor.
+/* Makes an AVX kernel safe to import on any x86-64 processor.
  *
  * Tools that walk a package import every module in it, and the compiler may use the kernel's
  * instructions anywhere in the module, its set-up included. So Cython's entry point is renamed,
@@ -14,7 +14,7 @@ PyMODINIT_FUNC midset_init_kernel(void);
 
 ANY_X86 static PyObject *init_if_level(int level, const char *name) {
     static PyModuleDef idle = {PyModuleDef_HEAD_INIT};
-    if (midset_cpu_level() >= level) return midset_init_kernel();
+    if (midset_x86_level() >= level) return midset_init_kernel();
     idle.m_name = name;
     PyObject *module = PyModule_Create(&idle);
     if (!module || PyModule_AddObjectRef(module, "KERNEL", Py_None) == 0) return module;

@@ -15,9 +15,21 @@ cdef extern from "_engine/kernel/lanes.h" nogil:
     lanes lanes_bit_length(lanes x)
     lanes lanes_lg(lanes x)
     lanes lanes_if_below(lanes a, lanes b, lanes yes, lanes no)
+    uint32_t lanes_sum(lanes x)
+    lanes lanes_evens(lanes a, lanes b)  # lanes 0, 2, 4, ... of the two, laid end to end
+    lanes lanes_odds(lanes a, lanes b)
     lanes lanes_gather(const uint8_t* data, lanes bytes)  # four bytes each, the first on top
     void prefetch(uintptr_t address, size_t size)
+    # Transposes TILE rows of TILE words. Strides count words.
     void transpose_tile(const uint32_t* source, size_t stride, uint32_t* to, size_t to_stride)
+
+    # A vector of 64-bit lanes. Each function loads every second one of 2 * WIDE_LANES items.
+    ctypedef unsigned long long wide_lanes
+    enum: WIDE_LANES
+    wide_lanes load_evens(const uint32_t* items)
+    wide_lanes load_odds(const uint32_t* items)
+    wide_lanes load_wide_evens(const uint64_t* items)
+    wide_lanes load_wide_odds(const uint64_t* items)
 
 
 cdef enum:
