@@ -1,7 +1,6 @@
 """A compressor as the benchmarks see it, and the check that it passes before it is timed."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,26 +15,24 @@ class Codec:
     compress: Callable[[Values], bytes]
     decompress: Callable[[bytes], ArrayLike]
     width: int = 64  # of the widest values that it takes
-    setting: Callable[[], AbstractContextManager[object]] = nullcontext  # held around its calls
 
     def verified(self, corpus: Corpus) -> list[bytes]:
         """Each set compressed, once it is known to come back."""
-        with self.setting():
-            stored = [self.compress(values) for values in corpus.sets]
-            for index, (values, data) in enumerate(zip(corpus.sets, stored, strict=True)):
-                check(f"{self.name}, set {index} of {corpus.name}", self.decompress(data), values)
+        stored = [self.compress(values) for values in corpus.sets]
+        for index, (values, data) in enumerate(zip(corpus.sets, stored, strict=True)):
+            check(f"{self.name}, set {index} of {corpus.name}", self.decompress(data), values)
         return stored
 
     def compress_all(self, corpus: Corpus) -> None:
-        self._call_on_each(self.compress, corpus.sets)
+        _call_on_each(self.compress, corpus.sets)
 
     def decompress_all(self, stored: list[bytes]) -> None:
-        self._call_on_each(self.decompress, stored)
+        _call_on_each(self.decompress, stored)
 
-    def _call_on_each(self, function: Callable[..., object], items: list) -> None:
-        with self.setting():
-            for item in items:
-                function(item)
+
+def _call_on_each(function: Callable[..., object], items: list) -> None:
+    for item in items:
+        function(item)
 
 
 class WrongAnswerError(Exception):

@@ -17,6 +17,7 @@ LONG = 1000  # members in a mean set; below that, the time is mostly that of cal
 STYLES = {
     "midset, AVX-512": {"marker": "o", "color": "#D55E00"},
     "midset, AVX2": {"marker": "o", "color": "#D55E00", "markerfacecolor": "#F0B68A"},
+    "midset, NEON": {"marker": "o", "color": "#D55E00"},
     "midset, scalar": {"marker": "o", "color": "#D55E00", "markerfacecolor": "white"},
     "pcodec": {"marker": "s", "color": "#0072B2"},
     "pyroaring": {"marker": "^", "color": "#009E73"},

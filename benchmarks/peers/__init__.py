@@ -14,6 +14,10 @@ PACKAGES = {
 }
 
 
+def codec_of(adapter: str) -> Codec:
+    return import_module(f"{__name__}.{adapter}").CODEC
+
+
 def load() -> tuple[dict[str, Codec], list[str]]:
     """The installed peers by their adapters' names, and the packages that are missing."""
     peers, missing = {}, []
@@ -23,5 +27,5 @@ def load() -> tuple[dict[str, Codec], list[str]]:
         except ImportError:
             missing.append(package)
         else:
-            peers[adapter] = import_module(f"{__name__}.{adapter}").CODEC
+            peers[adapter] = codec_of(adapter)
     return peers, missing
