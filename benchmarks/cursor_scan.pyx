@@ -15,3 +15,18 @@ def total(members):
     finally:
         capi.close_cursor(cursor)
     return result
+
+
+def total_in_batches(members):
+    cdef capi.Cursor* cursor = capi.open_cursor(capi.as_sorted(members))
+    cdef const uint64_t* batch = NULL
+    cdef uint64_t count = 1, result = 0, i
+    try:
+        with nogil:
+            while count:
+                count = capi.cursor_batch(cursor, &batch)
+                for i in range(count):
+                    result += batch[i]
+    finally:
+        capi.close_cursor(cursor)
+    return result

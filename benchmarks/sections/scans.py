@@ -39,7 +39,7 @@ def built() -> ModuleType:
         subprocess.run(
             [sys.executable, "-m", "Cython.Build.Cythonize", "-i", SOURCE.name],
             cwd=folder,
-            env=os.environ | {"PYTHONPATH": installed, "CFLAGS": "-O2 -g0"},
+            env=os.environ | {"PYTHONPATH": installed, "CFLAGS": "-O3 -g0"},
             check=True,
             stdout=subprocess.DEVNULL,
         )
@@ -51,10 +51,10 @@ def row(run: Run, corpus: Corpus, scanner: ModuleType | None) -> Row:
     values = max(corpus.sets, key=len)
     opened = midset.MidSet(values)
     jobs = {"to_numpy": partial(opened.to_numpy)}
-    if scanner:
-        check("the cursor", scanner.total(opened), values.sum(dtype=np.uint64))
-        jobs["Cursor"] = partial(scanner.total, opened)
+    scans = {"Singly": scanner.total, "In batches": scanner.total_in_batches} if scanner else {}
+    for name, scan in scans.items():
+        check(name, scan(opened), values.sum(dtype=np.uint64))
+        jobs[name] = partial(scan, opened)
     times = {name: 1e9 * each / len(values) for name, each in run.best_seconds(jobs).items()}
-    if scanner:
-        times["Cursor / to_numpy"] = times["Cursor"] / times["to_numpy"]
-    return {"Corpus": corpus.name, **times}
+    ratios = {f"{name} / to_numpy": times[name] / times["to_numpy"] for name in scans}
+    return {"Corpus": corpus.name, **times, **ratios}

@@ -72,6 +72,15 @@ cdef inline bint cursor_next(Cursor* cursor, uint64_t* member) except -1 nogil:
     return True
 
 
+cdef inline uint64_t cursor_batch(Cursor* cursor, const uint64_t** members) except -1 nogil:
+    """Pass some members, and return how many: 0 at the end. They last until the next move."""
+    if (cursor == NULL or cursor._next == cursor._end) and not _refill(cursor):
+        return 0
+    members[0] = cursor._next
+    cursor._next = cursor._end
+    return cursor._end - members[0]
+
+
 # The sets of a Collection, by position. One thread uses it at a time, and it keeps the file open.
 # `read_set` returns the set's size, which must be at most `room`.
 

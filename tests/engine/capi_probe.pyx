@@ -78,6 +78,13 @@ cdef class Cursor:
             found = capi.cursor_next(self.cursor, &member)
         return member if found else None
 
+    def batch(self):
+        cdef const uint64_t* members = NULL
+        cdef uint64_t count, i
+        with nogil:
+            count = capi.cursor_batch(self.cursor, &members)
+        return [members[i] for i in range(count)]
+
     def seek(self, uint64_t value):
         cdef uint64_t member = 0
         cdef bint found

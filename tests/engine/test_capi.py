@@ -240,6 +240,14 @@ def test_a_cursor_gives_each_member_once_and_skips_forwards(probe, case, skips, 
     assert (cursor.next(), cursor.seek(0), cursor.seek(TOP - 1), cursor.next()) == (None,) * 4
 
 
+@given(opened())
+def test_batches_go_on_from_where_the_cursor_is(probe, case):
+    stored, members = case
+    cursor = probe.Cursor(stored)
+    cursor.next()
+    assert [member for batch in iter(cursor.batch, []) for member in batch] == members[1:]
+
+
 def test_a_cursor_skips_within_a_huge_run(probe):
     cursor = probe.Cursor(MidSet(range(5, 2**62)))
     assert [cursor.next(), cursor.seek(2**61), cursor.next()] == [5, 2**61, 2**61 + 1]
