@@ -2,48 +2,58 @@
 
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import BinaryIO
 
-_NEW_FILE_MODE = 0o666  # The umask takes its bits from this, as it does for open().
+from midset._collection.access import Access, inherit, share, widest_mode
+from midset._collection.descriptors import descriptor_named, writer_on
+
 _CREATE = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+
+_origins: ContextVar[tuple[Access, ...]] = ContextVar("origins", default=())
+
+
+@contextmanager
+def no_more_open_than(files: Iterable[str | int]) -> Iterator[None]:
+    """Within the block, `replacing` keeps a new file from whoever is kept from one of these."""
+    token = _origins.set(tuple(map(Access.of, files)))
+    try:
+        yield
+    finally:
+        _origins.reset(token)
 
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Yield a file that takes the place of `path` once the block has ended without an error.
 
-    An existing file keeps its permissions, and a symbolic link keeps pointing at it. A target that
-    cannot be replaced, such as a device or a FIFO, is written directly and may not be seekable.
+    An existing file keeps its permissions, and a symbolic link keeps pointing at it. A stream, such
+    as /dev/stdout, a device or a FIFO, is written directly and may not be seekable.
     """
-    target = os.path.realpath(path)
-    try:
-        old = os.stat(path)
-    except FileNotFoundError:
-        if not os.path.basename(path):  # Such as "absent/", which realpath makes a file's name.
-            raise
-        old = None
-
-    # /dev/stdout can lead to a regular file that no longer has a name.
-    if old is not None and not (stat.S_ISREG(old.st_mode) and os.path.exists(target)):
-        with open(path, "wb") as stream:
+    if stream := _as_stream(path):
+        with stream:
             yield stream
         return
 
+    target, origins = os.path.realpath(path), list(_origins.get())
+    old = Access.of(target) if os.path.exists(target) else None
     folder = os.path.dirname(target)
     temporary = os.path.join(folder, f".midset-{os.urandom(8).hex()}.tmp")
-    mode = _NEW_FILE_MODE if old is None else stat.S_IMODE(old.st_mode)
     try:
-        descriptor = os.open(temporary, _CREATE, mode)
+        # The umask takes its bits from the mode, as it does for open().
+        descriptor = os.open(temporary, _CREATE, old.mode & 0o600 if old else widest_mode(origins))
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     try:
         with open(descriptor, "wb") as file:
             yield file
             file.flush()
-            if old is not None:
-                _inherit(temporary, old)
+            if old:
+                inherit(descriptor, old)
+            else:
+                share(descriptor, origins)
             os.fsync(descriptor)
         os.replace(temporary, target)
     except BaseException:
@@ -53,13 +63,18 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     _sync(folder)
 
 
-def _inherit(path: str, old: os.stat_result) -> None:
-    """Copy the owner and the permissions, as far as this user and this file system allow."""
-    if hasattr(os, "chown"):
-        with suppress(OSError):
-            os.chown(path, old.st_uid, old.st_gid)
-    with suppress(OSError):
-        os.chmod(path, stat.S_IMODE(old.st_mode))
+def _as_stream(path: str | os.PathLike[str]) -> BinaryIO | None:
+    """An open file, if the path leads to something that cannot be replaced."""
+    try:
+        is_regular = stat.S_ISREG(os.stat(path).st_mode)
+    except FileNotFoundError:
+        if not os.path.basename(path):  # Such as "absent/", which realpath makes a file's name.
+            raise
+        return None
+    if (descriptor := descriptor_named(path)) is not None:
+        return writer_on(descriptor)
+    # A link in /proc can lead to a regular file that no longer has a name.
+    return None if is_regular and os.path.exists(os.path.realpath(path)) else open(path, "wb")
 
 
 def _sync(folder: str) -> None:

@@ -1,0 +1,89 @@
+"""Who may use a file that midset writes: nobody who could not use the one that it comes from."""
+
+import os
+import stat
+import struct
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import NamedTuple
+
+_ACL = "system.posix_acl_access"
+_ACL_ENTRY = struct.Struct("<HHI")  # its kind, its rights, and its user or group
+_ACL_OWNER = 1
+
+
+class Access(NamedTuple):
+    owner: int
+    group: int
+    mode: int
+    acl: bytes | None  # With one, the mode has its mask in the place of the group's rights.
+
+    @classmethod
+    def of(cls, file: str | int | os.PathLike[str]) -> "Access":
+        status, acl = os.stat(file), None
+        if hasattr(os, "getxattr"):
+            with suppress(OSError):
+                acl = os.getxattr(file, _ACL)
+        return cls(status.st_uid, status.st_gid, stat.S_IMODE(status.st_mode), acl)
+
+    def plain_mode(self, group: int | None) -> int:
+        """The widest mode that lets nobody new in, on a file of `group` that has no ACL."""
+        if group == self.group and self.acl is None:
+            return self.mode & 0o777
+        least = self.mode & self.mode >> 3 & 0o7
+        for kind, rights, _ in _ACL_ENTRY.iter_unpack((self.acl or b"")[4:]):
+            least &= 0o7 if kind == _ACL_OWNER else rights
+        return self.mode & 0o700 | least << 3 | least
+
+
+def inherit(descriptor: int, old: Access) -> None:
+    """Give a private file the access of the one that it replaces, as far as this user can."""
+    if not hasattr(os, "fchown"):
+        return
+    for owner, group in (-1, old.group), (old.owner, -1):
+        with suppress(OSError):
+            os.fchown(descriptor, owner, group)
+    new = os.fstat(descriptor)
+    _drop_acl(descriptor)
+    mode = old.plain_mode(new.st_gid)
+    if old.acl is not None and new.st_gid == old.group:
+        with suppress(OSError):
+            os.setxattr(descriptor, _ACL, old.acl)
+            mode = old.mode & 0o777
+    if (new.st_uid, new.st_gid) == (old.owner, old.group):
+        mode |= old.mode & ~0o777
+    with suppress(OSError):
+        os.fchmod(descriptor, mode)
+
+
+def widest_mode(origins: Iterable[Access], group: int | None = None) -> int:
+    """For a new file of `group` that holds data from these files. Its maker has read them."""
+    mode = 0o666
+    for origin in origins:
+        mode &= origin.plain_mode(group) | stat.S_IRUSR
+    return mode
+
+
+def share(descriptor: int, origins: list[Access]) -> None:
+    """Open a new file, made with `widest_mode(origins)`, to the group that shares its origins."""
+    if not hasattr(os, "fchown") or widest_mode(origins) & stat.S_IROTH:
+        return
+    _drop_acl(descriptor)
+    group = origins[0].group
+    with suppress(OSError):
+        if widest_mode(origins, group) & stat.S_IRGRP:
+            os.fchown(descriptor, -1, group)
+        os.fchmod(descriptor, widest_mode(origins, os.fstat(descriptor).st_gid) & ~_umask())
+
+
+def _drop_acl(descriptor: int) -> None:
+    """A new file takes its folder's default ACL, which may name anybody."""
+    if hasattr(os, "removexattr"):
+        with suppress(OSError):
+            os.removexattr(descriptor, _ACL)
+
+
+def _umask() -> int:
+    mask = os.umask(0o077)
+    os.umask(mask)
+    return mask
