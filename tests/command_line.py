@@ -24,6 +24,9 @@ ENVIRONMENT = {
     "PYTHONUNBUFFERED": "",  # As in a user's shell, whatever a container sets.
 }
 
+# Other projects' files, which are not distributed with midset.
+SAMPLES = Path(os.environ.get("MIDSET_SAMPLES", Path(__file__).parents[2] / "shared")).resolve()
+
 # Sanitizers reserve terabytes of addresses, and other systems do not enforce the caps.
 needs_caps = pytest.mark.skipif(
     sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
@@ -44,7 +47,9 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 def run(line, *more, stdin=b""):
     out, err = io.TextIOWrapper(io.BytesIO(), write_through=True), io.StringIO()
-    source = mock.patch.object(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+    source = mock.patch.object(
+        sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin) if isinstance(stdin, bytes) else stdin)
+    )
     with source, redirect_stdout(out), redirect_stderr(err):
         status = main([*line.split(), *map(str, more)])
     return Result(status, out.buffer.getvalue(), err.getvalue())
@@ -86,6 +91,15 @@ def values_of(data):
     if isinstance(stored, midset.Collection):
         return [list(each) for each in stored]
     return list(stored)
+
+
+def keyed(data):
+    return {key: list(each) for key, each in load(data).by_key.items()}
+
+
+def stored_sets(sets):
+    midset.Collection.write(file := io.BytesIO(), sets)
+    return file.getvalue()
 
 
 def store(name, values, **options):

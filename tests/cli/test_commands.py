@@ -3,6 +3,7 @@
 import bisect
 import json
 import math
+from functools import reduce
 from pathlib import Path
 
 import pytest
@@ -178,6 +179,9 @@ def test_queries_agree_with_a_list(name, values):
     }
     for question, answers in expected.items():
         assert output(f"query {name} {question}", *keys) == as_text(answers).lower()
+        for some in slice(None), slice(1, -1):  # Only the second is read by the compiled scanner.
+            piped = output(f"query {name} {question}", stdin=as_text(keys[some]))
+            assert piped == as_text(answers[some]).lower()
     for start, stop in (3, 10), (10, 3), (-5, 2**65):
         inside = [x for x in values if start <= x < stop]
         assert output(f"query {name} range {start} {stop}") == as_text(inside)
@@ -185,9 +189,22 @@ def test_queries_agree_with_a_list(name, values):
         assert output(f"query {name} select 0 2 -1") == as_text(values[i] for i in (0, 2, -1))
 
 
+def test_piped_numbers_are_text_like_any_other():
+    for text in "id\r\n10\r\n# next\r\n4.0\r\n", "[10, 4]":
+        assert output("query set contains -", stdin=text.encode("utf-16")) == b"true\nfalse\n"
+    assert output("query set select --column b", stdin=b"a,b\nx,1\ny,0\n") == b"10\n3\n"
+    assert output("query set range", stdin=b"0 11") == b"3\n10\n"
+    assert "line 2: 'x'" in failure("query set rank", stdin=b"1\nx\n")
+
+
 @pytest.mark.parametrize(
     ("operation", "expected"),
-    [("and", set.intersection), ("or", set.union), ("difference", set.difference)],
+    [
+        ("and", set.intersection),
+        ("or", set.union),
+        ("difference", set.difference),
+        ("xor", lambda *sets: reduce(set.__xor__, sets)),
+    ],
 )
 def test_combine_agrees_with_set(operation, expected):
     Path("a.txt").write_text("3 10 17 18")

@@ -1,5 +1,6 @@
 """The habits that the command shares with gzip and zstd."""
 
+import bz2
 import gzip
 import lzma
 import os
@@ -39,7 +40,7 @@ def on_terminal(line, stream, delay=0):
     """Run with one stream on a terminal. Returns the status, the screen and the other output."""
     program = (
         "import sys; from midset._cli import console, main; "
-        f"console.PROGRESS_DELAY = {delay}; sys.exit(main())"
+        f"console.PROGRESS_DELAY = {delay}; console.REDRAW_EVERY = 0; sys.exit(main())"
     )
     ours, theirs = os.openpty()
     streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -70,8 +71,14 @@ def test_names_gain_and_lose_the_suffix_and_inputs_stay(ids):
     )
 
 
-@pytest.mark.parametrize(("suffix", "unpack"), [(".gz", gzip.decompress), (".xz", lzma.decompress)])
-def test_an_output_named_as_gzip_or_xz_is_one(ids, suffix, unpack):
+@pytest.mark.parametrize(
+    ("suffix", "unpack"),
+    [(".gz", gzip.decompress), (".xz", lzma.decompress), (".bz2", bz2.decompress), (".zst", None)],
+)
+def test_an_output_named_as_a_wrapper_is_one(ids, suffix, unpack):
+    unpack = (
+        unpack or pytest.importorskip("zstandard").ZstdDecompressor().decompressobj().decompress
+    )
     output(f"compress ids.txt -o a.midset{suffix}")
     output(f"decompress a.midset{suffix} -o b.txt{suffix}")
     assert unpack(Path(f"b.txt{suffix}").read_bytes()) == TEXT
@@ -137,6 +144,14 @@ def test_a_closed_stream_fails_only_if_it_is_needed(ids, arguments, status):
     assert (done.returncode, done.stdout, done.stderr.count(b"\n")) == (status, b"", status)
 
 
+def test_several_inputs_without_an_output_are_compressed_each_by_itself(ids):
+    Path("bad.txt").write_text("1\nx\n")
+    Path("last.txt").write_text("7\n")
+    assert "bad.txt: line 2" in failure("compress ids.txt bad.txt last.txt")
+    assert [name for name in files() if ".midset" in name] == ["ids.txt.midset", "last.txt.midset"]
+    assert values_of(Path("last.txt.midset").read_bytes()) == [7]
+
+
 def test_two_dashes_end_the_options(ids):
     ids.rename("-f")
     assert output("decompress", stdin=output("compress -c -- -f")) == TEXT
@@ -179,7 +194,11 @@ def test_a_failure_is_one_line_and_leaves_nothing(ids, line, message):
         ("compress --universe -1", "whole number"),
         ("compress --model best", "flat"),
         ("compress --from lines --model flat", "--model is for one set"),
-        ("compress a b", "name it with -o"),
+        ("compress -9 a.txt", "unrecognized option: -9"),
+        ("compress --delimiter ab", "not a mark"),
+        ("compress -T -1", "whole number"),
+        ("info --set 1 --key a", "not allowed with"),
+        ("query - rank", "cannot hold both"),
         ("decompress a b -o c", "an output holds one input"),
         ("query a range 1", "two numbers"),
         ("query a rank 1.5", "1.5"),
@@ -190,7 +209,8 @@ def test_wrong_usage_has_status_two(line, message):
 
 
 @pytest.mark.parametrize(
-    "command", ["", "compress", "decompress", "info", "verify", "query", "combine"]
+    "command",
+    ["", "compress", "decompress", "info", "verify", "query", "combine", "merge", "order"],
 )
 def test_help(command, capsys):
     with pytest.raises(SystemExit, match="0"):
@@ -240,3 +260,15 @@ def test_long_work_shows_a_bar_on_a_terminal_and_then_clears_it(line):
     assert on_terminal(line + " -q", "stderr") == (0, b"", b"")
     assert on_terminal(line, "stderr", delay=3600) == (0, b"", b"")
     assert on_terminal(line, "stdout") == (0, b"", b"")
+
+
+@needs_pty
+@pytest.mark.parametrize(
+    ("line", "phase"), [("compress sets -o out", b"coding"), ("verify sets", b"verifying")]
+)
+def test_the_bar_follows_the_phases_of_the_library(line, phase):
+    midset.Collection.write("sets", [[1, 2]] * 100)
+    status, screen, _ = on_terminal(line, "stderr")
+    assert status == 0
+    assert re.search(rb"\] +\d+% " + phase, screen)
+    assert screen.endswith(b" \r")

@@ -23,10 +23,11 @@ from command_line import (
     needs_caps,
     store,
 )
-from midset._files import roaring
-from midset._files.source import open_source
+from midset._files.expanders import PIECE
+from midset._files.roaring import bitmaps
+from midset._files.stream import open_stream
 from midset._files.text import lines
-from midset._files.wrappers import MAX_EXPANSION, PIECE
+from midset._files.wrappers import MAX_EXPANSION
 
 MIB = 2**20
 pytestmark = needs_caps
@@ -56,8 +57,8 @@ def test_the_limits_raise_limit_error_just_past_them(monkeypatch):
 
     def read(data):
         Path("file").write_bytes(data)
-        with open_source("file") as source:
-            return b"".join(block.data for block in lines.read_blocks(source))
+        with open_stream("file") as stream:
+            return b"".join(block.data for block in lines.read_blocks(stream))
 
     longest, most = b"1" * (PIECE + 5) + b"\n", b"1\n" * PIECE
     assert read(longest) == longest
@@ -67,20 +68,21 @@ def test_the_limits_raise_limit_error_just_past_them(monkeypatch):
             read(data)
 
 
-def test_roaring_runs_of_billions_are_kept_as_a_range_or_refused():
+def test_roaring_runs_of_billions_are_never_expanded():
     bitmap = pytest.importorskip("pyroaring").BitMap()
     bitmap.add_range(0, 2**32)
     Path("full").write_bytes(bitmap.serialize())
     result = capped("compress -c full", DATA=200 * MIB, seconds=10)
     assert len(midset.MidSet.from_bytes(result.out)) == 2**32
 
-    bitmap.remove(5)
-    Path("holed").write_bytes(bitmap.serialize())
-    result = capped("compress -c holed", DATA=200 * MIB, seconds=10)
-    assert f"past the limit of {roaring.MAX_EXPANDED}" in result.err
+    networks = midset.MidSet(range(10 << 24, 11 << 24)) | midset.MidSet(range(224 << 24, 2**32))
+    store("networks", networks)
+    assert capped("decompress networks -o networks.roaring", DATA=200 * MIB).status == 0
+    result = capped("compress -c networks.roaring", DATA=200 * MIB, seconds=10)
+    assert midset.MidSet.from_bytes(result.out) == networks
 
     store("vast", range(2**40))
-    assert f"limit of {roaring.MAX_WRITTEN}" in failure("decompress -c vast --to roaring64")
+    assert f"limit of {bitmaps.MAX_WRITTEN}" in failure("decompress -c vast --to roaring64")
 
 
 def test_a_docs_file_larger_than_the_heap_goes_there_and_back():
@@ -152,5 +154,5 @@ def test_a_signal_during_a_write_keeps_the_old_file(name):
         assert process.stderr.read() == b""
     assert Path("out.gz").read_bytes() == b"old"
     if name != "SIGKILL":
-        assert process.returncode == 128 + number
+        assert process.returncode == (-number if name == "SIGINT" else 128 + number)
         assert files() == ["out.gz", "vast"]

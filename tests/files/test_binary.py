@@ -3,7 +3,6 @@
 import gzip
 import io
 import lzma
-import os
 import sys
 from pathlib import Path
 
@@ -12,6 +11,7 @@ import pytest
 
 import midset
 from command_line import (
+    SAMPLES,
     as_docs,
     failure,
     files,
@@ -21,8 +21,6 @@ from command_line import (
     values_of,
 )
 
-# Other projects' files, which are not distributed with midset.
-SAMPLES = Path(os.environ.get("MIDSET_SAMPLES", Path(__file__).parents[3] / "shared")).resolve()
 needs_samples = pytest.mark.skipif(
     not (SAMPLES / "corpora").is_dir() or not (SAMPLES / "roaring-spec").is_dir(),
     reason="MIDSET_SAMPLES names no folder that holds corpora/ and roaring-spec/",
@@ -78,6 +76,7 @@ def test_numpy_loads_what_is_written(values, dtype):
         (as_npy(np.array([1], object)), "holds object"),
         (as_npy([[1, 2]]), "shape (1, 2)"),
         (as_npy([3, -1, 5]), "-1, at position 1, is negative"),
+        (as_npy([-1, 5]), '"Negative ids"'),
         (as_npy([1, 2, 3])[:-1], "cut short, after 2 of 3"),
         (as_npy([1]).replace(b"(1,), }" + b" " * 17, b"(%d,), }" % 10**17), "cut short"),
         (as_npy([1]) + as_npy([2]), "more after the array"),
@@ -202,8 +201,22 @@ def test_name_and_content_together_tell_the_format(name, data, expected):
 
 @pytest.mark.parametrize(
     ("data", "message"),
-    [(b"PK\x03\x04\0", "as CSV"), (b"\x28\xb5\x2f\xfd\0", "zstd -dc"), (bytes(100), "not text")],
+    [(b"PK\x03\x04\0", "as CSV"), (b"\x04\x22\x4d\x18\0", "lz4 -dc"), (bytes(100), "not text")],
     ids=range(3),
 )
 def test_other_formats_are_named(data, message):
     assert message in failure("compress", stdin=data)
+
+
+@pytest.mark.parametrize("format", ["roaring", "roaring64"])
+def test_every_kind_of_container_is_read_beside_long_runs(pyroaring, format):
+    base = 2**40 * (format == "roaring64")
+    values = [
+        0,
+        65535,
+        *range(65536, 131072, 3),
+        131071,
+        *range(base + 2**20, base + 2**20 + 10**6),
+    ]
+    stored = midset.compress(values)
+    assert output("compress", stdin=output(f"decompress --to {format}", stdin=stored)) == stored

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from midset._files.decimal import count_lines, render, scan
+from midset._files.decimal import count_lines, render, render_rows, scan, scan_columns
 
 EDGES = [0, 2**64 - 1, *(10**power + step for power in range(20) for step in (-1, 0))]
 
@@ -49,3 +49,35 @@ def test_scan_needs_a_last_newline():
 @pytest.mark.parametrize("text", [b"", b"\n" * 1000, b"12\n" * 1000 + b"3"], ids=len)
 def test_count_lines(text):
     assert count_lines(text) == text.count(b"\n")
+
+
+cells = st.sampled_from(
+    ["0", "7", " 12 ", "123456789012", str(2**64 - 1)] * 4 + ["07", "", "x", "-1", str(2**64)]
+)
+
+
+@given(
+    st.lists(st.lists(cells, min_size=2, max_size=3), max_size=3),
+    st.sampled_from(", \t"),
+    st.sampled_from([0, 3]),
+)
+def test_scan_columns_agrees_with_split_or_gives_up(rows, delimiter, width):
+    lines = [delimiter.join(row) for row in rows]
+    rows = [line.split(delimiter.strip(" ") or None) for line in lines if line.strip(" ")]
+    scanned = scan_columns("\n".join([*lines, ""]).encode() or b"\n", ord(delimiter), width, 1, 0)
+    is_plain = all(
+        len(row) >= 2
+        and width in (0, len(row))
+        and row[1] != "07"
+        and all(cell.strip().isdecimal() and int(cell) < 2**64 for cell in row[:2])
+        for row in rows
+    )
+    expected = [[int(row[at]) for row in rows] for at in (1, 0)] if is_plain else None
+    assert (scanned and [part.tolist() for part in scanned]) == expected
+
+
+@given(st.lists(st.lists(st.sampled_from(EDGES))))
+def test_render_rows_agrees_with_join(rows):
+    values = np.array([value for row in rows for value in row], np.uint64)
+    text = render_rows(np.cumsum([0, *map(len, rows)]), values, b"," * len(values))
+    assert text.decode() == "".join(",".join(map(str, row)) + "\n" for row in rows)

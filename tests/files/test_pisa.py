@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from midset._files import docs
-from midset._files.source import Source
+from midset._files.stream import Stream
 
 
 def words(*values):
@@ -14,7 +14,7 @@ def words(*values):
 
 
 def read(data):
-    universe, lists = docs.read(Source(io.BytesIO(data)))
+    universe, lists = docs.read(Stream(io.BytesIO(data)))
     return universe, [ids.tolist() for ids in lists]
 
 

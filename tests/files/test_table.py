@@ -1,8 +1,22 @@
 """A column of a table."""
 
-import pytest
+import csv
+import io
+from pathlib import Path
 
-from command_line import failure, output, run, values_of
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from command_line import (
+    failure,
+    in_empty_folder,  # noqa: F401
+    output,
+    run,
+    values_of,
+)
+from midset._files.text.lines import Line
+from midset._files.text.records import record
 
 IDS = [3, 1234, 2**63 + 1]
 ROWS = [["name", "user id", "score"], ["Zoë", 3, 1.5], ["Al", 1234, 2], ["Bo", 2**63 + 1, 0.25]]
@@ -34,6 +48,9 @@ SAME_TABLE = {
     "a short row": table().replace(",1.5", ""),
     "upper case": table().replace("user id", " User  ID "),
     "header in a comment": "# by hand\n# " + table(),
+    "percent comments": "% by hand\n" + table().replace("Al,", "% next\nAl,"),
+    "a declared delimiter": "sep=:\n" + table(":"),
+    "a declared comma": "sep=,\n" + table(),
     "a database shell": table(" | ").replace("score\n", "score\n-----+----+---\n"),
     "numbers as names": table().replace("score", "2024"),
     "UTF-16": table("\t").replace("\n", "\r\n").encode("utf-16"),
@@ -105,8 +122,67 @@ def test_empty_cells_are_counted():
         ("a,b\nx,5\ny\nz,6\n", "line 3: the table has 2 columns, but this row has 1"),
         ("a b c\n1 2 3\n4 6\n7 8 9", "line 3: the table has 3 columns, but this row has 2"),
         ('a,b\nx,5\n"y,6\nz,7\n', "line 3: a quoted cell is not closed"),
+        ('b,a\n"12\n34",x\n', "line 2: '12\\n34' is not an integer"),
         ("b,b\n1,2\n", "more than one column answers to 'b'"),
     ],
 )
 def test_a_row_is_never_dropped_or_shifted(text, message):
     assert message in refusal(text, "--column", "b")
+
+
+@given(st.lists(st.text('a1,;" \n#'), min_size=2), st.sampled_from(",;\t "))
+def test_cells_are_read_as_the_csv_module_writes_them(cells, delimiter):
+    csv.writer(file := io.StringIO(), delimiter=delimiter, quoting=csv.QUOTE_ALL).writerow(cells)
+    lines = (Line(1, text) for text in file.getvalue().removesuffix("\r\n").split("\n"))
+    assert record(next(lines), delimiter, lines).cells == cells
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "line"),
+    [
+        ("name,id\nAda,3\n# 1 fan,17\n", "id", 3),
+        ("name,id\n# 1 fan,17\nAda,3\n", "id", 2),
+        ("# 1 fan,17\nAda,3\n", "2", 1),
+        ("name\tid\nAda\t3\n#\t17\n", "id", 3),
+    ],
+)
+def test_a_comment_that_could_be_a_row_is_noted_and_can_be_read(text, column, line):
+    result = run("compress --column", column, stdin=text.encode())
+    assert values_of(result.out) == [3]
+    assert f"skipped line {line} as a comment; pass --no-comments" in result.err
+    assert read(text, column, "--no-comments") == [3, 17]
+
+
+def test_a_row_may_start_with_a_percent_sign_or_an_empty_cell():
+    result = run("compress --column id", stdin=b"name,id\nAda,3\n% off,17\n# a, b\n% a, b\n")
+    assert values_of(result.out) == [3, 17]
+    assert result.err.endswith(": read line 3 as data, though it starts with %\n")
+    assert read('a\tb\tid\n\t# 1\t17\n"x"\ty\t3\n', "id") == [3, 17]
+
+
+def test_a_delimiter_is_not_guessed_against_the_name():
+    Path("t.csv").write_text("10,1;2\n20,3;4\n")
+    message = failure("compress t.csv --column 2")
+    assert "could be either ',' or ';'; pass --delimiter comma or --delimiter semicolon" in message
+    assert values_of(output("compress -c t.csv --column 2 --delimiter ;")) == [2, 4]
+    assert values_of(output("compress -c t.csv --column 1 --delimiter comma")) == [10, 20]
+    piped = run("compress --column 2", stdin=Path("t.csv").read_bytes())
+    assert "took semicolon as the delimiter, though comma" in piped.err
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "note"),
+    [
+        ("t.csv", "a;b,3\nc;d,4\n", ""),
+        ("t.csv", "Smith, J;3\nJones, K;4\n", ""),
+        ("t.csv", "x;id\n1,5;3\n2,5;4\n", ""),
+        ("t.csv", "Sales report\nfirst name,id\nAda 1,3\nBo 2,4\n", ""),
+        ("t.csv", "1 3\n2 4\n", "took space as the delimiter, though the name suggests comma"),
+        ("t.tsv", "1,3\n2,4\n", "took comma as the delimiter, though the name suggests tab"),
+    ],
+)
+def test_only_one_delimiter_may_make_sense(name, text, note):
+    Path(name).write_text(text)
+    result = run(f"compress -c {name} --column 2")
+    assert values_of(result.out) == [3, 4]
+    assert result.err == f"midset: {name}: {note}\n" * bool(note)

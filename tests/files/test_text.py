@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from command_line import as_text, failure, output, run, values_of
 from midset._files.chunks import Gatherer
-from midset._files.wrappers import PIECE
+from midset._files.expanders import PIECE
 
 VALUES = [0, 17, 1234, 70000, 2**32, 2**63 + 1, 2**64 - 1]
 CLEAN = as_text(VALUES).decode()
@@ -47,6 +47,9 @@ SAME_SET = {
     "title and header": 'Sales, March 2024\n""\nuser id\n-------\n' + CLEAN,
     "padded for a spreadsheet": "sep=;\nid;\n" + each("{};"),
     "comments": "# 5 6\n" * 200 + "id\n" + each("{}  # 7") + "\n#\n",
+    "percent comments": "%%made 2024\n% 5 6\n" + each("{}\n %"),
+    "a declared comma": "sep=,\r\n" + each("{}", ","),
+    "a declared bar": '"sep=|"\n' + each("{}", "|"),
     "fenced": f"```\n{CLEAN}```\n",
     "double quotes": '"id"\n' + each('"{}"'),
     "single quotes": each("'{}'", ", "),
@@ -120,7 +123,7 @@ def test_ambiguity_names_the_line_and_the_option_that_settles_it(text, where, op
         ("9007199254740993.5", "is not a whole number"),
         (str(2**64), "is above the largest value"),
         ("1e9999", "is above the largest value"),
-        *[(cell, "is not an integer") for cell in ["12x", "$5", "#12", "0x1f", "1-5", "1_0"]],
+        *[(cell, "is not an integer") for cell in ["12x", "$5", "%5", "#12", "0x1f", "1-5", "1_0"]],
         *[(cell, "is not an integer") for cell in ["nan", "NULL", "N/A", "#N/A", "#REF!", "\\N"]],
     ],
 )
@@ -200,6 +203,15 @@ def test_each_line_is_a_set_and_blank_ones_keep_their_place(text):
     assert read(text, "--from lines") == [[], [1, 234], [], [5]]
 
 
+def test_commas_are_separators_in_json_and_where_they_are_declared():
+    assert read("[1,234, 5]\n[6,789]\n", "--from jsonl") == [[1, 5, 234], [6, 789]]
+    assert read("[1,234, 5]") == read("sep=,\n1,234,5") == [1, 5, 234]
+
+
+def test_a_negative_id_points_to_the_recipe():
+    assert '(see "Negative ids" in docs/api.md)' in refusal("5\n-6\n")
+
+
 def test_a_line_of_grouped_numbers_is_not_taken_for_a_set_of_their_parts():
     assert "line 2: '1,234' is ambiguous" in refusal("5\n1,234 5,678\n", "--from lines")
     assert read("5\n1,234 5,678\n", "--from lines --thousands ,") == [[5], [1234, 5678]]
@@ -207,7 +219,18 @@ def test_a_line_of_grouped_numbers_is_not_taken_for_a_set_of_their_parts():
 
 @given(
     st.text('0123456789,;. \t\n\r"#[]-eid', max_size=30),
-    st.sampled_from(["", "--from lines", "--from list", "--column 1", "--column id"]),
+    st.sampled_from(
+        [
+            "",
+            "--from lines",
+            "--from list",
+            "--column 1",
+            "--column id",
+            "--from edges --by 1",
+            "--from ranges",
+            "--by 1 --column 2",
+        ]
+    ),
     st.sampled_from(["", "--thousands comma", "--thousands point", "--thousands space"]),
 )
 def test_any_text_gives_a_set_or_a_message_that_points_into_it(text, layout, notation):

@@ -2,8 +2,8 @@
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_Resize
-from libc.stdint cimport UINT64_MAX, uint64_t, uint8_t
-from libc.string cimport memcpy
+from libc.stdint cimport UINT64_MAX, int64_t, uint64_t, uint8_t
+from libc.string cimport memchr, memcpy
 
 from midset._codec.bits cimport load_word
 
@@ -11,6 +11,14 @@ import numpy as np
 
 cdef enum:
     MAX_DIGITS = 20  # Of 2^64 - 1. A shorter number cannot overflow.
+
+cdef struct Columns:
+    uint8_t delimiter  # A space stands for any stretch of spaces and tabs.
+    Py_ssize_t width
+    Py_ssize_t key
+    Py_ssize_t value
+    uint64_t* keys
+    uint64_t* values
 
 cdef bytes PAIRS = b"".join([b"%02d" % pair for pair in range(100)])
 
@@ -39,6 +47,52 @@ def scan(bytes text not None):
     if count < 0:
         return None
     return values[:count], widths
+
+
+def scan_columns(
+    bytes text not None, uint8_t delimiter, Py_ssize_t width, Py_ssize_t key, Py_ssize_t value
+):
+    """The numbers in two columns of whole lines, or None if the lines take more care to read.
+
+    A `width` of 0 lets a line have any further cells. A `key` of -1 is no column, and gives zeros.
+    """
+    if not text.endswith(b"\n"):
+        raise ValueError("the text must end with a newline")
+    if b'"' in text:
+        return None
+    lines = count_lines(text)
+    keys, values = room(lines), room(lines)
+    cdef Columns columns = Columns(delimiter, width, key, value, words(keys), words(values))
+    cdef const uint8_t* chars = text
+    cdef Py_ssize_t size = len(text), count
+    with nogil:
+        count = scan_rows(chars, chars + size, columns)
+    return None if count < 0 else (keys[:count], values[:count])
+
+
+def render_rows(offsets, values, bytes marks not None):
+    """A line for each row of CSR form. Each number but a row's last is followed by its mark."""
+    offsets, values = np.require(offsets, np.int64, "CA"), np.require(values, np.uint64, "CA")
+    if offsets[0] or offsets.max() != values.size or (np.diff(offsets) < 0).any():
+        raise ValueError("the offsets must rise from 0 to the number of values")
+    if len(marks) < values.size:
+        raise ValueError("there must be a mark for each value")
+    cdef const int64_t* cuts = <const int64_t*>words(offsets)
+    cdef const uint64_t* items = words(values)
+    cdef const char* mark = marks
+    text = bytearray((values.size + 1) * (MAX_DIGITS + 1) + offsets.size)
+    cdef char* start = PyByteArray_AS_STRING(text)
+    cdef char* end = start
+    cdef Py_ssize_t row, at
+    for row in range(<Py_ssize_t>offsets.size - 1):
+        for at in range(cuts[row], cuts[row + 1]):
+            end = put_number(end, items[at], PAIRS)
+            end[0] = mark[at]
+            end += 1
+        end += cuts[row] == cuts[row + 1]
+        (end - 1)[0] = c"\n"
+    PyByteArray_Resize(text, end - start)
+    return text
 
 
 def render(values, char separator):
@@ -79,13 +133,8 @@ cdef Py_ssize_t scan_into(
     cdef Py_ssize_t count = 0, line_start = 0
     cdef uint64_t value
     while at < end:
-        start, value = at, 0
-        while end - at > 8 and are_digits(load_word(at)):
-            value = value * 100_000_000 + eight_digits(load_word(at))
-            at += 8
-        while <uint8_t>(at[0] - c"0") < 10:  # The last newline stops this.
-            value = value * 10 + (at[0] - c"0")
-            at += 1
+        start = at
+        at = read_digits(at, end, &value)
         if at > start:
             if at - start >= MAX_DIGITS and overflows(start, at):
                 return -1
@@ -98,6 +147,76 @@ cdef Py_ssize_t scan_into(
             return -1
         at += 1
     return count
+
+
+cdef Py_ssize_t scan_rows(const uint8_t* at, const uint8_t* end, Columns columns) noexcept nogil:
+    cdef bint spaced = columns.delimiter == c" "
+    cdef uint8_t blank = c"\t" if spaced else c" "
+    cdef Py_ssize_t count = 0, cell, needed = max(columns.key, columns.value) + 1
+    cdef const uint8_t* start
+    cdef uint64_t number
+    while at < end:
+        at = past_blanks(at, blank)
+        if at[0] == c"\n":
+            at += 1
+            continue
+        columns.keys[count], cell = 0, 0
+        while True:
+            if cell == columns.key or cell == columns.value:
+                start = at
+                at = read_digits(at, end, &number)
+                if at == start or (at - start >= MAX_DIGITS and overflows(start, at)):
+                    return -1
+                if cell == columns.value:
+                    columns.values[count] = number
+                if cell == columns.key:
+                    if start[0] == c"0" and at - start > 1:  # As a key, 007 is not 7.
+                        return -1
+                    columns.keys[count] = number
+            else:
+                while at[0] != c"\n" and at[0] != columns.delimiter:
+                    if spaced and at[0] == c"\t":
+                        break
+                    # It may be a comment, or parted by a space that is not ASCII's.
+                    if (cell == 0 and at[0] in b"#%") or (spaced and not c" " <= at[0] <= c"~"):
+                        return -1
+                    at += 1
+            cell += 1
+            start, at = at, past_blanks(at, blank)
+            if at[0] == c"\n":
+                break
+            if at == start if spaced else at[0] != columns.delimiter:
+                return -1
+            if columns.width == 0 and cell == needed:
+                at = <const uint8_t*>memchr(at, c"\n", end - at)
+                break
+            at = past_blanks(at + (not spaced), blank)
+        if cell < needed or (columns.width and cell != columns.width):
+            return -1
+        count += 1
+        at += 1
+    return count
+
+
+cdef inline const uint8_t* past_blanks(const uint8_t* at, uint8_t blank) noexcept nogil:
+    while at[0] == c" " or at[0] == blank:
+        at += 1
+    return at
+
+
+cdef inline const uint8_t* read_digits(
+    const uint8_t* at, const uint8_t* end, uint64_t* number
+) noexcept nogil:
+    """Returns where the digits end. Too many of them wrap around."""
+    cdef uint64_t value = 0
+    while end - at > 8 and are_digits(load_word(at)):
+        value = value * 100_000_000 + eight_digits(load_word(at))
+        at += 8
+    while <uint8_t>(at[0] - c"0") < 10:  # The last newline stops this.
+        value = value * 10 + (at[0] - c"0")
+        at += 1
+    number[0] = value
+    return at
 
 
 cdef inline bint are_digits(uint64_t word) noexcept nogil:

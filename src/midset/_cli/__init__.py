@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 
 from midset._cli.arguments import parse
 from midset._cli.console import FAILURES, Console, UsageError
+from midset._collection.progress import followed_by
 
 # A shell reports death by a signal as 128 plus its number.
 _SIGNALLED = 128
@@ -21,10 +22,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     if argv is None:  # The process is ours, so it need not search the modules for garbage at exit.
         gc.freeze()
+    status = _run(argv)
+    if argv is None and status == _SIGNALLED + signal.SIGINT and os.name == "posix":
+        # A shell stops a loop only if its command died of the signal.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGINT)
+    return status
+
+
+def _run(argv: Sequence[str] | None) -> int:
     _prepare_streams()
     console = Console()
     try:
-        with _exiting_on_signals():
+        with _exiting_on_signals(), followed_by(console.follow):
             arguments = parse(argv)
             console.quiet = arguments.quiet
             arguments.run(arguments, console)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 PROGRESS_DELAY = 0.5  # Seconds. Shorter work shows no bar.
-_REDRAW_EVERY = 0.1
+REDRAW_EVERY = 0.1
 _BAR_WIDTH = 30
 
 
@@ -27,7 +27,7 @@ def about(name: str) -> Iterator[None]:
     """Put the name of a file before what goes wrong with its contents."""
     try:
         yield
-    except (ValueError, ImportError) as error:
+    except (ValueError, TypeError, ImportError) as error:
         raise CommandError(f"{name}: {error}") from error
 
 
@@ -47,7 +47,7 @@ class Console:
     def fail(self, error: Exception) -> None:
         self.failed = True
         if isinstance(error, MemoryError):
-            self._say("out of memory")
+            self._say(f"out of memory: {error}" if str(error) else "out of memory")
         elif isinstance(error, OSError) and error.strerror:
             self._say(f"{error.filename}: {error.strerror}" if error.filename else error.strerror)
         else:
@@ -58,7 +58,7 @@ class Console:
         """Report a failure, and go on to the next file."""
         try:
             yield
-        except BrokenPipeError:
+        except (BrokenPipeError, UsageError):
             raise
         except FAILURES as error:
             self.fail(error)
@@ -71,19 +71,27 @@ class Console:
 
     def advance(self, amount: int) -> None:
         self._done += amount
+        self._draw(self._done, self._total, "")
+
+    def follow(self, phase: str, done: int, total: int) -> None:
+        """Show a phase of the library's work."""
+        if total:
+            self._draw(done, total, f" {phase}")
+
+    def _draw(self, done: int, total: int | None, phase: str) -> None:
         if time.monotonic() < self._next_draw:
             return
-        self._next_draw = time.monotonic() + _REDRAW_EVERY
-        if self._total:
+        self._next_draw = time.monotonic() + REDRAW_EVERY
+        if total:
             # A line that wrapped could not be drawn over.
             columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-            width = min(_BAR_WIDTH, columns - len("[] 100% "))
-            done = min(self._done / self._total, 1)
-            text = f"[{('#' * int(done * width)).ljust(width, '.')}] {int(done * 100):3}%"
+            width = min(_BAR_WIDTH, columns - len("[] 100% " + phase))
+            share = min(done / total, 1)
+            text = f"[{('#' * int(share * width)).ljust(width, '.')}] {int(share * 100):3}%{phase}"
         else:
-            text = f"{self._done / 1e6:.1f} MB read"
+            text = f"{done / 1e6:.1f} MB read"
         print("\r" + text.ljust(self._drawn), end="", file=sys.stderr, flush=True)
-        self._drawn = len(text)
+        self._drawn = max(self._drawn, len(text))
 
     def clear(self) -> None:
         if self._drawn:

@@ -1,114 +1,126 @@
-"""Opening a command's output, and writing sets to it."""
+"""Opening a command's output, once it is known that writing there harms nothing."""
 
 import io
 import os
+import stat
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, BinaryIO
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import BinaryIO, TextIO
 
-from midset import Collection, MidSequence
-from midset._cli.console import CommandError, Console
-from midset._collection.atomic import replacing
-from midset._files import docs, npy, roaring
-from midset._files.chunks import Chunks, Stored
+from midset._cli.console import CommandError
+from midset._collection.atomic import no_more_open_than, replacing
+from midset._collection.descriptors import descriptor_named, writer_on
 from midset._files.detect import without_wrapper
-from midset._files.text import writing
 from midset._files.wrappers import wrapped
 
-TEXT_FORMATS = ["text", "json", "lines", "jsonl"]
-FORMATS = [*TEXT_FORMATS, "npy", "docs", "roaring", "roaring64", "midset"]
 
+class Output:
+    """A file that appears under its name only once it is complete, or a stream.
 
-def check(name: str, inputs: Sequence[str], *, binary: bool, force: bool) -> None:
-    """Refuse an output before any work is done."""
-    if name == "-":
-        if binary and sys.stdout.isatty() and not force:
+    A new file is no more open than the `origins`, which are the inputs that it is made from.
+    """
+
+    def __init__(self, name: str, origins: Sequence[str] = ()) -> None:
+        self.name = name
+        self._origins = origins
+        self._descriptor = _descriptor(sys.stdout) if name == "-" else descriptor_named(name)
+
+    @property
+    def is_stream(self) -> bool:
+        return self.name == "-" or self._descriptor is not None
+
+    @property
+    def folder(self) -> str | None:
+        """The best place for temporary files, if there is one."""
+        return None if self.is_stream else os.path.dirname(os.path.abspath(self.name))
+
+    @property
+    def identity(self) -> tuple[int, int] | None:
+        return _identity(self._descriptor if self.is_stream else self.name)
+
+    def check(self, *, binary: bool, force: bool, unnamed: str | None = None) -> None:
+        """`unnamed` says what is to be written, if the user did not choose the name."""
+        if force:
+            return
+        if binary and self._descriptor is not None and os.isatty(self._descriptor):
             raise CommandError("binary data is not written to a terminal; pass -o, or -f to force")
-    elif os.path.isfile(name):
-        if any(each != "-" and os.path.samefile(each, name) for each in inputs):
-            raise CommandError(f"{name} is an input too; choose another output")
-        if not force:
-            raise CommandError(f"{name} already exists; pass -f to overwrite it")
-
-
-@contextmanager
-def opened(name: str) -> Iterator[BinaryIO]:
-    """Standard output, or a file that appears under its name only once it is complete."""
-    with _named_in_errors(name):
-        if name != "-":
-            with replacing(name) as file, wrapped(file, name) as stream:
-                yield stream
-        elif isinstance(sys.stdout.buffer, io.RawIOBase | io.BufferedWriter):
-            # A buffer of our own. Python's keeps what it could not write, and fails on it again;
-            # under python -u, a write may take only a part of the data and report no error.
-            sys.stdout.flush()
-            with open(sys.stdout.fileno(), "wb", closefd=False) as stream:
-                yield stream
-        else:
-            yield sys.stdout.buffer
-            sys.stdout.buffer.flush()
-
-
-def store_collection(name: str, sets: Iterable[Any], **options: Any) -> None:
-    if name == "-" or without_wrapper(name) != name:
-        with opened(name) as file:
-            Collection.write(file, sets, **options)
-    else:  # Given a path, the writer keeps its scratch files on the same disk.
-        with _named_in_errors(name):
-            Collection.write(name, sets, **options)
-
-
-def write(file: BinaryIO, stored: Stored | Collection, format: str, console: Console) -> None:
-    if isinstance(stored, MidSequence) and format in ("docs", "roaring", "roaring64"):
-        raise ValueError(f"{format} holds sets, and this is a sequence; write text or npy")
-    # Text that scrolls past on a terminal is its own sign of progress.
-    console.begin(len(stored), hidden=file.isatty())
-    if isinstance(stored, Collection):
-        if format not in ("text", "lines", "jsonl", "docs"):
-            raise ValueError(
-                f"{format} holds one set, and this is a collection; "
-                "pass --set, or write lines, jsonl or docs"
+        if not self.is_stream and os.path.isfile(self.name):
+            advice = f"-o to name another output, or -f to replace all that it holds with {unnamed}"
+            raise CommandError(
+                f"{self.name} already exists; pass {advice if unnamed else '-f to overwrite it'}"
             )
-        _write_collection(file, stored, format, console)
-    elif format == "docs":
-        members = Chunks(stored, console.advance)
-        docs.write(file, [members], stored.universe or members.end)
-    elif format == "midset":
-        file.write(bytes(stored))
-    else:
-        _write_set(file, Chunks(stored, console.advance), format)
+
+    @contextmanager
+    def opened(self) -> Iterator[BinaryIO]:
+        with self._guarded():
+            if self.name != "-":
+                with replacing(self.name) as file, wrapped(file, self.name) as stream:
+                    yield stream
+            elif self._descriptor is not None:
+                # A buffer of our own. Python's keeps what it could not write, and fails on it
+                # again; under python -u, a write may take a part of the data and report no error.
+                sys.stdout.flush()
+                with writer_on(self._descriptor) as stream:
+                    yield stream
+            else:
+                yield sys.stdout.buffer
+                sys.stdout.buffer.flush()
+
+    @contextmanager
+    def for_collection(self) -> Iterator[str | BinaryIO]:
+        """A path where one will do, since the writer then keeps its scratch files on that disk."""
+        if self.is_stream or without_wrapper(self.name) != self.name:
+            with self.opened() as file:
+                yield file
+        else:
+            with self._guarded():
+                yield self.name
+
+    @property
+    def label(self) -> str:
+        return "standard output" if self.name == "-" else self.name
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        files = (file for file in map(_file_of, self._origins) if file is not None)
+        try:
+            with no_more_open_than(file for file in files if _identity(file)):
+                yield
+        except OSError as error:
+            error.filename = error.filename or self.label
+            raise
 
 
-@contextmanager
-def _named_in_errors(name: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        error.filename = error.filename or ("standard output" if name == "-" else name)
-        raise
+class Spared:
+    """The files that a command must not write to under any name: its inputs and earlier outputs."""
+
+    def __init__(self, inputs: Sequence[str]) -> None:
+        self._roles = {_identity(_file_of(name)): "an input" for name in inputs}
+
+    def add(self, output: Output) -> None:
+        if not output.is_stream:
+            self._roles[output.identity] = "the output of another input"
+
+    def refuse(self, output: Output) -> None:
+        if output.identity and (role := self._roles.get(output.identity)):
+            raise CommandError(f"{output.label} is {role} too; choose another output")
 
 
-def _write_collection(file: BinaryIO, sets: Collection, format: str, console: Console) -> None:
-    def each_set() -> Iterator[Chunks]:
-        for stored in sets:
-            yield Chunks(stored)
-            console.advance(1)
-
-    if format == "docs":
-        universe = sets.universe or max((Chunks(stored).end for stored in sets), default=0)
-        docs.write(file, each_set(), universe)
-    else:
-        for members in each_set():
-            writing.write_line(file, members, json=format == "jsonl")
+def _file_of(name: str) -> str | int | None:
+    return _descriptor(sys.stdin) if name == "-" else name
 
 
-def _write_set(file: BinaryIO, members: Chunks, format: str) -> None:
-    if format == "text":
-        writing.write_set(file, members)
-    elif format in TEXT_FORMATS:
-        writing.write_line(file, members, json=format != "lines")
-    elif format == "npy":
-        npy.write(file, members)
-    else:
-        roaring.write(file, members, 64 if format == "roaring64" else 32)
+def _descriptor(stream: TextIO) -> int | None:
+    with suppress(io.UnsupportedOperation):
+        return stream.fileno()
+    return None
+
+
+def _identity(file: str | int | None) -> tuple[int, int] | None:
+    """Only a file that keeps what it is given has one. A terminal may be input and output."""
+    with suppress(OSError):
+        status = None if file is None else os.stat(file)
+        if status and (stat.S_ISREG(status.st_mode) or stat.S_ISBLK(status.st_mode)):
+            return status.st_dev, status.st_ino
+    return None

@@ -1,56 +1,84 @@
 """The query command. Every answer follows from rank and select, so sequences get them all too."""
 
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import Any
 
-from midset import Collection, MidSet
-from midset._cli import inputs, outputs
-from midset._cli.console import Console, UsageError, about
-from midset._files.chunks import Chunks, Stored
+import numpy as np
+
+from midset._cli import inputs
+from midset._cli.console import CommandError, Console, UsageError, about
+from midset._cli.outputs import Output, Spared
+from midset._collection.collection import Collection
+from midset._files.chunks import Array, Chunks, Stored
 from midset._files.phrases import counted
+from midset._files.text.columns import read_pairs
+from midset._files.text.numbers import read_numbers
 from midset._files.text.writing import write_set
+
+Numbers = Array | list[int]
 
 
 def query(options: Namespace, console: Console) -> None:
-    if options.question == "range" and len(options.numbers) != 2:
+    piped = options.numbers in ([], ["-"])
+    if "-" in options.numbers and not piped:
+        raise UsageError("the numbers come from the command line or from -, not from both")
+    if piped and options.file == "-":
+        raise UsageError("standard input cannot hold both the file and the numbers")
+    if options.question == "range" and not piped and len(options.numbers) != 2:
         raise UsageError("range takes two numbers, START and STOP")
-    stored = inputs.load_file(options.file, options.set)
-    with about(inputs.label(options.file)):
+    output = Output("-")
+    Spared([options.file, "-"] if piped else [options.file]).refuse(output)
+    stored = inputs.load_file(options.file, options.set, options.key)
+    with about(inputs.label(options.file)), output.opened() as file:
         if isinstance(stored, Collection):
-            raise ValueError(f"a collection of {counted(len(stored), 'set')}; pass --set")
+            option = "--set" if stored._keys is None else "--set or --key"
+            raise ValueError(f"a collection of {counted(len(stored), 'set')}; pass {option}")
+        batches = _piped_numbers(options, console) if piped else iter([options.numbers])
         if options.question == "range":
-            start, stop = (_rank(stored, value) for value in options.numbers)
-            with outputs.opened("-") as file:
-                write_set(file, Chunks(stored).between(start, stop))
+            bounds = [int(number) for numbers in batches for number in numbers]
+            if len(bounds) != 2:
+                raise CommandError("range takes two numbers, START and STOP")
+            write_set(file, Chunks(stored).between(*stored.rank_many(bounds).tolist()))
+            return
+        for numbers in filter(len, batches):
+            answers = QUESTIONS[options.question](stored, numbers)
+            file.write("\n".join(map(str, answers)).lower().encode() + b"\n")
+
+
+def _piped_numbers(options: Namespace, console: Console) -> Iterator[Numbers]:
+    with inputs.opened("-") as stream:
+        text = inputs.as_text(stream, "-", options, inputs.notes_on("-", console))
+        if not stream.head:
+            text.note("the input is empty")
+        if options.column is None:
+            yield from read_numbers(text)
         else:
-            answers = [QUESTIONS[options.question](stored, number) for number in options.numbers]
-            print(*(str(answer).lower() for answer in answers), sep="\n")
+            yield from (pairs.ids for pairs in read_pairs(text, None, options.column))
 
 
-def _rank(stored: Stored, value: int) -> int:
-    return stored.rank(value) if isinstance(stored, MidSet) else stored.bisect_left(value)
+def _select(stored: Stored, indices: Numbers) -> Any:
+    for index in min(indices), max(indices):
+        if not -len(stored) <= int(index) < len(stored):
+            raise ValueError(f"there is no index {index} among {counted(len(stored), 'member')}")
+    return stored.select_many(indices).tolist()
 
 
-def _select(stored: Stored, index: int) -> int:
-    if not -len(stored) <= index < len(stored):
-        raise ValueError(f"there is no index {index} among {counted(len(stored), 'member')}")
-    return stored[index]
+def _at(stored: Stored, ranks: Any) -> Any:
+    """The member of each rank, or None."""
+    members, inside = np.full(len(ranks), None), (ranks >= 0) & (ranks < len(stored))
+    members[inside] = stored.select_many(ranks[inside]).tolist()
+    return members
 
 
-def _successor(stored: Stored, value: int) -> int | None:
-    rank = _rank(stored, value)
-    return stored[rank] if rank < len(stored) else None
+def _predecessor(stored: Stored, values: Numbers) -> Any:
+    return _at(stored, stored.rank_many(values) + stored.contains_many(values) - 1)
 
 
-def _predecessor(stored: Stored, value: int) -> int | None:
-    rank = _rank(stored, value + 1)
-    return stored[rank - 1] if rank else None
-
-
-QUESTIONS: dict[str, Callable[[Stored, int], object]] = {
-    "contains": lambda stored, value: _successor(stored, value) == value,
-    "rank": _rank,
+QUESTIONS: dict[str, Callable[[Stored, Numbers], Any]] = {
+    "contains": lambda stored, values: stored.contains_many(values).tolist(),
+    "rank": lambda stored, values: stored.rank_many(values).tolist(),
     "select": _select,
-    "successor": _successor,
+    "successor": lambda stored, values: _at(stored, stored.rank_many(values)),
     "predecessor": _predecessor,
 }

@@ -3,25 +3,38 @@
 import math
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Sequence
 from typing import Any
 
-from midset import Collection, MidSequence
+import numpy as np
+
 from midset._cli import inputs
 from midset._cli.console import Console, about
-from midset._files.chunks import Stored
+from midset._cli.outputs import Output, Spared
+from midset._collection.collection import Collection
+from midset._files.chunks import Chunks, Stored
+from midset._files.sets import Sets
+from midset._sets.sequence import MidSequence
 
 _EXACT_UP_TO = 32
+_ORDERS = {
+    "none": "as given",
+    "declined": "as given: reordering was tried, and not kept, as the file was no smaller",
+    "ids": "kept: the ids are reordered",
+    "graph": "kept: the ids and the sets are reordered together",
+}
 
 
 def verify(options: Namespace, console: Console) -> None:
+    Spared(options.files).refuse(Output("-"))
     for name in options.files:
         with console.carrying_on(), about(inputs.label(name)):
             stored = inputs.load_file(name)
+            console.begin(None)
             if isinstance(stored, Collection):
                 stored.verify()
             else:
                 stored._verify()
+            console.clear()
             if not options.quiet:
                 print(f"{inputs.label(name)}: ok")
 
@@ -29,10 +42,14 @@ def verify(options: Namespace, console: Console) -> None:
 def info(options: Namespace, console: Console) -> None:
     import json  # The other commands start sooner without it.
 
+    Spared(options.files).refuse(Output("-"))
     gap = ""
     for name in options.files:
         with console.carrying_on(), about(inputs.label(name)):
-            facts = {"file": name, **_facts(inputs.load_file(name, options.set), console)}
+            facts = {
+                "file": name,
+                **_facts(inputs.load_file(name, options.set, options.key), console),
+            }
             console.clear()
             print(json.dumps(facts) if options.json else gap + _as_text(facts))
             gap = "\n"
@@ -55,21 +72,13 @@ def counting_bound(universe: int, count: int) -> float:
 
 def _facts(stored: Stored | Collection, console: Console) -> dict[str, Any]:
     repeats = isinstance(stored, MidSequence)
-    sets: Sequence[Stored]
+    console.begin(len(stored))
+    counts, low, high = _survey(Sets(stored, console.advance))
     if isinstance(stored, Collection):
-        facts, sets, size = {"kind": "collection", "sets": len(stored)}, stored, stored.nbytes
+        facts, size, layouts = _of_collection(stored), stored.nbytes, stored._layouts()
     else:
-        facts, sets, size = {"kind": "sequence" if repeats else "set"}, [stored], len(bytes(stored))
-
-    counts, layouts, block = Counter[int](), Counter[str](), None
-    low, high = 2**64, -1
-    console.begin(len(sets))
-    for each in sets:
-        counts[len(each)] += 1
-        if len(each):
-            low, high, block = min(low, each[0]), max(high, each[-1]), each._block
-            layouts[each._layout] += 1
-        console.advance(1)
+        facts, size = {"kind": "sequence" if repeats else "set"}, len(bytes(stored))
+        layouts = {stored._layout}
 
     members = sum(count * times for count, times in counts.items())
     universe = stored.universe or high + 1
@@ -85,17 +94,49 @@ def _facts(stored: Stored | Collection, console: Console) -> dict[str, Any]:
         "min": low if members else None,
         "max": high if members else None,
         "universe": stored.universe,
-        "layout": " and ".join(sorted(layouts)) or None,
-        "block": block,
+        "layout": " and ".join(sorted(layouts)) if members else None,
+        "block": stored._block if members else None,
         "bytes": size,
         "bits_per_integer": 8 * size / members if members else None,
         "bound_bits_per_integer": bound / members if members else None,
     }
 
 
+def _of_collection(sets: Collection) -> dict[str, Any]:
+    keys = sets._keys
+    return {
+        "kind": "collection",
+        "format": sets._version,
+        "sets": len(sets),
+        "keys": None if keys is None else "strings" if keys.kind is str else "integers",
+        "first_key": keys.between(0, 1)[0] if keys else None,
+        "last_key": keys.between(len(keys) - 1, len(keys))[0] if keys else None,
+        "columns": sets._columns,
+        "order": sets._ordering,
+    }
+
+
+def _survey(sets: Sets) -> tuple[Counter[int], int, int]:
+    """How many sets there are of each size, and the least and the greatest member."""
+    counts, ends = Counter[int](), list[int]()
+    for _, some in sets:
+        if isinstance(some, Chunks):
+            counts[some.count] += 1
+            ends += [some.first, some.end - 1] if some.count else []
+        else:
+            sizes, times = np.unique(np.diff(some.offsets), return_counts=True)
+            counts.update(dict(zip(sizes.tolist(), times.tolist(), strict=True)))
+            ends += [int(some.values.min()), int(some.values.max())] if len(some.values) else []
+    return counts, min(ends, default=0), max(ends, default=-1)
+
+
 def _as_text(facts: dict[str, Any]) -> str:
     rows = {key: value for key, value in facts.items() if value is not None}
+    for key in rows.keys() & {"first_key", "last_key"}:
+        rows[key] = repr(rows[key])
+    if "order" in rows:
+        rows["order"] = _ORDERS[rows["order"]]
     if facts["members"]:
         bits, bound = rows.pop("bits_per_integer"), rows.pop("bound_bits_per_integer")
         rows["bits per integer"] = f"{bits:.3f} (counting bound {bound:.3f})"
-    return "\n".join(f"{key:18}{value}" for key, value in rows.items())
+    return "\n".join(f"{key.replace('_', ' '):18}{value}" for key, value in rows.items())

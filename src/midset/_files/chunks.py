@@ -1,19 +1,31 @@
 """What every reader and writer needs: a set as sorted arrays of its members."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from midset._engine.encoder.inputs import stored_source
+from midset._files.runs import runs_of, source_of_runs
 from midset._sets.sequence import MidSequence
 from midset._sets.set import MidSet
+from midset._sets.values import Unsigned
 
 Array: TypeAlias = NDArray[np.unsignedinteger[Any]]
 Stored: TypeAlias = MidSet | MidSequence
+Runs: TypeAlias = tuple[NDArray[np.uint64], NDArray[np.uint64]]  # their first and last members
 
 _CHUNK = 1 << 18
 _FIRST_ROOM = 1 << 22
+
+
+class Pairs(NamedTuple):
+    """Some rows of a column of keys and a column of ids."""
+
+    keys: Any
+    ids: Any
+    lines: Sequence[int] | None = None  # where the keys are cells of text, whose type is open
 
 
 class Chunks:
@@ -23,6 +35,10 @@ class Chunks:
         self._stored = stored
         self._on_chunk = on_chunk
         self.count = len(stored)
+
+    @property
+    def first(self) -> int:
+        return self._stored[0]
 
     @property
     def end(self) -> int:
@@ -39,6 +55,39 @@ class Chunks:
 
     def __iter__(self) -> Iterator[Array]:
         return self.between(0, self.count)
+
+    def whole(self) -> Unsigned:
+        return self._stored.to_numpy()
+
+    def count_runs(self) -> int:
+        return stored_source(self._stored, 0, self.count).runs
+
+    def runs(self) -> Iterator[Runs]:
+        """A set's whole runs, in time and memory that do not depend on their lengths."""
+        start, size = 0, _CHUNK
+        held: Runs | None = None  # Its last run may go on in the next stretch.
+        while start < self.count:
+            source = stored_source(self._stored, start, min(start + size, self.count))
+            if source.runs > _CHUNK:
+                size //= 2
+                continue
+            firsts, lasts = runs_of(source)
+            if held and int(held[1][-1]) + 1 == int(firsts[0]):
+                firsts[0], held = held[0][-1], (held[0][:-1], held[1][:-1])
+            if held and len(held[0]):
+                yield held
+            held, start = (firsts, lasts), start + source.count
+            size *= 2 if 2 * source.runs <= _CHUNK else 1
+            if self._on_chunk:
+                self._on_chunk(source.count)
+        if held:
+            yield held
+
+
+def set_of_runs(firsts: Array, lasts: Array) -> MidSet:
+    """The runs may come in any order, and overlap."""
+    order = firsts.argsort(kind="stable")
+    return MidSet._from_source(source_of_runs(firsts[order], lasts[order]), None, None)
 
 
 def is_increasing(values: NDArray[Any]) -> bool:

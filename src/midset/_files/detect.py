@@ -1,11 +1,14 @@
-"""Telling a file's format from its name or its first bytes."""
+"""Telling a file's format from its name, or else from the structure of its first bytes."""
 
 import os
 import re
 
-from midset._files import docs, npy, roaring, wrappers
-from midset._files.native import is_stored
-from midset._files.text.lines import is_text
+from midset._files import docs, matrices, npy, parquet, wrappers
+from midset._files.native import is_stored, is_surely_stored
+from midset._files.roaring.layout import is_bitmap, likely_widths
+from midset._files.stream import Stream
+from midset._files.text import keyed_json
+from midset._files.text.lines import first_text, is_text, wide_encoding
 
 STORED_SUFFIX = ".midset"
 _BY_SUFFIX = {
@@ -15,17 +18,28 @@ _BY_SUFFIX = {
     ".tsv": "text",
     ".json": "json",
     ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+    ".ranges": "ranges",
+    ".edges": "edges",
+    ".edgelist": "edges",
     ".npy": "npy",
     ".docs": "docs",
     ".roaring": "roaring",
     ".roaring64": "roaring64",
+    ".mtx": "mtx",
+    ".npz": "npz",
+    ".parquet": "parquet",
 }
+_DELIMITERS = {".csv": ",", ".tsv": "\t"}
+_FOREIGN_SUFFIX = re.compile(
+    r"\.(7z|arrow|avro|br|db|docx?|duckdb|feather|h5|hdf5|jpe?g|lz|lz4|lzma|mat|ods|orc|pdf|pickle"
+    r"|pkl|png|pt|rar|rds|snappy|sqlite3?|tar|tgz|xls[bmx]?|z|zip|zstd)"
+)
 _UNREADABLE = {
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
-    b"\x28\xb5\x2f\xfd": "zstd data; pipe it in from zstd -dc",
-    b"BZh91AY": "bzip2 data; pipe it in from bzip2 -dc",
-    b"PAR1\x15": "a Parquet file; save the column as CSV or .npy",
+    b"\xd0\xcf\x11\xe0\xa1\xb1": "a workbook; save the sheet as CSV",
+    b"\x04\x22\x4d\x18": "lz4 data; pipe it in from lz4 -dc",
+    b"ARROW1\0\0": "an Arrow file; save it as Parquet",
 }
 
 
@@ -34,30 +48,64 @@ def without_wrapper(name: str) -> str:
     return stem if suffix.lower() in wrappers.SUFFIXES else name
 
 
+def suffix_of(name: str) -> str:
+    return os.path.splitext(without_wrapper(name))[1].lower()
+
+
 def by_name(name: str) -> str | None:
-    return _BY_SUFFIX.get(os.path.splitext(without_wrapper(name))[1].lower())
+    return _BY_SUFFIX.get(suffix_of(name))
 
 
-def detect(name: str, head: bytes) -> str:
-    named = by_name(name)
+def delimiter_by_name(name: str) -> str | None:
+    return _DELIMITERS.get(suffix_of(name))
+
+
+def has_foreign_suffix(name: str) -> bool:
+    """Whether the name is that of a well-known binary format that midset does not write."""
+    return _FOREIGN_SUFFIX.fullmatch(suffix_of(name)) is not None
+
+
+def detect(name: str, stream: Stream) -> str:
+    """A name that says text gives way only to contents that cannot be a list of numbers."""
+    head, named = stream.head, by_name(name)
     if named not in (None, "text", "json"):
         return named
+    if is_surely_stored(head):
+        return "midset"
+    # A 64-bit bitmap starts with a count, which can look like anything.
+    if not _is_printable(head) and is_bitmap(head, stream.is_short):
+        return "roaring"
+    if binary := _by_signature(head, stream.is_short):
+        return binary
+    if not (_is_printable(head) or wide_encoding(head)):
+        # Too long to be checked here, or damaged: its reader will say.
+        if likely_widths(head):
+            return "roaring"
+        if is_stored(head):
+            return "midset"
+    if not (named or is_text(head)):
+        raise ValueError(
+            "the format is not recognised: this is not text, nor a sound file of another format "
+            "that midset reads; --from names one outright"
+        )
+    start = first_text(head)
+    return "mtx" if matrices.is_mtx(start) else "jsonl" if keyed_json.matches(start) else "text"
+
+
+def _by_signature(head: bytes, is_whole: bool) -> str | None:
+    if npy.matches(head):
+        return "npy"
+    if matrices.is_npz(head):
+        return "npz"
+    if parquet.matches(head):
+        return "parquet"
+    if docs.matches(head, is_whole):
+        return "docs"
     for start, what in _UNREADABLE.items():
         if head.startswith(start):
             raise ValueError(f"this is {what}")
-    # A header in a legacy code page can start with the same byte as stored data.
-    if is_stored(head) and not (named and _is_printable(head)):
-        return "midset"
-    if npy.matches(head):
-        return "npy"
-    if roaring.matches(head) and not _is_printable(head):
-        return "roaring"
-    if docs.matches(head):
-        return "docs"
-    if named or is_text(head):
-        return "text"
-    raise ValueError("this is not text, .npy, .docs or Roaring; --from names a format outright")
+    return None
 
 
 def _is_printable(head: bytes) -> bool:
-    return re.search(rb"[\x00-\x08\x0e-\x19]", head) is None
+    return re.search(rb"[\x00-\x08\x0e-\x19]", head[:65536]) is None

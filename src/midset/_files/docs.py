@@ -5,48 +5,70 @@ It is all little-endian 32-bit words: `1, universe`, and then `count, id, id, ..
 
 import itertools
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._files.chunks import Chunks
-from midset._files.source import Source
+from midset._files.chunks import Chunks, is_increasing
+from midset._files.sets import Sets
+from midset._files.stream import Stream
 
 _HEADER = struct.Struct("<II")
 _WORD = np.dtype("<u4")
 _CHECKED_AT_ONCE = 1 << 20
 
 
-def matches(head: bytes) -> bool:
-    return len(head) >= _HEADER.size and _HEADER.unpack_from(head)[0] == 1
+def matches(head: bytes, is_whole: bool) -> bool:
+    """Whether the first list that has ids is sound. Many formats start with a word of 1."""
+    if not _has_header(head):
+        return False
+    words = np.frombuffer(head, _WORD, len(head) // 4)
+    universe, lists = int(words[1]), words[2:]
+    if not lists.any():
+        return len(head) % 4 == 0 or not is_whole
+    start = int((lists != 0).argmax())
+    count = int(lists[start])
+    ids = lists[start + 1 : start + 1 + count]
+    if count > universe or (is_whole and len(ids) < count):
+        return False
+    return is_increasing(ids) and bool((ids < universe).all())
 
 
-def read(source: Source) -> tuple[int, Iterator[NDArray[np.uint32]]]:
+def read(stream: Stream) -> tuple[int, Iterator[NDArray[np.uint32]]]:
     """The universe, and an iterator that reads and checks one list at a time."""
-    header = bytes(source.read(_HEADER.size))
-    if not matches(header):
+    header = bytes(stream.read(_HEADER.size))
+    if not _has_header(header):
         raise ValueError("not a .docs file, which starts with the 32-bit words 1 and the universe")
     _, universe = _HEADER.unpack(header)
-    return universe, _lists(source, universe)
+    return universe, _lists(stream, universe)
 
 
-def write(file: BinaryIO, sets: Iterable[Chunks], universe: int) -> None:
+def write(file: BinaryIO, sets: Sets) -> None:
+    universe = sets.width()
     if universe >= 2**32:
         raise ValueError(
             f"values up to {universe - 1} do not fit a .docs file, whose universe has 32 bits"
         )
     file.write(_HEADER.pack(1, universe))
-    for members in sets:
-        file.write(members.count.to_bytes(4, "little"))
-        for chunk in members:
-            file.write(chunk.astype(_WORD, copy=False).data)
+    for _, some in sets:
+        if isinstance(some, Chunks):
+            file.write(some.count.to_bytes(4, "little"))
+            for chunk in some:
+                file.write(chunk.astype(_WORD, copy=False).data)
+        else:
+            words = some.values.astype(_WORD, copy=False)
+            file.write(np.insert(words, some.offsets[:-1], np.diff(some.offsets)).data)
 
 
-def _lists(source: Source, universe: int) -> Iterator[NDArray[np.uint32]]:
+def _has_header(head: bytes) -> bool:
+    return len(head) >= _HEADER.size and _HEADER.unpack_from(head)[0] == 1
+
+
+def _lists(stream: Stream, universe: int) -> Iterator[NDArray[np.uint32]]:
     for index in itertools.count():
-        word = source.read(4)
+        word = stream.read(4)
         if not word:
             return
         if len(word) < 4:
@@ -54,7 +76,7 @@ def _lists(source: Source, universe: int) -> Iterator[NDArray[np.uint32]]:
         count = int.from_bytes(word, "little")
         if count > universe:
             raise ValueError(f"list {index} claims {count} ids in a universe of {universe}")
-        data = source.read(4 * count)
+        data = stream.read(4 * count)
         if len(data) < 4 * count:
             raise ValueError(f"list {index} is cut short, after {len(data) // 4} of {count} ids")
         ids = np.frombuffer(data, _WORD)

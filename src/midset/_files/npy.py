@@ -8,16 +8,16 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from midset._files.chunks import Chunks
-from midset._files.source import Source
+from midset._files.stream import Stream
 
 
 def matches(head: bytes) -> bool:
     return head.startswith(b"\x93NUMPY")
 
 
-def read(source: Source) -> NDArray[Any]:
+def read(stream: Stream) -> NDArray[Any]:
     """Unlike numpy.load, this needs no seeking, and allocates nothing on the header's word."""
-    header = io.BytesIO(source.head)
+    header = io.BytesIO(stream.head)
     try:
         first_version = npy.read_magic(header) == (1, 0)
         read_header = npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0
@@ -29,12 +29,12 @@ def read(source: Source) -> NDArray[Any]:
     if shape[0] and dtype.kind not in "iub":
         raise ValueError(f"the array holds {dtype}; save integers or a Boolean mask")
 
-    source.read(header.tell())
+    stream.read(header.tell())
     size = shape[0] * dtype.itemsize
-    data = source.read(size)
+    data = stream.read(size)
     if len(data) < size:
         raise ValueError(f"cut short, after {len(data) // dtype.itemsize} of {shape[0]} items")
-    if source.read(1):
+    if stream.read(1):
         raise ValueError("there is more after the array; save each array in a file of its own")
     return np.frombuffer(data, dtype if size else np.uint32)
 

@@ -1,5 +1,11 @@
 """Pieces of messages."""
 
+from collections.abc import Callable
+
+Note = Callable[[str], None]  # tells the user of something that is no error
+
+NEGATIVE_ADVICE = '(see "Negative ids" in docs/api.md)'
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"

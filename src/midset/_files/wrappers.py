@@ -1,20 +1,24 @@
-"""gzip and xz around a file of any format."""
+"""gzip, xz, bzip2 and Zstandard around a file of any format."""
 
-import zlib
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from itertools import chain
 from typing import BinaryIO, cast
 
+from midset._files.expanders import PIECE, Bzip2, Expander, Gzip, Xz, Zstandard, zstandard
 from midset._format.errors import LimitError
 
-SUFFIXES = (".gz", ".xz")
-PIECE = 1 << 20
+SUFFIXES = (".gz", ".xz", ".bz2", ".zst")
 # Distinct integers shrink by a factor of tens. Only a stretch of repeats comes near this one.
 MAX_EXPANSION = 512
 
-_GZIP = b"\x1f\x8b"
-_XZ = b"\xfd7zXZ\0"
+_EXPANDERS: dict[bytes, type[Expander]] = {
+    rb"\x1f\x8b": Gzip,
+    rb"\xfd7zXZ\0": Xz,
+    rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": Bzip2,
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": Zstandard,  # a frame, or one to be skipped
+}
 
 
 class _CutShortError(ValueError):
@@ -22,11 +26,11 @@ class _CutShortError(ValueError):
 
 
 def is_wrapped(head: bytes) -> bool:
-    return head.startswith((_GZIP, _XZ))
+    return any(re.match(magic, head) for magic in _EXPANDERS)
 
 
 def unwrap(first: bytes, others: Iterable[bytes]) -> Iterator[bytes]:
-    """The contents of a gzip or xz file, given its first PIECE bytes and then the rest."""
+    """The contents of a wrapped file, given its first PIECE bytes and then the rest."""
     # A dry run refuses a small file that swells past the limit before any of it is parsed.
     with suppress(_CutShortError):
         for _ in _within_limit(first, ()):
@@ -35,7 +39,7 @@ def unwrap(first: bytes, others: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def wrapped(file: BinaryIO, name: str) -> AbstractContextManager[BinaryIO]:
-    """`file`, behind gzip or xz if `name` ends that way."""
+    """`file`, behind the wrapper that the end of `name` asks for."""
     if name.lower().endswith(".gz"):
         import gzip
 
@@ -44,17 +48,24 @@ def wrapped(file: BinaryIO, name: str) -> AbstractContextManager[BinaryIO]:
         import lzma
 
         return cast(BinaryIO, lzma.LZMAFile(file, "wb"))
+    if name.lower().endswith(".bz2"):
+        import bz2
+
+        return cast(BinaryIO, bz2.BZ2File(file, "wb"))
+    if name.lower().endswith(".zst"):
+        compressor = zstandard().ZstdCompressor(write_checksum=True)
+        return cast(BinaryIO, compressor.stream_writer(file, closefd=False))
     return nullcontext(file)
 
 
 def _within_limit(first: bytes, others: Iterable[bytes]) -> Iterator[bytes]:
-    expander = _Gzip() if first.startswith(_GZIP) else _Xz()
+    expander = next(kind for magic, kind in _EXPANDERS.items() if re.match(magic, first))()
     taken = given = 0
     for data in chain([first], others):
         taken += len(data)
         while True:
             if expander.ended:
-                # Both formats let streams follow one another, with zeros as padding.
+                # Streams may follow one another, with zeros as padding.
                 data = (expander.unused + data).lstrip(b"\0")
                 if not data:
                     break
@@ -72,40 +83,3 @@ def _within_limit(first: bytes, others: Iterable[bytes]) -> Iterator[bytes]:
                 break
     if not expander.ended:
         raise _CutShortError(f"the {expander.name} data is cut short")
-
-
-# The standard library's file classes would do, but for LZMAFile, which stops without a word at a
-# second stream that is padded or damaged.
-class _Gzip:
-    name = "gzip"
-
-    def __init__(self) -> None:
-        self._state = zlib.decompressobj(zlib.MAX_WBITS | 16)
-        self.ended, self.unused = False, b""
-
-    def expand(self, data: bytes) -> bytes:
-        try:
-            piece = self._state.decompress(self._state.unconsumed_tail + data, PIECE)
-        except zlib.error as error:
-            raise ValueError(f"the gzip data is damaged ({error})") from None
-        self.ended, self.unused = self._state.eof, self._state.unused_data
-        return piece
-
-
-class _Xz:
-    name = "xz"
-
-    def __init__(self) -> None:
-        import lzma  # Some builds of Python lack it.
-
-        self._state = lzma.LZMADecompressor(lzma.FORMAT_XZ)
-        self._error = lzma.LZMAError
-        self.ended, self.unused = False, b""
-
-    def expand(self, data: bytes) -> bytes:
-        try:
-            piece = self._state.decompress(data, PIECE)
-        except self._error as error:
-            raise ValueError(f"the xz data is damaged ({error})") from None
-        self.ended, self.unused = self._state.eof, self._state.unused_data
-        return piece

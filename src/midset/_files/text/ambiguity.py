@@ -1,15 +1,15 @@
 """Refusing text that would read as one set, but may well mean something else."""
 
 import re
-from collections.abc import Callable
 from typing import NoReturn
 
 import numpy as np
 
 from midset._files.chunks import Array, is_increasing
-from midset._files.phrases import shown
+from midset._files.phrases import Note, shown
+from midset._files.text.dialect import Text
 from midset._files.text.lines import Block, Line
-from midset._files.text.notation import Notation, grouped_by, without_comment
+from midset._files.text.notation import grouped_by, without_comment
 from midset._files.text.table import Table, survey
 
 _COMMA_GROUPS = re.compile(rf"(?<![\d,.]){grouped_by(',')}(?!,\d)")
@@ -19,14 +19,16 @@ _OTHER_READINGS = (
 )
 
 
-def refuse_grouping(block: Block, *, beside_others: bool = False) -> None:
+def refuse_grouping(block: Block, text: Text, *, beside_others: bool = False) -> None:
     """Refuse `1,234`. With `beside_others`, only on a line that has other separators too."""
+    if text.notation.thousands is not None or text.delimiter == ",":
+        return
     if b"," not in block.data or not _THREE_DIGITS.search(block.data):
         return
     for number, line in block.lines():
-        text = without_comment(line).strip()
-        match = _COMMA_GROUPS.search(text)
-        if match and not (beside_others and match[0] == text.strip("[]{}(),")):
+        line = without_comment(line).strip()
+        match = _COMMA_GROUPS.search(line)
+        if match and not (beside_others and match[0] == line.strip("[]{}(),")):
             _ambiguous(number, match[0], "comma")
 
 
@@ -45,10 +47,9 @@ def refuse_table(table: Table) -> None:
 class Shape:
     """Watches how many numbers each line has, to tell a wrapped list from a table."""
 
-    def __init__(self, lines: list[Line], notation: Notation) -> None:
-        bare = [Line(number, without_comment(text)) for number, text in lines]
-        self.table = survey(bare, notation)
-        self._notation = notation
+    def __init__(self, lines: list[Line], text: Text) -> None:
+        self.table = survey([Line(at, without_comment(line)) for at, line in lines], text)
+        self._notation = text.notation
         self._rows = 0
         self._widest = 0
         self._first_wide: Line | None = None
@@ -60,7 +61,7 @@ class Shape:
             wide = block.number + int((widths > 1).argmax())
             self._first_wide = next(line for line in block.lines() if line.number == wide)
 
-    def settle(self, values: Array, note: Callable[[str], None]) -> None:
+    def settle(self, values: Array, note: Note) -> None:
         """Pass one line, one number to a line, or ragged lines that rise from first to last."""
         if self._first_wide is None or self._rows == 1:
             return

@@ -2,16 +2,16 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
 from midset._files.decimal import count_lines
-from midset._files.source import Source
-from midset._files.text.notation import has_content
+from midset._files.stream import Stream
 from midset._format.errors import LimitError
 
 MAX_LINE = 1 << 28
+START = 4096  # the bytes that show what kind of text a file is
 
 _SAMPLE_BYTES = 1 << 20
 _SAMPLE_LINES = 100
@@ -39,12 +39,28 @@ class Block(NamedTuple):
     data: bytes
 
     def lines(self) -> Iterator[Line]:
+        return map(Line._make, enumerate(self.texts(), self.number))
+
+    def texts(self) -> list[str]:
         try:
             text = self.data.decode()
-        except UnicodeDecodeError:  # Code pages agree on digits, so only names could be misread.
-            text = self.data.decode("cp1252", "replace")
-        for number, line in enumerate(text.translate(_INVISIBLE).split("\n")[:-1], self.number):
-            yield Line(number, line)
+        except UnicodeDecodeError:
+            text = "\n".join(map(_decoded, self.data.split(b"\n")))
+        return text.translate(_INVISIBLE).split("\n")[:-1]
+
+    def first_legacy_line(self) -> int | None:
+        """The number of the first line that is not UTF-8."""
+        try:
+            self.data.decode()
+        except UnicodeDecodeError as error:
+            return self.number + self.data.count(b"\n", 0, error.start)
+        return None
+
+
+def first_text(head: bytes) -> str:
+    """How a file starts, whatever its encoding."""
+    text = head[:START].decode(wide_encoding(head) or "utf-8", "replace")
+    return text.translate(_INVISIBLE).lstrip(" \t")
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -60,12 +76,12 @@ def wide_encoding(head: bytes) -> str | None:
 
 
 def is_text(head: bytes) -> bool:
-    return b"\0" not in head[:4096] or wide_encoding(head) is not None
+    return b"\0" not in head[:START] or wide_encoding(head) is not None
 
 
-def read_blocks(source: Source) -> Iterator[Block]:
-    pieces = source.pieces()
-    if encoding := wide_encoding(source.head):
+def read_blocks(stream: Stream) -> Iterator[Block]:
+    pieces = stream.pieces()
+    if encoding := wide_encoding(stream.head):
         pieces = (text.encode() for text in codecs.iterdecode(pieces, encoding, "replace"))
     number, held, held_size = 1, list[bytes](), 0
     for piece in _with_plain_newlines(pieces):
@@ -94,7 +110,9 @@ def starting_at(number: int, blocks: Iterable[Block]) -> Iterator[Block]:
             yield Block(number, rest)
 
 
-def sample(blocks: Iterator[Block]) -> tuple[list[Line], Iterator[Block]]:
+def sample(
+    blocks: Iterator[Block], has_content: Callable[[str], bool]
+) -> tuple[list[Line], Iterator[Block]]:
     """The first lines that have content, and `blocks` again.
 
     The last line may be cut short. The comment just above the first is kept, as it may be a header.
@@ -114,6 +132,14 @@ def sample(blocks: Iterator[Block]) -> tuple[list[Line], Iterator[Block]]:
             if len(lines) == _SAMPLE_LINES or room <= 0:
                 return comment + lines, chain(seen, blocks)
     return comment + lines, iter(seen)
+
+
+def _decoded(line: bytes) -> str:
+    """Code pages agree on digits, so only names could be misread. Different ones stay different."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "backslashreplace")
 
 
 def _filled_lines(block: Block) -> Iterator[Line]:

@@ -4,14 +4,14 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from midset._files.phrases import shown
+from midset._files.phrases import NEGATIVE_ADVICE, shown
 
 THOUSANDS = {"comma": ",", "point": ".", "space": " ", "none": ""}
 
 _QUOTES = "\"'`\u2018\u2019\u201c\u201d"
 # These marks never part two numbers or begin a fraction, so they need no option.
 _SAFE_MARKS = "'\u2019_\u00a0\u2009\u202f"
-_COMMENT = re.compile(r"(?:^|(?<=\s))#(?:[\s#].*|$)|^```[a-z]*\s*$")
+_COMMENT = re.compile(r"(?:^|(?<=\s))#(?:[\s#].*|$)|^\s*%(?!\d).*|^```[a-z]*\s*$")
 _CONTENT = re.compile(r"[^\s,;]")
 _NUMBER = re.compile(r"([-+\u2212]?)(\d+)(?:\.(\d*))?(?:[eE]([-+]?\d{1,4}))?")
 _NUMBER_LIKE = re.compile(
@@ -22,8 +22,11 @@ _LONGEST_NUMBER = 400
 
 
 def without_comment(text: str) -> str:
-    """`# ` starts a comment, and a Markdown fence is one. `#12` and `#N/A` stand for values."""
-    return _COMMENT.sub("", text) if "#" in text or "`" in text else text
+    """`# ` starts a comment, and a Markdown fence or a line that starts with `%` is one.
+
+    `#12`, `%12` and `#N/A` stand for values.
+    """
+    return _COMMENT.sub("", text) if "#" in text or "%" in text or "`" in text else text
 
 
 def has_content(text: str) -> bool:
@@ -90,7 +93,7 @@ class Notation:
         digits, scale = int(whole + fraction), int(exponent or 0) - len(fraction)
         value, rest = divmod(digits * 10 ** max(scale, 0), 10 ** max(-scale, 0))
         if digits and sign not in ("", "+"):
-            raise ValueError(f"{name} is negative")
+            raise ValueError(f"{name} is negative {NEGATIVE_ADVICE}")
         if rest:
             raise ValueError(f"{name} is not a whole number")
         if value >= 2**64:

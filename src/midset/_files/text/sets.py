@@ -2,16 +2,18 @@
 
 import re
 from array import array
-from collections.abc import Callable, Iterable, Iterator
-from itertools import pairwise, takewhile
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from midset._files.chunks import Array, Gatherer
-from midset._files.decimal import scan
+from midset._files.decimal import count_lines, scan
 from midset._files.phrases import counted
 from midset._files.text.ambiguity import Shape, refuse_grouping, refuse_table
-from midset._files.text.lines import Block, Line, sample, starting_at
+from midset._files.text.dialect import Text
+from midset._files.text.headings import after_headings, is_set, split_headings
+from midset._files.text.lines import Block, Line, starting_at
 from midset._files.text.notation import (
     Notation,
     has_content,
@@ -19,84 +21,72 @@ from midset._files.text.notation import (
     unquoted,
     without_comment,
 )
-from midset._files.text.table import note_skipped
 
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
+_RANGE = re.compile(r"(?<![\d-])\d+-\d+(?![\d-])")
+_PLAIN = b"0123456789, \n"
 
 
-def read_set(
-    blocks: Iterator[Block], notation: Notation, note: Callable[[str], None], *, any_shape: bool
-) -> Array:
+def read_set(text: Text, *, any_shape: bool) -> Array:
     """Every number. Unless `any_shape`, text that may be a table or several sets is refused."""
-    lines, blocks = sample(blocks)
-    headings, first = _split_headings(lines)
+    lines, blocks = text.sample()
+    headings, first = split_headings(lines)
     opener = _opener(first)
-    shape = None if any_shape or opener in _CLOSERS else Shape(lines, notation)
+    shape = None if any_shape or opener in _CLOSERS else Shape(lines, text)
     if shape:
         refuse_table(shape.table)
-    blocks = _after_headings(blocks, headings, first, note)
+    blocks = after_headings(blocks, headings, first, text.note)
     if first and opener in _CLOSERS:
         blocks = _inside_brackets(starting_at(first.number, blocks), opener)
 
     gatherer = Gatherer()
     for block in blocks:
-        if shape and notation.thousands is None:
-            refuse_grouping(block)
-        values, widths = _numbers(block, notation, first)
+        if shape:
+            refuse_grouping(block, text)
+        values, widths = _numbers(block, text, first)
         gatherer.add(values)
         if shape:
             shape.add(block, widths)
     if shape:
-        shape.settle(gatherer.values, note)
+        shape.settle(gatherer.values, text.note)
     return gatherer.values
 
 
-def read_sets(
-    blocks: Iterator[Block], notation: Notation, note: Callable[[str], None]
-) -> Iterator[Array]:
-    """A set for each line. A blank line is an empty set, unless the sets are in brackets."""
-    lines, blocks = sample(blocks)
-    headings, first = _split_headings(lines)
+def read_sets(text: Text) -> Iterator[tuple[NDArray[np.int64], Array]]:
+    """A set for each line, as stretches of CSR form whose rows are as they were written.
+
+    A blank line is an empty set, unless the sets are in brackets.
+    """
+    lines, blocks = text.sample()
+    headings, first = split_headings(lines)
     bracketed = _opener(first) in _CLOSERS
     empty = 0
-    for block in _after_headings(blocks, headings, first, note):
-        if notation.thousands is None:
-            refuse_grouping(block, beside_others=True)
-        values, widths = _numbers(block, notation, first, sets=True)
-        if bracketed:
-            filled = (has_content(line.text) for line in block.lines() if _is_set(line.text))
+    for block in after_headings(blocks, headings, first, text.note):
+        if not bracketed:
+            refuse_grouping(block, text, beside_others=True)
+        bare = _without_brackets(block) if bracketed else None
+        values, widths = _numbers(bare or block, text, first, sets=True)
+        if bracketed and not bare:
+            filled = (has_content(line.text) for line in block.lines() if is_set(line.text))
             widths = widths[np.fromiter(filled, bool)]
         empty += int(np.count_nonzero(widths == 0))
-        for start, stop in pairwise([0, *np.cumsum(widths).tolist()]):
-            yield values[start:stop]
+        yield np.concatenate([[0], np.cumsum(widths, dtype=np.int64)]), values
     if empty and not bracketed:
-        note(f"read {counted(empty, 'blank line')} as {counted(empty, 'empty set')}")
+        text.note(f"read {counted(empty, 'blank line')} as {counted(empty, 'empty set')}")
+
+
+def _without_brackets(block: Block) -> Block | None:
+    """The block as plain lines, if each of them is an array of bare digits."""
+    data, lines = block.data, count_lines(block.data)
+    bare = data.translate(None, b"[]")
+    if data.count(b"]\n") == data.count(b"\n[") + data.startswith(b"[") == lines:
+        is_plain = len(data) - len(bare) == 2 * lines and not bare.translate(None, _PLAIN)
+        return Block(block.number, bare) if is_plain else None
+    return None
 
 
 def _opener(first: Line | None) -> str:
     return first.text.lstrip()[0] if first else ""
-
-
-def _is_set(text: str) -> bool:
-    """Every line is, but for one that is only a comment."""
-    return not text.strip() or bool(without_comment(text).strip())
-
-
-def _split_headings(lines: list[Line]) -> tuple[list[Line], Line | None]:
-    """The titles and the header, and the first line of data."""
-    lines = [line for line in lines if has_content(line.text)]
-    headings = list(takewhile(lambda line: is_heading(without_comment(line.text)), lines))
-    return headings, lines[len(headings)] if len(lines) > len(headings) else None
-
-
-def _after_headings(
-    blocks: Iterator[Block], headings: list[Line], first: Line | None, note: Callable[[str], None]
-) -> Iterator[Block]:
-    # With no data below them, words are more likely to be the wrong file than a header.
-    if not (headings and first):
-        return blocks
-    note_skipped(headings, note)
-    return starting_at(headings[-1].number + 1, blocks)
 
 
 def _inside_brackets(blocks: Iterator[Block], opener: str) -> Iterator[Block]:
@@ -121,26 +111,30 @@ def _inside_brackets(blocks: Iterator[Block], opener: str) -> Iterator[Block]:
 
 
 def _numbers(
-    block: Block, notation: Notation, first: Line | None, *, sets: bool = False
+    block: Block, text: Text, first: Line | None, *, sets: bool = False
 ) -> tuple[Array, Array]:
     """The numbers in a block, and how many each line has. With `sets`, comments are not lines."""
+    notation = text.notation
     joining = {",": b",", ".": b",", " ": b" "}.get(notation.thousands or "")
     if not (joining and joining in block.data) and (scanned := scan(block.data)):
         return scanned
     values, widths = array("Q"), array("Q")
+    unusual = text.delimiter if text.delimiter and text.delimiter not in ", " else ";"
     for number, line in block.lines():
-        text = without_comment(line).strip()
-        if sets and not _is_set(line):
+        if sets and not is_set(line):
             continue
-        if sets and text[:1] in _CLOSERS:
-            text = text[1:-1] if text[-1] == _CLOSERS[text[0]] else text
+        line = without_comment(line).strip()
+        if sets and line[:1] in _CLOSERS:
+            line = line[1:-1] if line[-1] == _CLOSERS[line[0]] else line
         before = len(values)
         try:
-            values.extend(_parse_all(notation.split(text), notation))
+            values.extend(_parse_all(notation.split(line.replace(unusual, ";")), notation))
         except ValueError as error:
             at_top = first is None or number == first.number
-            may_be_title = at_top and any(map(is_heading, re.findall(r"[^\W\d_]{2,}", text[:200])))
+            may_be_title = at_top and any(map(is_heading, re.findall(r"[^\W\d_]{2,}", line[:200])))
             advice = f"; pass --skip {number} if the line is a heading" if may_be_title else ""
+            if not advice and _RANGE.search(line):
+                advice = f"; pass --from {'range-lines' if sets else 'ranges'} to read ranges"
             raise ValueError(f"line {number}: {error}{advice}") from None
         widths.append(len(values) - before)
     return np.frombuffer(values, np.uint64), np.frombuffer(widths, np.uint64)

@@ -1,36 +1,26 @@
-"""Finding the delimiter and the header of a table, and reading one of its columns."""
+"""Finding the delimiter and the header of a table from its first lines."""
 
-import csv
 import re
 import unicodedata
-from array import array
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
-import numpy as np
-
-from midset._files.chunks import Array
-from midset._files.phrases import counted, shown
-from midset._files.text.lines import MAX_LINE, Block, Line, sample, starting_at
+from midset._files.phrases import Note, shown
+from midset._files.text.dialect import DELIMITERS, Text
+from midset._files.text.lines import Line
 from midset._files.text.notation import (
-    Notation,
     grouped_by,
-    has_content,
     is_heading,
     is_number_like,
     unquoted,
     without_comment,
 )
+from midset._files.text.records import Row, is_rule, record
 
-_DELIMITERS = "\t;|, "
 _MOST_LISTED = 30
-
-
-class Row(NamedTuple):
-    number: int
-    cells: list[str]
+_COMMENT_MARKS = "#% "
 
 
 class Table(NamedTuple):
@@ -43,7 +33,7 @@ class Table(NamedTuple):
 
     def columns(self) -> str:
         """For a message: each column's number, with its name or else its first cell."""
-        cells = (self.header or self.rows[0]).cells
+        cells = (self.header or next(iter(self.rows), Row(0, []))).cells
         listed = [f"{at} {shown(cell.strip())}" for at, cell in enumerate(cells[:_MOST_LISTED], 1)]
         return ", ".join(listed + ["..."] * (len(cells) > _MOST_LISTED))
 
@@ -64,10 +54,11 @@ class Table(NamedTuple):
         return found.pop()
 
 
-def survey(lines: list[Line], notation: Notation) -> Table:
-    data = [line for line in lines if has_content(line.text)]
-    delimiter = max(_DELIMITERS, key=lambda each: _agreement(data, each, notation))
-    rows = _sample_rows(data, delimiter)
+def survey(lines: list[Line], text: Text, delimiter: str | None = None) -> Table:
+    """Unless it is known, the delimiter is the one that most rows agree on."""
+    delimiter = delimiter or text.delimiter
+    delimiter = delimiter or max(DELIMITERS.values(), key=lambda mark: agreement(lines, text, mark))
+    rows = _sample_rows([line for line in lines if text.has_content(line.text)], delimiter)
     width = _usual_width(rows)
     header = _find_header(rows, width)
     if header:
@@ -76,79 +67,33 @@ def survey(lines: list[Line], notation: Notation) -> Table:
         del rows[0]
     # NumPy, among others, writes the header as a comment.
     above = [line for line in lines if rows and line.number == rows[0].number - 1]
-    named = _sample_rows([Line(at, text.lstrip("# ")) for at, text in above], delimiter)
+    named = _sample_rows([Line(at, line.lstrip(_COMMENT_MARKS)) for at, line in above], delimiter)
     return Table(delimiter, width, _find_header(named, width), rows)
 
 
-def read_column(
-    blocks: Iterator[Block], column: str, notation: Notation, note: Callable[[str], None]
-) -> Array:
-    lines, blocks = sample(blocks)
-    table = survey(lines, notation)
-    if table.header:
-        index, start = table.find(column), table.header.number + 1
-    elif table.rows:
-        index, start = table.find(column), table.rows[0].number
-    else:  # The file is empty, or reading it will show what is wrong.
-        index, start = 0, 1
-    named = table.header.number if table.header and not column.isdecimal() else None
-    note_skipped([line for line in lines if line.number < start and line.number != named], note)
-
-    values, empty = array("Q"), 0
-    body = (line for block in starting_at(start, blocks) for line in block.lines())
-    for number, cells in _rows(body, table.delimiter):
-        try:
-            if len(cells) != table.width:
-                _check_width(cells, index, table)
-            if cell := cells[index].strip():
-                values.append(notation.parse(cell))
-            else:
-                empty += 1
-        except ValueError as error:
-            raise ValueError(f"line {number}: {error}") from None
-    if empty:
-        note(f"skipped {counted(empty, 'empty cell')}")
-    return np.frombuffer(values, np.uint64)
+def agreement(lines: list[Line], text: Text, delimiter: str) -> int:
+    """How many rows this delimiter cuts into the same number of cells, two or more."""
+    lines = [line for line in lines if text.has_content(line.text)]
+    if delimiter == text.notation.thousands:
+        lines = [line for line in lines if not re.match(grouped_by(delimiter) + "$", line.text)]
+    rows = _sample_rows(lines, delimiter)
+    width = _usual_width(rows)
+    return sum(len(row.cells) == width > 1 for row in rows)
 
 
-def note_skipped(headings: Iterable[Line], note: Callable[[str], None]) -> None:
+def note_skipped(headings: Iterable[Line], note: Note) -> None:
     """Own up to each heading that has a digit in it, in case it was meant as data."""
     for number, text in headings:
         if re.search(r"\d", without_comment(text)):
             note(f"skipped line {number} as a heading: {shown(text.strip())}")
 
 
-def _rows(lines: Iterable[Line], delimiter: str) -> Iterator[Row]:
-    """The records that have something in them. A quoted cell may run over several lines."""
-    start = 0
-
-    def texts() -> Iterator[str]:
-        nonlocal start
-        for number, text in lines:
-            if start or (has_content(text) and not _is_rule(text)):
-                start = start or number
-                yield " ".join(text.split()) if delimiter == " " else text.strip(" ")
-
-    csv.field_size_limit(MAX_LINE)
-    try:
-        for cells in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True, strict=True):
-            if "".join(cells).strip():
-                yield Row(start, cells)
-            start = 0
-    except csv.Error as error:
-        raise ValueError(f"line {start}: a quoted cell is not closed properly ({error})") from None
-
-
-def _is_rule(text: str) -> bool:
-    """Whether this is the line that a database shell draws under a header."""
-    return ("---" in text or "===" in text) and not text.strip("-=+|: ")
-
-
 def _sample_rows(lines: list[Line], delimiter: str) -> list[Row]:
-    rows = []
+    rows, waiting = [], iter(lines)
     with suppress(ValueError):  # The sample may end inside quotes, or the delimiter be wrong.
-        for row in _rows(lines, delimiter):
-            rows.append(row)
+        for line in waiting:
+            if not is_rule(line.text) and any((row := record(line, delimiter, waiting)).cells):
+                rows.append(row)
     return rows
 
 
@@ -156,15 +101,6 @@ def _usual_width(rows: list[Row]) -> int:
     """The commonest number of cells. A tie goes to the later row, as titles come first."""
     widths = Counter(len(row.cells) for row in reversed(rows))
     return max(widths, key=widths.__getitem__, default=1)
-
-
-def _agreement(lines: list[Line], delimiter: str, notation: Notation) -> int:
-    """How many rows this delimiter cuts into the same number of cells, two or more."""
-    if delimiter == notation.thousands:
-        lines = [line for line in lines if not re.match(grouped_by(delimiter) + "$", line.text)]
-    rows = _sample_rows(lines, delimiter)
-    width = _usual_width(rows)
-    return sum(len(row.cells) == width > 1 for row in rows)
 
 
 def _find_header(rows: list[Row], width: int) -> Row | None:
@@ -194,14 +130,5 @@ def _names_numbers(cells: list[str], below: list[Row]) -> bool:
     )
 
 
-def _check_width(cells: list[str], index: int, table: Table) -> None:
-    """Cells may be left off the end of a row, unless that could have shifted the others."""
-    if table.delimiter == " " or index >= len(cells) or "".join(cells[table.width :]).strip():
-        raise ValueError(
-            f"the table has {table.width} columns, but this row has {len(cells)}; "
-            f"a cell that holds {table.delimiter!r} must be in quotes"
-        )
-
-
 def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().lstrip(_COMMENT_MARKS).split())

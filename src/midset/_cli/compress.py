@@ -1,0 +1,74 @@
+"""The commands that write a compressed file: compress and merge."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+from midset._cli import inputs, writers
+from midset._cli.console import CommandError, Console, UsageError
+from midset._cli.gathering import gathered
+from midset._cli.outputs import Output, Spared
+from midset._cli.readers import ManySets
+from midset._collection.collection import Collection
+from midset._files.detect import STORED_SUFFIX, without_wrapper
+from midset._sets import compression
+
+
+def compress(options: Namespace, console: Console) -> None:
+    names = options.files
+    spared = Spared(names)
+    if options.output is not None:
+        return _compress(names, Output(options.output, names), spared, options, console)
+    for name in names:
+        with console.carrying_on():
+            default = "-" if name == "-" else without_wrapper(name) + STORED_SUFFIX
+            output = Output(default, [name])
+            _compress([name], output, spared, options, console)
+            spared.add(output)
+
+
+def merge(options: Namespace, console: Console) -> None:
+    output = Output(options.output or "-", options.files)
+    if output.is_stream:  # A file may be an input too, as it is replaced only by the whole result.
+        Spared(options.files).refuse(output)
+    output.check(binary=True, force=options.force)
+    writers.note_misnomer(output.name, "midset", console)
+    collections = []
+    for name in options.files:
+        if not isinstance(stored := inputs.load_file(name), Collection):
+            raise CommandError(
+                f"{inputs.label(name)}: not a collection; to unite sets, use midset combine or"
+            )
+        collections.append(stored)
+    console.begin(None)
+    with output.for_collection() as target:
+        Collection.merge(target, collections, threads=options.threads)
+
+
+def _compress(
+    names: Sequence[str], output: Output, spared: Spared, options: Namespace, console: Console
+) -> None:
+    console.begin(inputs.total_size(names))
+    spared.refuse(output)
+    output.check(binary=True, force=options.force)
+    writers.note_misnomer(output.name, "midset", console)
+    with gathered(names, options, console, output.folder) as contents:
+        universe = contents.universe if options.universe is None else options.universe
+        if isinstance(contents, ManySets):
+            return _compress_many(contents, output, universe, options)
+        if options.reorder:
+            raise ValueError("--reorder is for a collection, and this is one set")
+        data = compression.compress(contents.values, universe, options.block, options.model)
+    with output.opened() as file:
+        file.write(data)
+
+
+def _compress_many(
+    sets: ManySets, output: Output, universe: int | None, options: Namespace
+) -> None:
+    if options.model is not None:
+        raise UsageError("--model is for one set; a collection fits a model to all of its sets")
+    block = {} if options.block is None else {"block": options.block}
+    with output.for_collection() as target:
+        Collection.write(
+            target, sets.intake, universe, **block, reorder=options.reorder, threads=options.threads
+        )

@@ -1,0 +1,53 @@
+"""Dropping duplicates before the library does, so that they can be counted."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midset._collection.parts import Batch, Part
+from midset._files.chunks import Pairs, is_increasing
+from midset._files.phrases import NEGATIVE_ADVICE, Note, counted
+from midset._sets.csr import sorted_rows
+from midset._sets.sequence import MidSequence
+
+
+class Duplicates:
+    def __init__(self) -> None:
+        self._count = 0
+
+    def from_set(self, values: Any) -> Any:
+        if isinstance(values, MidSequence):
+            values = values.to_numpy()
+        if not isinstance(values, np.ndarray) or values.dtype == bool or not len(values):
+            return values
+        if values.dtype.kind == "i" and (least := values.min()) < 0:
+            raise ValueError(
+                f"{least}, at position {values.argmin()}, is negative {NEGATIVE_ADVICE}"
+            )
+        if is_increasing(values):
+            return values
+        values = np.sort(values)
+        keep = np.concatenate([[True], values[1:] != values[:-1]])
+        self._count += len(values) - int(np.count_nonzero(keep))
+        return values[keep]
+
+    def from_rows(self, offsets: NDArray[np.int64], values: NDArray[Any]) -> Batch:
+        batch = Batch(*sorted_rows(offsets, values))
+        self._count += len(values) - len(batch.values)
+        return batch
+
+    def before_grouping(self, chunks: Iterable[Pairs]) -> Iterator[tuple[Any, Any]]:
+        for keys, ids, _ in chunks:
+            self._count += len(ids)
+            yield keys, ids
+
+    def after_grouping(self, parts: Iterable[Part]) -> Iterator[Part]:
+        for part in parts:
+            self._count -= len(part.values) if isinstance(part, Batch) else part.count
+            yield part
+
+    def own_up(self, note: Note) -> None:
+        if self._count:
+            note(f"dropped {counted(self._count, 'duplicate')}")

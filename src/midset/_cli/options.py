@@ -1,0 +1,89 @@
+"""The options that several commands share."""
+
+import argparse
+import os
+
+from midset._cli import readers, writers
+from midset._files.text.dialect import DELIMITERS
+from midset._files.text.notation import THOUSANDS
+
+
+def add_files(command: argparse.ArgumentParser, what: str) -> None:
+    help = f"{what} (default, or -: standard input)"
+    command.add_argument("files", nargs="*", default=["-"], metavar="FILE", help=help)
+
+
+def add_one_set(command: argparse.ArgumentParser) -> None:
+    add = command.add_mutually_exclusive_group().add_argument
+    add("--set", type=int, metavar="N", help="one set of a collection, from 0")
+    add("--key", help="the set that has this key")
+
+
+def add_common(command: argparse.ArgumentParser) -> None:
+    help = "the most threads to use (default, or 0: one for each core)"
+    command.add_argument("-T", "--threads", type=_threads, default="0", metavar="N", help=help)
+    command.add_argument("-q", "--quiet", action="store_true", help="no notes or progress bar")
+
+
+def add_output(command: argparse.ArgumentParser, default: str) -> None:
+    add = command.add_argument
+    add("-o", "--output", metavar="OUT", help=f"a file, or - (default: {default})")
+    add("-c", "--stdout", dest="output", action="store_const", const="-", help="the same as -o -")
+    add("-f", "--force", action="store_true", help="overwrite a file; write binary to a terminal")
+
+
+def add_writing(
+    command: argparse.ArgumentParser, default: str, formats: list[str] = writers.FORMATS
+) -> None:
+    help = f"the output's format (default: by its extension, or else {default})"
+    command.add_argument("--to", choices=formats, help=help)
+
+
+def add_reading(command: argparse.ArgumentParser) -> None:
+    help = "the inputs' format (default: by extension or content)"
+    command.add_argument("--from", dest="format", choices=readers.FORMATS, help=help)
+    add = command.add_argument
+    add("--by", metavar="NAME", help="a table's column of keys: one set for each")
+    add("--undirected", action="store_true", help="take each edge in both directions")
+    add_text(command)
+
+
+def add_text(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("reading text").add_argument
+    add("--column", metavar="NAME", help="a column of a table: its name, or its number from 1")
+    add("--delimiter", type=_delimiter, metavar="MARK", help=f"such as {', '.join(DELIMITERS)}")
+    add("--no-comments", dest="comments", action="store_false", help="a row may start with # or %%")
+    add("--skip", type=natural, default=0, metavar="N", help="leave out the first N lines")
+    add("--thousands", type=_mark, choices=list(THOUSANDS), help="the mark that groups digits")
+    add("--scientific", action="store_true", help="take numbers such as 1.5E+15 as exact")
+
+
+def natural(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(text)
+
+
+def block_size(text: str) -> int:
+    if natural(text) not in [2**power for power in range(1, 13)]:
+        raise argparse.ArgumentTypeError(f"{text} is not a power of two from 2 to 4096")
+    return int(text)
+
+
+def _mark(text: str) -> str:
+    """The mark itself does as well as its name."""
+    return next((name for name, mark in THOUSANDS.items() if mark == text), text)
+
+
+def _delimiter(text: str) -> str:
+    mark = DELIMITERS.get(text, "\t" if text == "\\t" else text)
+    if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n':
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a mark, or one of {', '.join(DELIMITERS)}"
+        )
+    return mark
+
+
+def _threads(text: str) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return natural(text) or cores or 1

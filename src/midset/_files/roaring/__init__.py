@@ -1,0 +1,1 @@
+"""Roaring's portable format, in 32 and 64 bits."""

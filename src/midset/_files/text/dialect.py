@@ -1,0 +1,42 @@
+"""What every reader of text takes: the lines, and what is known of how to read them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+
+from midset._files.phrases import Note
+from midset._files.text.lines import Block, Line, first_text, sample, starting_at
+from midset._files.text.notation import Notation, has_content
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+
+_DECLARATION = re.compile(r'"?sep=([\t -~])"?[,;\t ]*\n', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Text:
+    blocks: Iterator[Block]
+    notation: Notation
+    note: Note
+    delimiter: str | None = None  # as the user or the file has declared it
+    usual_delimiter: str | None = None  # in files with this one's extension
+    comments: bool = True  # whether a table has any
+
+    def with_declaration(self) -> "Text":
+        """Take in the first line, if it is the `sep=;` by which Excel is told the delimiter."""
+        first = next(self.blocks, None)
+        if first is None:
+            return self
+        blocks = chain([first], self.blocks)
+        if declared := _DECLARATION.match(first_text(first.data)):
+            rest = starting_at(first.number + 1, blocks)
+            return replace(self, blocks=rest, delimiter=self.delimiter or declared[1])
+        return replace(self, blocks=blocks)
+
+    def has_content(self, line: str) -> bool:
+        return has_content(line if self.comments else re.sub("[#%]", "x", line))
+
+    def sample(self) -> tuple[list[Line], Iterator[Block]]:
+        """The first lines, and all the blocks."""
+        return sample(self.blocks, self.has_content)

@@ -1,0 +1,80 @@
+"""Edge lists: a source and a target on each line, and any further columns."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from midset._files.chunks import Array, Pairs
+from midset._files.text.columns import Reader
+from midset._files.text.comments import Comments
+from midset._files.text.delimiter import choose_table, holds, is_numeral
+from midset._files.text.dialect import Text
+from midset._files.text.lines import Block, Line
+from midset._files.text.notation import unquoted, without_comment
+from midset._files.text.table import Table, survey
+
+_USUAL_NAMES = [("source", "target"), ("src", "dst"), ("from", "to")]
+
+
+def read(text: Text, by: str | None, column: str | None, undirected: bool) -> Iterator[Pairs]:
+    """`by` and `column` name the sources and the targets. With `by`, a source may be a word."""
+    lines, blocks = text.sample()
+    table = _table(lines, text, [column or "2"] if by else ["1", column or "2"])
+    source, target = _ends(table, by, column)
+    kind = Reader if by and not undirected else _Edges
+    reader = kind(text, table, source, target)
+    reader.width = 0
+    for pairs in reader.read(lines, blocks, header_is_used=False):
+        if kind is Reader:
+            yield pairs
+            continue
+        sources = np.asarray(pairs.keys, np.uint64)
+        yield Pairs(sources, pairs.ids)
+        if undirected:
+            yield Pairs(pairs.ids, sources)
+
+
+class _Edges(Reader):
+    """Both ends are numbers, and neither may be missing."""
+
+    def __init__(self, text: Text, table: Table, key: int, value: int) -> None:
+        super().__init__(text, table, key, value)
+        self.comments = Comments(text, table, value if key else 0)
+
+    def scanned_keys(self, block: Block, ids: Array) -> None:
+        return None
+
+    def parse(self, cells: list[str]) -> tuple[int, int]:
+        if len(cells) == 1 and self.table.delimiter == "\t":  # Lists that were joined may differ.
+            cells = cells[0].split()
+        ends = [without_comment(cell) for at in (self.key, self.value) for cell in cells[at:][:1]]
+        if len(ends) < 2 or not all(ends):
+            raise ValueError("an edge needs a source and a target")
+        return self.text.notation.parse(ends[0]), self.text.notation.parse(ends[1])
+
+
+def _table(lines: list[Line], text: Text, numeric: list[str]) -> Table:
+    table = choose_table(lines, text, numeric)
+    # The further columns may hold anything, such as the commas of a printed dict.
+    if not text.delimiter and not holds(table, numeric, is_numeral):
+        spaced = survey(lines, text, " ")
+        table = spaced if holds(spaced, numeric, is_numeral) else table
+    header = table.header
+    if header and all(map(is_numeral, header.cells[:2])):
+        is_row = any(at == header.number and text.has_content(line) for at, line in lines)
+        return table._replace(header=None, rows=[header] * is_row + table.rows)
+    return table
+
+
+def _ends(table: Table, by: str | None, column: str | None) -> tuple[int, int]:
+    names = [unquoted(cell).casefold() for cell in table.header.cells] if table.header else []
+    first = int(names[:1] == [""] and len(names) > 2)  # pandas writes its index with no name
+    usual = (pair for pair in _USUAL_NAMES if set(pair) <= set(names))
+    source, target = next((map(names.index, pair) for pair in usual), (first, first + 1))
+    if not (table.header or table.rows):
+        return source, target
+    if by is not None:
+        source, target = (at := table.find(by)), source if at == target else target
+    if column is not None:
+        source, target = target if (at := table.find(column)) == source else source, at
+    return source, target
