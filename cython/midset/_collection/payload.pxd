@@ -1,7 +1,7 @@
 from libc.stdint cimport uint64_t, uint8_t
 
 from midset._codec.views cimport View
-from midset._engine.bundles.reading cimport Bundle
+from midset._engine.bundles.bundle cimport Bundle
 from midset._engine.bundles.table cimport Table
 from midset._engine.decoder.record cimport Record
 from midset._engine.fields cimport Frame

@@ -9,7 +9,7 @@ from libc.string cimport memset
 
 from midset._codec.bits cimport Reader, overran, reader_of, take
 from midset._collection.sorting cimport copy_ids, renumber
-from midset._engine.bundles.reading cimport MOST_FIELDS, SPARE, Entry, build_sets, parse_sets
+from midset._engine.bundles.bundle cimport MOST_FIELDS, SPARE, Entry
 from midset._engine.bundles.rules cimport Rules
 from midset._engine.bundles.table cimport LONGEST_SHORT
 from midset._engine.decoder.pages cimport read_members
@@ -139,7 +139,7 @@ cdef inline Reader _reader_at(const Layout* layout, Extent extent) noexcept nogi
 cdef int _start_bundle(Place* place, Extent extent) except -1 nogil:
     cdef const Layout* layout = place.layout
     cdef Bundle* bundle = &place.bundle
-    cdef uint64_t sets = layout.bundle_sets, heads = sets * (1 + sizeof(Entry) // 8), i
+    cdef uint64_t sets = layout.bundle_sets, heads = sets * (1 + sizeof(Entry) // 8) + 1, i
     # Room for the worst case spares all checks, and the system gives only the pages that are used.
     if place.memory == NULL:
         place.memory = new_words(heads + sets * (MOST_FIELDS + LONGEST_SHORT) + 2 * SPARE)
@@ -189,7 +189,7 @@ cdef int parse(Place* place, uint64_t stop) except -1 nogil:
     """Parse the first `stop` sets of the bundle that has been entered."""
     cdef Bundle* bundle = &place.bundle
     if stop > bundle.parsed:
-        if not parse_sets(bundle, stop):
+        if not kernel.parse_sets(bundle, stop):
             _refuse(place)
         if stop == place.extent.sets and bundle.reader.position != bundle.reader.end:
             _refuse(place)
@@ -198,7 +198,7 @@ cdef int parse(Place* place, uint64_t stop) except -1 nogil:
 
 cdef int build(Place* place, uint64_t start, uint64_t stop) except -1 nogil:
     parse(place, stop)
-    return 0 if build_sets(&place.bundle, start, stop) else _refuse(place)
+    return 0 if kernel.build_sets(&place.bundle, start, stop) else _refuse(place)
 
 
 cdef uint64_t size_of(Place* place, uint64_t number) except -1 nogil:

@@ -10,7 +10,7 @@ from midset._collection.payload cimport (
     to_own_ids,
 )
 from midset._collection.sorting cimport copy_ids
-from midset._engine.bundles.reading cimport Entry
+from midset._engine.bundles.bundle cimport Entry
 from midset._engine.bundles.table cimport LONGEST_SHORT
 from midset._engine.decoder.record cimport Record, close_record
 from midset._engine.fields cimport damaged

@@ -118,7 +118,7 @@ def _adds_up(catalogue: Catalogue, body_size: int) -> bool:
         <= counts.sets
         <= counts.payload_bits - counts.entries
         and bool(counts.entries) == bool(counts.payload_bits)
-        and (counts.members > 0 or catalogue.largest == 0)
+        and (counts.members > 0 or catalogue.largest == counts.ordered == 0)
         and (counts.sets > 0 or counts.members == 0)
         and (
             catalogue.columns is None or catalogue.columns > catalogue.largest or not counts.members

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from functools import cached_property
 from typing import ClassVar, SupportsIndex
 
 import numpy as np
@@ -13,6 +12,7 @@ from midset._codec.streams import BitReader
 from midset._coder.record import expand, read_members
 from midset._collection.catalogue import Ordering
 from midset._collection.keys import KeyTable
+from midset._collection.lazy import lazy
 from midset._collection.payload import Body, Payload
 from midset._collection.walker import Walker
 from midset._engine.encoder.inputs import ArraySource
@@ -52,7 +52,7 @@ class Contents(ABC):
     def verify_rest(self, largest: int) -> None:
         """Check what reading all the sets has not, given the largest member that it found."""
 
-    @property
+    @lazy
     def keys(self) -> KeyTable | None:
         return None
 
@@ -69,11 +69,11 @@ class Contents(ABC):
     def universe(self) -> int | None:
         return self.frame.ceiling + 1 if self.frame.has_universe else None
 
-    @cached_property
+    @lazy
     def payload(self) -> Payload:
         return self.open_payload()
 
-    @cached_property
+    @lazy
     def walker(self) -> Walker:
         """The one that single reads share, so that a set's neighbours are quick to reach."""
         return Walker(self.payload)

@@ -1,7 +1,6 @@
 """An open file of format 2. Each section is read and checked when it is first needed."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from midset._collection.contents import Contents, mismatch, read_record
 from midset._collection.envelope import split_file, version_of
 from midset._collection.index import Index, read_index
 from midset._collection.keys import KeyTable, open_keys
+from midset._collection.lazy import lazy
 from midset._collection.parts import inverse
 from midset._collection.payload import Body, Bundles
 from midset._engine.bundles.rules import Rules
@@ -49,11 +49,11 @@ class Format2(Contents):
         starts = list(accumulate(self.catalogue.counts.sections, initial=0))
         return self.body.part(starts[number], starts[number + 1])
 
-    @cached_property
+    @lazy
     def index(self) -> Index:
         return read_index(self._section(_INDEX), self.catalogue.counts)
 
-    @cached_property
+    @lazy
     def keys(self) -> KeyTable | None:
         return (
             open_keys(self._section(_KEYS), self.sets) if self.catalogue.counts.keys_size else None
@@ -63,7 +63,7 @@ class Format2(Contents):
     def numbers(self) -> NDArray[np.int64] | None:
         return self._order.numbers if self.is_ordered else None
 
-    @cached_property
+    @lazy
     def _order(self) -> _Order:
         """It is stored as a collection of its own, whose sets are its ascending stretches."""
         data = self._section(_ORDER)

@@ -25,7 +25,7 @@ class Index(NamedTuple):
 
 def encode_index(index: Index) -> bytes:
     writer = BitWriter()
-    rising = index.members_before + np.arange(len(index.members_before))
+    rising = (index.members_before + np.arange(len(index.members_before))).view(np.uint64)
     for words in (index.firsts, index.starts, index.landmarks, rising):
         write_set(writer, words[1:-1], int(words[-1]))
     return writer.bits().tobytes()
@@ -47,4 +47,7 @@ def read_index(data: memoryview, counts: Counts) -> Index:
     rising = read(counts.landmarks, counts.members + counts.landmarks + 1)
     if -(-reader.position // 8) != len(data):
         raise CorruptDataError("damaged data: the index goes on after its end")
+    # Each landmark within a bundle would have it read once more.
+    if (firsts[firsts.searchsorted(landmarks)] != landmarks).any():
+        raise CorruptDataError("damaged data: a landmark is inside a bundle")
     return Index(firsts, starts, landmarks, rising - np.arange(len(rising)))

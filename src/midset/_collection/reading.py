@@ -50,7 +50,15 @@ def read_all(contents: Contents, threads: int) -> Batch:
     some = [*landmarks[: -1 : len(landmarks) // (8 * threads) + 1], landmarks[-1]]
     for _ in in_order(fill, pairwise(some), threads):
         pass
+    _check_landmarks(whole, landmarks)
     return whole if contents.numbers is None else gathered(whole, contents.numbers)
+
+
+def _check_landmarks(batch: Batch, landmarks: list[Landmark]) -> None:
+    """The batch starts at the first of them. Another call may rely on any that this one passed."""
+    numbers, members_before = np.subtract(landmarks, landmarks[0]).T
+    if (batch.offsets[numbers] != members_before).any():
+        raise mismatch()
 
 
 def _read_all_in_python(contents: Contents) -> Batch:
@@ -118,13 +126,17 @@ def stored_parts(contents: Contents, batch: int = BATCH) -> Iterator[Batch | Mid
     for k, after in _cuts(np.minimum(np.diff(landmarks, axis=0), batch + 1).sum(axis=1), batch):
         start, stop = landmarks[k], landmarks[after]
         if stop[1] - start[1] <= batch:
-            yield _read_between(contents, walker, start[0], stop[0], stop[1] - start[1])
+            part = _read_between(contents, walker, start[0], stop[0], stop[1] - start[1])
+            _check_landmarks(part, landmarks[k : after + 1])
+            yield part
             continue
         counts = _sizes_between(contents, start, stop)
         for first, last in _cuts(counts, batch):
             members = int(counts[first:last].sum())
             if members > batch and not contents.is_ordered:  # else it must be expanded, to sort it
-                yield contents.set_at(walker, start[0] + first)
+                if (huge := contents.set_at(walker, start[0] + first))[-1] > contents.largest:
+                    raise mismatch()
+                yield huge
             else:
                 yield _read_between(contents, walker, start[0] + first, start[0] + last, members)
 

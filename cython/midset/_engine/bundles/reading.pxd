@@ -1,42 +1,15 @@
 # Reads a bundle: the twin of the reading half of midset/_coder/bundle.py.
-#
-# Reaching a set takes two steps. It and every set before it are *parsed* to ranks and extras, as
-# nothing else says where it starts. Then only it and its chain of bases are *built*.
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t, uint8_t
 from libc.string cimport memcpy
 
 from midset._codec.bits cimport Reader, floor_lg, overran, peek
+from midset._engine.bundles.bundle cimport SPARE, Bundle, Entry
 from midset._engine.bundles.codeword cimport read_quickly
 from midset._engine.bundles.table cimport (
     BASE, BELOW, DROPPED, EXTRAS_ALONE, FARTHEST_BASE, KEPT, LEFT, LONGEST_SHORT, LOST, RIGHT,
-    SMALL, TOO_LONG, WHOLE, Table, count_context, midpoint_context,
+    SMALL, TOO_LONG, WHOLE, Table, count_context,
 )
-
-
-cdef enum:
-    # What a set can take of Bundle.fields and Bundle.members, and the spare words after each.
-    MOST_FIELDS = LONGEST_SHORT + LONGEST_SHORT // 2
-    SPARE = 8
-
-
-cdef struct Entry:
-    uint64_t* fields  # the ranks of the fewer of the dropped and the kept, then the extras
-    uint64_t* members  # NULL until it is built
-    uint32_t back
-    uint32_t lost
-    uint32_t extras
-    uint32_t size
-
-
-cdef struct Bundle:
-    const Table* table
-    Reader reader
-    const uint64_t* pivots  # one for each set, or NULL
-    Entry* entries
-    uint64_t parsed
-    uint64_t* fields  # where those of the next set to be parsed go
-    uint64_t* members  # where those of the next to be built go
 
 
 cdef inline uint64_t _count(
@@ -57,44 +30,48 @@ cdef inline uint64_t _count(
     return found
 
 
-cdef inline uint64_t _heights(
-    Reader reader, const Table* table, uint64_t role, uint64_t* values, uint64_t count,
-    uint64_t span,
+cdef inline uint64_t _midpoints(
+    Reader reader, const Table* table, uint64_t role, uint64_t* end, uint64_t count, int64_t sign
 ) noexcept nogil:
-    """Fill values[1..count], and return the bit that follows. Sets values[0] and the one after."""
+    """Fill end[sign * i] for i from 1 to `count`, and return the bit that follows.
+
+    These are the members themselves, which rise with i if `sign` is 1 and fall if it is -1. Each
+    step between two of them takes one from the bound, as a rank does from a height.
+    """
     cdef uint64_t steps = count + 1, level = floor_lg(count), reach = <uint64_t>1 << level
-    cdef uint64_t i = reach, low, bound, right, rule, over
-    values[0], values[steps] = 0, span
+    cdef uint64_t i = reach, near, bound, right, row, rule, offset, over
+    cdef const uint8_t* rules = table.midpoints[role][0]
     # One loop serves all the levels: those of a short set are too short for a loop each.
-    for _ in range(count):
-        right = min(i + reach, steps)
-        low = values[i - reach]
-        bound = values[right] - low
+    while reach:
+        right = min(reach, steps - i)
+        near = end[sign * <int64_t>(i - reach)]
+        bound = sign * (end[sign * <int64_t>(i + right)] - near) - reach - right
+        offset = 0
         if bound:
-            rule = table.rules[midpoint_context(role, level, i == reach, right == steps, bound)]
-            low += read_quickly(&reader, table.classes, rule, bound, level, right - i)
-        values[i] = low
+            row = 4 * level + 2 * (i == reach) + (i + right == steps)
+            rule = rules[64 * row + floor_lg(bound)]
+            offset = read_quickly(&reader, table.classes, rule, bound, level, right)
+        end[sign * <int64_t>i] = near + sign * (reach + offset)
         i += 2 * reach
         over = i >= steps
         level, reach = level - over, reach >> over
-        i = i & (over - 1) | reach & (0 - over)
+        i = reach if over else i
     return reader.position
 
 
 cdef inline uint64_t* _subset(
-    Reader* reader, const Table* table, uint64_t role, uint64_t* out, uint64_t count, uint64_t span,
-    uint64_t origin,
+    Reader* reader, const Table* table, uint64_t role, uint64_t* out, uint64_t count,
+    uint64_t before, uint64_t after,
 ) noexcept nogil:
-    """Read `count` members upwards from `origin`, or for LEFT downwards from below it."""
-    cdef uint64_t values[LONGEST_SHORT + 2]
-    cdef uint64_t i
+    """Read `count` members that lie between `before` and `after`, which may have wrapped."""
+    cdef uint64_t borrowed = (out - 1)[0]
     if count:
-        reader.position = _heights(reader[0], table, role, values, count, span)
-        for i in range(count):
-            if role == LEFT:
-                out[count - 1 - i] = origin - 1 - i - values[i + 1]
-            else:
-                out[i] = origin + i + values[i + 1]
+        (out - 1)[0], out[count] = before, after
+        if role == LEFT:
+            reader.position = _midpoints(reader[0], table, role, out + count, count, -1)
+        else:
+            reader.position = _midpoints(reader[0], table, role, out - 1, count, 1)
+        (out - 1)[0] = borrowed
     return out + count
 
 
@@ -103,7 +80,7 @@ cdef inline bint parse_sets(Bundle* bundle, uint64_t stop) noexcept nogil:
     cdef const Table* table = bundle.table
     cdef Reader reader = bundle.reader
     cdef uint64_t* fields = bundle.fields
-    cdef uint64_t i, back, lost, kept, size, row, count, pivot, fewest, below, above
+    cdef uint64_t i, back, lost, kept, size, row, role, count, pivot, fewest, below
     for i in range(bundle.parsed, stop):
         bundle.entries[i].fields, bundle.entries[i].members = fields, NULL
         back = _count(&reader, table, BASE, min(i, <uint64_t>FARTHEST_BASE))
@@ -114,22 +91,19 @@ cdef inline bint parse_sets(Bundle* bundle, uint64_t stop) noexcept nogil:
                 return False
             lost = _count(&reader, table, LOST, size - 1)
             kept, row = size - lost, EXTRAS_ALONE + 1 + (lost == 0)
-            fields = _subset(
-                &reader, table, DROPPED if lost <= kept else KEPT, fields, min(lost, kept),
-                max(lost, kept), 0,
-            )
+            role = DROPPED if lost <= kept else KEPT
+            fields = _subset(&reader, table, role, fields, min(lost, kept), -1, size)
 
         count = _count(&reader, table, row, table.most_extras)
         if bundle.pivots == NULL:
-            fields = _subset(&reader, table, WHOLE, fields, count, table.largest - (count - 1), 0)
+            fields = _subset(&reader, table, WHOLE, fields, count, -1, table.largest + 1)
         elif count:
             pivot = min(bundle.pivots[i], table.largest)
-            above = table.largest - pivot
-            fewest = count - 1 - min(count - 1, above)
+            fewest = count - 1 - min(count - 1, table.largest - pivot)
             below = fewest + _count(&reader, table, BELOW, min(count, pivot) - fewest)
-            fields = _subset(&reader, table, LEFT, fields, below, pivot - below, pivot)
+            fields = _subset(&reader, table, LEFT, fields, below, -1, pivot)
             fields = _subset(
-                &reader, table, RIGHT, fields, count - below, above - (count - below - 1), pivot
+                &reader, table, RIGHT, fields, count - below, pivot - 1, table.largest + 1
             )
 
         if kept + count > LONGEST_SHORT or overran(&reader):

@@ -6,8 +6,8 @@ from midset._codec.bits cimport Reader, reader_of
 from midset._codec.finite cimport read_finite
 from midset._engine.bundles.codeword cimport class_tree, read_any
 from midset._engine.bundles.table cimport (
-    BUNDLE_RULES, COLUMNS, CONTEXTS, COUNTS, EXTRAS_ALONE, FARTHEST_BASE, LONGEST_SHORT, SMALL,
-    TOO_LONG, count_context, unpacked,
+    BUNDLE_RULES, COLUMNS, CONTEXTS, COUNTS, DEEPEST, EXTRAS_ALONE, FARTHEST_BASE, LONGEST_SHORT,
+    ROLES, SMALL, TOO_LONG, count_context, midpoint_context, unpacked,
 )
 from midset._engine.rules cimport Midpoint
 
@@ -54,7 +54,7 @@ cdef class Rules:
     def __cinit__(self, source, bint shortcuts):
         cdef Table* table = &self.table
         cdef bytes numbers = source.rules
-        cdef uint64_t context, row, bound
+        cdef uint64_t context, role, row, width, bound
         if len(numbers) != CONTEXTS or max(numbers) >= BUNDLE_RULES:
             raise ValueError("not a table of rules")
         table.largest, table.most_extras = source.largest, min(source.largest + 1, LONGEST_SHORT)
@@ -63,6 +63,12 @@ cdef class Rules:
         if not shortcuts:
             return
         table.classes = _classes()
+        for role in range(ROLES):
+            for row in range(4 * DEEPEST):
+                for width in range(64):
+                    bound = <uint64_t>1 << width
+                    context = midpoint_context(role, row >> 2, row >> 1 & 1, row & 1, bound)
+                    table.midpoints[role][row][width] = table.rules[context]
         for row in range(EXTRAS_ALONE):
             for bound in range(SMALL):
                 _fill(table.small[row][bound], False, table.rules[count_context(row, bound)], bound)

@@ -19,6 +19,8 @@ cdef enum:
     LEFT = 2
     RIGHT = 3
     WHOLE = 4
+    ROLES = 5
+    DEEPEST = 11  # the levels of a short set
     COLUMNS = 22
     CONTEXTS = 3652
     BUNDLE_RULES = 64
@@ -34,6 +36,7 @@ cdef struct Table:
     uint64_t largest
     uint64_t most_extras
     uint8_t rules[CONTEXTS]  # as 16 * fold + scale, where the scales from 12 are the power scales
+    uint8_t midpoints[ROLES][DEEPEST * 4][64]  # the same, by role, level and ends, and lg bound
     uint16_t small[EXTRAS_ALONE][SMALL][256]  # shortcuts by row and bound
     uint16_t extras[COUNTS - EXTRAS_ALONE][256]
     const uint16_t* classes  # shortcuts for the class of a place, by its bound and lg m

@@ -2,6 +2,7 @@
 
 from cpython.pycapsule cimport PyCapsule_New
 
+from midset._engine.bundles.reading cimport build_sets, parse_sets
 from midset._engine.kernel.bitmaps cimport count_marked, list_marked, mark_pieces
 from midset._engine.kernel.checksum cimport checksum, prepare_checksum
 from midset._engine.kernel.decode cimport fill_runs, read_blocks
@@ -31,5 +32,7 @@ cdef inline object assemble(Kernel* table):
     table.filter_by_bitmap = filter_by_bitmap
     table.filter_by_members = filter_by_members
     table.merge_members = merge_members
+    table.parse_sets = parse_sets
+    table.build_sets = build_sets
     table.checksum = checksum
     return PyCapsule_New(table, "midset.kernel", NULL)

@@ -3,6 +3,7 @@
 from libc.stdint cimport uint32_t, uint64_t, uint8_t
 
 from midset._codec.bits cimport Reader, Writer, bit_length
+from midset._engine.bundles.bundle cimport Bundle
 from midset._engine.rules cimport Model
 
 
@@ -125,4 +126,6 @@ cdef struct Kernel:
     uint64_t (*filter_by_bitmap)(Pieces, Bitmap, bint, uint32_t*) noexcept nogil
     uint64_t (*filter_by_members)(Pieces, Pieces, bint, uint32_t*) noexcept nogil
     uint64_t (*merge_members)(Pieces, Pieces, uint32_t*) noexcept nogil
+    bint (*parse_sets)(Bundle*, uint64_t) noexcept nogil
+    bint (*build_sets)(Bundle*, uint64_t, uint64_t) noexcept nogil
     uint32_t (*checksum)(const uint8_t*, size_t, uint32_t) noexcept nogil
