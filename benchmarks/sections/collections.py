@@ -25,9 +25,9 @@ def report(run: Run) -> None:
         print_table("Opening a collection to read one set", [one_of_many(run, path)])
 
 
-def read_all(path: Path) -> tuple[Values, Values]:
+def read_all(path: Path, threads: int = 1) -> tuple[Values, Values]:
     with midset.Collection.open(path) as collection:  # anew, so that the checksums are in the time
-        return collection.to_csr()
+        return collection.to_csr(threads=threads)
 
 
 def read_one(path: Path, index: int) -> Values:
@@ -41,8 +41,9 @@ def verify(path: Path, offsets: Values, values: Values) -> None:
 
 
 def whole_corpus(run: Run, corpus: Corpus, path: Path) -> Row:
-    midset.Collection.write(path, corpus.sets, universe=corpus.universe)
-    verify(path, np.cumsum([0, *map(len, corpus.sets)]), np.concatenate(corpus.sets))
+    offsets, values = corpus.csr()
+    midset.Collection.write(path, values, corpus.universe, offsets=offsets)
+    verify(path, offsets, values)
     sizes = {
         "File": path.stat().st_size,
         "Set by set": sum(len(midset.compress(values)) for values in corpus.sets),
@@ -61,12 +62,18 @@ def whole_corpus(run: Run, corpus: Corpus, path: Path) -> Row:
     )
 
 
-def one_of_many(run: Run, path: Path) -> Row:
-    random, count = np.random.default_rng(6), run.scaled(10**6)
+def short_sets(count: int) -> tuple[Values, Values]:
+    """Sets of 1 to 19 members with random gaps, in CSR form."""
+    random = np.random.default_rng(6)
     lengths = random.integers(1, 20, count)
     offsets = np.concatenate([[0], lengths.cumsum()])
-    totals = np.concatenate([[0], random.integers(1, 1000, offsets[-1]).cumsum()])
-    values = totals[1:] - np.repeat(totals[offsets[:-1]], lengths)  # each set starts afresh
+    totals = random.integers(1, 1000, offsets[-1] + 1, np.uint32).cumsum(dtype=np.uint32)
+    return offsets, totals[1:] - np.repeat(totals[offsets[:-1]], lengths)  # each starts afresh
+
+
+def one_of_many(run: Run, path: Path) -> Row:
+    count = run.scaled(10**6)
+    offsets, values = short_sets(count)
     midset.Collection.write(path, values, offsets=offsets)
     verify(path, offsets, values)
     middle = count // 2

@@ -1,6 +1,5 @@
 """Collections: many sets in one file."""
 
-import io
 import pickle
 from itertools import accumulate
 from random import Random
@@ -12,14 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import midset
+from many_sets import stored
 from midset import Collection, MidSet
 from strategies import GAPS, TOP, blocks, sets, shaped, universes
-
-
-def stored(lists, *arguments, **options):
-    file = io.BytesIO()
-    Collection.write(file, lists, *arguments, **options)
-    return file.getvalue()
 
 
 def assert_holds(collection, lists):
