@@ -1,5 +1,7 @@
 """Every way to read stored bytes, for tests that must try them all."""
 
+import pickle
+from io import BytesIO
 from itertools import pairwise
 
 from midset import Collection, MidSequence, MidSet, decompress
@@ -32,20 +34,41 @@ def _single(kind):
     }
 
 
-def _verified(data):
-    collection = Collection.from_bytes(data)
+def _verified(collection):
     collection.verify()
     return [list(each) for each in collection]
 
+
+def _merged(collection):
+    Collection.merge(file := BytesIO(), [collection])
+    return rows(Collection.from_bytes(file.getvalue()))
+
+
+def _by_counts(collection):
+    """The sets, once `sizes` and `intersection_sizes` have both said how large they are."""
+    sizes = collection.sizes().tolist()
+    assert collection.intersection_sizes(range(2**62)).tolist() == sizes
+    return [collection.members(i, size).tolist() for i, size in enumerate(sizes)]
+
+
+_OF_COLLECTIONS = {
+    "compiled": rows,
+    "python": lambda opened: rows(opened, engine="python"),
+    "threads": lambda opened: rows(opened, threads=2),
+    "rows": lambda opened: rows(opened, rows=range(len(opened))),
+    "points": lambda opened: [by_points(each) for each in opened],
+    "batches": lambda opened: [by_batches(opened[i]) for i in range(len(opened))],
+    "counts": _by_counts,
+    "pickle": lambda opened: rows(pickle.loads(pickle.dumps(opened))),
+    "merge": _merged,
+    "verify": _verified,
+}
 
 READERS = {
     "set": _single(MidSet),
     "sequence": _single(MidSequence),
     "collection": {
-        "compiled": lambda data: rows(Collection.from_bytes(data)),
-        "python": lambda data: rows(Collection.from_bytes(data), engine="python"),
-        "points": lambda data: [by_points(each) for each in Collection.from_bytes(data)],
-        "batches": lambda data: [by_batches(each) for each in Collection.from_bytes(data)],
-        "verify": _verified,
+        name: lambda data, read=read: read(Collection.from_bytes(data))
+        for name, read in _OF_COLLECTIONS.items()
     },
 }

@@ -1,18 +1,19 @@
 """Accidental damage is always noticed, and whole data reads the same wherever it lies."""
 
 import os
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import pytest
 
+from format1 import in_format_1
 from fuzz import buffers
 from fuzz.forging import resealed
 from fuzz.seeds import collection
-from midset import BitReader, BitWriter, Collection, CorruptDataError, MidSet, read_set, write_set
-from midset._collection.catalogue import HEADER
-from midset._format.constants import REGION, VERSION
+from midset import BitReader, BitWriter, Collection, CorruptDataError, read_set, write_set
+from midset._collection.envelope import HEADER_SIZE
+from midset._format.constants import COLLECTION_VERSION, REGION, VERSION
 from readers import READERS
-from samples import SAMPLES, flips, stored
+from samples import PARTS, SAMPLES, flips, stored
 from strategies import GAPS, shaped
 
 each_sample = pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
@@ -45,12 +46,20 @@ def test_trailing_bytes_are_refused(sample, simd):
     assert_refused(sample.kind, (data + ending for ending in endings))
 
 
+@pytest.mark.parametrize("sample", PARTS.values(), ids=PARTS)
+def test_each_part_of_a_collection_is_under_a_checksum(sample):
+    assert_refused("collection", islice(flips(sample.data), 0, None, 7))
+    for read in READERS["collection"].values():
+        assert read(PLACES[-1 if os.name == "posix" else 0](sample.data)) == sample.members
+
+
 @each_sample
 def test_a_newer_version_says_to_upgrade(sample, simd):
-    data, at = sample.data, len(HEADER) - 1 if sample.kind == "collection" else 0
+    data, is_collection = sample.data, sample.kind == "collection"
+    at, latest = (HEADER_SIZE - 1, COLLECTION_VERSION) if is_collection else (0, VERSION)
     newer = [
-        data[:at] + bytes([data[at] - VERSION + version]) + data[at + 1 :]
-        for version in range(VERSION + 1, 16)
+        data[:at] + bytes([data[at] & 0xF0 | version]) + data[at + 1 :]
+        for version in range(latest + 1, 16)
     ]
     assert_refused(sample.kind, [*newer, *map(resealed, newer)], match="upgrade midset")
 
@@ -84,32 +93,41 @@ def test_an_embedded_set_needs_no_padding(shape, place, simd):
             read_set(BitReader(place(data[:size])), count, universe)
 
 
-@pytest.fixture(scope="module")
-def regions():
-    """Some sets, their collection of three regions, and the regions that each set lies in."""
-    sets = [MidSet(shaped("huge", 1000, seed)) for seed in range(25)]
-    data = collection(sets)
-    bits = list(Collection.from_bytes(data)._open.index)
+@pytest.fixture(scope="module", params=["format 1", "records", "bundles"])
+def regions(request):
+    """Some sets, a collection of them in several regions, and the regions that each set needs."""
+    count, size = (2500, 12) if request.param == "bundles" else (25, 1100)
+    lists = [shaped("huge", size, seed) for seed in range(count)]
+    if request.param == "format 1":
+        data = in_format_1(lists)
+        bits, owners, shared = list(Collection.from_bytes(data)._open._index), range(count), []
+    else:
+        data = collection(lists)
+        index = Collection.from_bytes(data)._open.index
+        bits, owners = index.starts.tolist(), index.firsts.searchsorted(range(count), "right") - 1
+        shared = [bits[-1] // (8 * REGION)]  # where the index is
     spans = [
         range(start // (8 * REGION), (stop - 1) // (8 * REGION) + 1)
         for start, stop in pairwise(bits)
     ]
     assert spans[-1][-1] == 2 and any(len(span) == 2 for span in spans)
-    return sets, data, spans
+    return lists, data, [{*spans[owner], *shared} for owner in owners]
 
 
 @pytest.mark.parametrize("byte", [0, REGION - 1, REGION, 2 * REGION - 1, 2 * REGION + 99])
 def test_a_damaged_region_yields_no_set_and_the_others_still_read(regions, byte, simd):
-    sets, data, spans = regions
+    lists, data, needs = regions
     data = bytearray(data)
-    data[len(HEADER) + byte] ^= 0x10
+    data[HEADER_SIZE + byte] ^= 0x10
     opened, region = Collection.from_bytes(data), byte // REGION
-    for i in 2 * list(range(len(sets))):  # a failed check must not be remembered as done
-        if region in spans[i]:
+    edges = [i for i in range(1, len(lists)) if needs[i - 1] != needs[i]]
+    some = [*range(0, len(lists), len(lists) // 25), *edges, *(i - 1 for i in edges)]
+    for i in 2 * some:  # a failed check must not be remembered as done
+        if region in needs[i]:
             with pytest.raises(CorruptDataError, match=f"region {region}"):
                 opened[i]
         else:
-            assert opened[i] == sets[i]
-    for name in ("compiled", "python", "verify"):
+            assert list(opened[i]) == lists[i]
+    for name in ("compiled", "python", "threads", "rows", "counts", "merge", "verify"):
         with pytest.raises(CorruptDataError, match=f"region {region}"):
             READERS["collection"][name](data)

@@ -4,15 +4,16 @@ import os
 
 import pytest
 
-from fuzz.checks import MANY, check, check_here
-from fuzz.forging import resealed
+from fuzz.building import Pieces
+from fuzz.checks import check, check_here
+from fuzz.forging import reindexed, resealed
 from fuzz.seeds import seeds
+from fuzz.set_checks import MANY
+from midset import Collection
 from midset._files.native import load
-from samples import SAMPLES, flips
+from samples import PARTS, SAMPLES, flips
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="guards its buffers with mprotect")
-
-each_sample = pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
 
 # Inputs on which a reader once failed, and which all must refuse.
 FINDINGS = {
@@ -24,21 +25,41 @@ FINDINGS = {
 }
 
 
-@each_sample
+@pytest.mark.parametrize("sample", (SAMPLES | PARTS).values(), ids=SAMPLES | PARTS)
 def test_whole_data_is_left_alone_and_accepted(sample):
     assert resealed(sample.data) == sample.data
     assert check(sample.data) == sample.members
 
 
-@each_sample
+def forgeries(sample):
+    """A flip within a checksum is undone by resealing, so those are all one."""
+    return dict.fromkeys(map(resealed, flips(sample.data)))
+
+
+@pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
 def test_every_flipped_bit(sample):
-    answers = [check(resealed(data)) for data in flips(sample.data)]
+    answers = list(map(check, forgeries(sample)))
     assert None in answers
     # Some other set shows that the damage got past the checksums.
     assert any(answer not in (None, sample.members) for answer in answers) or not sample.members
 
 
-@pytest.mark.parametrize("name", [name for name in SAMPLES if name != "collection"])
+@pytest.mark.parametrize("sample", PARTS.values(), ids=PARTS)
+def test_flipped_bits_in_each_part_of_a_collection(sample):
+    answers = list(map(check_here, list(forgeries(sample))[::3]))
+    assert None in answers
+    assert any(answers)
+
+
+@pytest.mark.parametrize("name", ["strings", "key pivots", "graph"])
+def test_every_flipped_bit_of_a_payload_under_an_index_that_fits_it(name):
+    pieces = Pieces.of(PARTS[name].data)
+    forged = (pieces._replace(payload=payload).joined() for payload in flips(pieces.payload))
+    answers = [check_here(reindexed(each)) for each in forged]
+    assert any(answer not in (None, PARTS[name].members) for answer in answers)
+
+
+@pytest.mark.parametrize("name", [name for name in SAMPLES if SAMPLES[name].kind != "collection"])
 def test_a_record_that_is_cut_short_or_goes_on_is_refused(name, simd):
     body = SAMPLES[name].data[:-4]
     for changed in (*(body[:size] for size in range(1, len(body))), body + b"\0", body + b"\xff"):
@@ -52,4 +73,6 @@ def test_a_finding_is_refused(data):
 
 def test_the_fuzzer_starts_from_valid_data():
     for data in seeds():
-        assert check_here(data, with_python=False) is not None or len(load(data)) > MANY
+        if check_here(data, thorough=False) is None:
+            opened = load(data)
+            assert (opened.sizes().sum() if isinstance(opened, Collection) else len(opened)) > MANY

@@ -1,19 +1,17 @@
 """A few bytes that claim a huge size are refused at once, in little memory."""
 
-import os
-import pickle
-import subprocess
-import sys
 from functools import partial
 from itertools import product
 
 import pytest
 
+from caps import assert_capped
+from command_line import needs_caps
 from format1 import file_of
 from fuzz.forging import sealed
 from fuzz.seeds import collection
-from midset import BitWriter, CorruptDataError, LimitError, compress
-from midset._codec.fields import write_number
+from midset import BitReader, BitWriter, CorruptDataError, LimitError, compress
+from midset._codec.fields import read_number, write_number
 from midset._coder import stored as reference
 from midset._coder.choice import write_choice
 from midset._coder.record import encode_record
@@ -21,46 +19,7 @@ from midset._format.constants import FAMILY, MAX_BLOCKS, MAX_MEMBERS, MAX_STEPS,
 from midset._format.frame import Frame
 from strategies import TOP
 
-pytestmark = [
-    pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does"),
-    pytest.mark.skipif(
-        "asan" in os.environ.get("LD_PRELOAD", ""),
-        reason="the address sanitizer reserves more memory than any useful cap",
-    ),
-]
-
-# Evaluates each expression on each instruction set, with 64 MB and a few seconds to spare.
-CHILD = """
-import pickle, resource, sys
-from midset import *
-from midset._engine.kernel import dispatch
-from midset._files.native import load
-
-expressions, data, seconds = pickle.load(sys.stdin.buffer)
-with open("/proc/self/statm") as file:
-    cap = int(file.read().split()[0]) * resource.getpagesize() + 2**26
-resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
-seconds += int(sum(resource.getrusage(resource.RUSAGE_SELF)[:2]))
-resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
-
-def outcome(expression, instruction_set):
-    dispatch.use(instruction_set)
-    try:
-        return eval(expression)
-    except Exception as error:
-        return type(error)
-
-outcomes = {each: {outcome(each, name) for name in dispatch.available()} for each in expressions}
-pickle.dump(outcomes, sys.stdout.buffer)
-"""
-
-
-def assert_capped(expected, data=None, seconds=3):
-    """Each expression about `data` gives the value, or raises the error, that it is paired with."""
-    request = pickle.dumps((list(expected), data, seconds))
-    done = subprocess.run([sys.executable, "-c", CHILD], input=request, capture_output=True)
-    assert done.returncode == 0, done.stderr.decode()
-    assert pickle.loads(done.stdout) == {key: {value} for key, value in expected.items()}
+pytestmark = needs_caps
 
 
 def claim(steps, layout):
@@ -114,7 +73,8 @@ ENGINES = ["compiled", "python"]
 def test_a_claim_of_many_values_or_blocks(steps, shift, layout, error):
     record = claim(steps, layout)
     data = {slope: alone(record, frame(slope, shift)) for slope in (0, 1)}
-    data["collection"] = in_collection(record, frame(1, shift), members=steps - 1)
+    members = read_number(BitReader(record))
+    data["collection"] = in_collection(record, frame(1, shift), members)
     data["understated"] = in_collection(record, frame(1, shift), members=1)
     expected = {
         "MidSequence.from_bytes(data[0])": error,

@@ -1,7 +1,7 @@
 """python -m fuzz CORPUS [libFuzzer's options]. An empty corpus is filled with seeds.
 
 A finding is saved as it was before `repaired`. Add `repaired(finding).hex()` to FINDINGS in
-tests/test_damage_forged.py.
+tests/damage/test_forged.py.
 """
 
 import sys

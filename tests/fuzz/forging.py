@@ -1,20 +1,24 @@
 """Makes stored bytes that no encoder would write, with checksums that match all the same."""
 
 from contextlib import suppress
+from itertools import accumulate
 
-from midset import BitReader, CorruptDataError, LimitError
+from fuzz.building import Pieces
+from fuzz.set_checks import FEW, REFUSALS
+from midset import BitReader, CorruptDataError
 from midset._codec.fields import read_frame, read_number
+from midset._coder.bundle import Reading, read_short_set
 from midset._coder.record import read_members
-from midset._collection import catalogue
+from midset._collection.catalogue import read_catalogue
 from midset._collection.envelope import HEADER_SIZE
 from midset._collection.format1 import contents as format1
+from midset._collection.keys import open_keys
 from midset._engine.kernel.dispatch import crc32c
 from midset._files.native import is_stored
-from midset._format.constants import FAMILY, REGION
+from midset._format.constants import FAMILY, REGION, bundle_sets
+from midset._format.contexts import Table
 from midset._format.errors import check_count
-
-# The Python engine takes about ten milliseconds for this many members.
-FEW = 600
+from midset._format.keys import STRINGS
 
 
 def repaired(data):
@@ -22,7 +26,9 @@ def repaired(data):
     if not is_stored(data):
         return data
     # The old checksum's last bit is free, so it lets the fuzzer choose.
-    return resealed(_trimmed(data) if data[0] != FAMILY and data[-1] & 1 else data)
+    if data[0] == FAMILY:
+        return reindexed(resealed(data)) if data[-1] & 1 else resealed(data)
+    return resealed(_trimmed(data) if data[-1] & 1 else data)
 
 
 def sealed(body):
@@ -36,21 +42,72 @@ def resealed(data):
     offset = int.from_bytes(data[-12:-4], "big")
     head, body, ending = data[:HEADER_SIZE], data[HEADER_SIZE:offset], data[offset:-12]
     with suppress(CorruptDataError):
-        if head[-1] == 1:
+        if head[-1:] == b"\1":
             size = format1.read_catalogue(ending).payload_size
             body = body[:size] + sealed(body[size:-4])
         else:
-            size = sum(catalogue.read_catalogue(ending, len(body)).counts.sections)
+            size, body = len(body), _resealed_within(body, read_catalogue(ending, len(body)).counts)
         regions = [body[i : min(i + REGION, size)] for i in range(0, size, REGION)]
         checksums = b"".join(sealed(region)[-4:] for region in regions)
         ending = ending[: len(ending) - len(checksums)] + checksums
     return head + body + sealed(head + ending + data[-12:-4])[HEADER_SIZE:]
 
 
+def _resealed_within(body, counts):
+    """Integer keys are a stored set and an order is a collection, each with its own checksums."""
+    _, keys_start, order_start, _ = accumulate(counts.sections)
+    keys, order = body[keys_start:order_start], body[order_start:]
+    if len(keys) > 5 and keys[0] != STRINGS:
+        keys = keys[:1] + sealed(keys[1:-4])
+    if len(sealed_order := resealed(order)) == len(order):
+        order = sealed_order
+    return body[:keys_start] + keys + order
+
+
+def reindexed(data):
+    """A collection whose payload is taken as it comes, with an index and counts made to fit.
+
+    One changed bit moves all the codewords after it, so without this few changes would be valid.
+    """
+    with suppress(*REFUSALS):
+        if data[HEADER_SIZE - 1 : HEADER_SIZE] == b"\2":
+            return _reindexed(Pieces.of(data)).joined()
+    return data
+
+
+def _reindexed(pieces):
+    catalogue, reader = pieces.catalogue, BitReader(pieces.payload + bytes(64))
+    sets, frame = catalogue.counts.sets, catalogue.stored_frame
+    check_count(sets, FEW)
+    source = Reading(reader, Table(catalogue.stored_largest, catalogue.rules))
+    pivots = [None] * sets if catalogue.pivot == "none" else range(sets)
+    if catalogue.pivot == "key":
+        pivots = open_keys(memoryview(pieces.keys), sets).as_set or pivots
+    firsts, starts, before = [0], [0], [0]
+    while firsts[-1] < sets:
+        if reader.read(1):
+            sizes = [read_number(reader)]
+            check_count(sizes[0], FEW)
+            read_members(reader, sizes[0], frame)
+        else:
+            bundle = []
+            for number in range(firsts[-1], sets)[: bundle_sets(frame.shift)]:
+                bundle.append(read_short_set(source, bundle, pivots[number]))
+                check_count(before[-1] + sum(map(len, bundle)), FEW)
+            sizes = list(map(len, bundle))
+        firsts.append(firsts[-1] + len(sizes))
+        starts.append(reader.position)
+        before.append(before[-1] + sum(sizes))
+    payload = (pieces.payload + bytes(64))[: -(-reader.position // 8)]
+    return (
+        pieces._replace(payload=payload).indexed(firsts, starts, firsts, before) if sets else pieces
+    )
+
+
 def _trimmed(data):
     """A short set or sequence, cut or lengthened to where its record ends, and so often valid."""
     body = bytearray(data[:-4] + bytes(64))
-    with suppress(CorruptDataError, LimitError):
+    with suppress(*REFUSALS):
         reader = BitReader(bytes(body), 8)
         frame, count = read_frame(reader), read_number(reader)
         check_count(count, FEW)

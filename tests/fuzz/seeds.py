@@ -5,10 +5,12 @@ from itertools import product
 from random import Random
 from unittest.mock import patch
 
+from format1 import in_format_1
+from fuzz.building import any_rules, built
 from fuzz.checks import embedded
 from midset import BitWriter, Collection, write_set
 from midset._coder import stored as reference
-from midset._format.constants import LONGEST_SHIFT, TINY
+from midset._format.constants import LONGEST_SHIFT, LONGEST_SHORT, TINY
 from midset._format.frame import Frame, depth_of
 from midset._format.models import RULES
 from midset._sets.options import encode
@@ -20,13 +22,13 @@ LONGEST = 4096
 
 def seeds():
     random = Random(0)
-    every = (*_stored(random), *_long_runs(random), *_collections(random), *_embedded(random))
-    return [data for data in every if len(data) <= LONGEST]
+    kinds = _stored, _long_runs, _collections, _embedded, _written, _built
+    return [data for kind in kinds for data in kind(random) if len(data) <= LONGEST]
 
 
-def collection(sets, universe=None, block=128):
+def collection(sets, universe=None, block=128, **options):
     file = BytesIO()
-    Collection.write(file, sets, universe, block)
+    Collection.write(file, sets, universe, block, **options)
     return file.getvalue()
 
 
@@ -36,7 +38,7 @@ def _universe(random, members):
 
 
 def _stored(random):
-    def any_rules(values, shared, forced):
+    def any_model(values, shared, forced):
         steps = len(values) - 1
         rules = tuple(random.randrange(RULES) for _ in range(depth_of(steps)))
         return [rules if steps > TINY else None]
@@ -51,7 +53,7 @@ def _stored(random):
         options = as_source(members, None, slope), _universe(random, members), 1 << shift, None
         yield encode(*options, runs=random.random() < 0.8)
         if count < 300:
-            with patch("midset._coder.column.candidates", any_rules):
+            with patch("midset._coder.column.candidates", any_model):
                 yield encode(*options, engine="python")
 
 
@@ -68,11 +70,60 @@ def _long_runs(random):
 
 
 def _collections(random):
-    yield collection([])
-    yield collection([[]] * 300)
+    for write in (collection, in_format_1):
+        yield write([])
+        yield write([[]] * 300)
     for shape, block in product(GAPS, [2, 8, 128]):
         sets = [shaped(shape, random.choice([0, 1, 3, 12, 12, 34]), seed) for seed in range(10)]
-        yield collection(sets, _universe(random, max(sets, key=lambda each: each[-1:])), block)
+        universe = _universe(random, max(sets, key=lambda each: each[-1:]))
+        yield collection(sets, universe, block)
+        yield in_format_1(sets, universe, block)
+
+
+def similar_sets(random, count, ids):
+    """Sets that keep all, most, a little or none of the one before."""
+    sets = [[]]
+    for _ in range(count):
+        share = random.choice([1, 0.8, 0.3, 0])
+        kept = [member for member in sets[-1] if random.random() < share]
+        sets.append(sorted({*kept, *random.sample(ids, random.choice([0, 1, 2, 5]))}))
+    return sets[1:]
+
+
+def _written(random):
+    """The edges of a bundle, and what the writer makes of them."""
+    longest = list(range(0, 2 * LONGEST_SHORT, 2))
+    yield collection([longest, longest[1:], longest[::3], [*longest, 9999], [5]], block=4096)
+    yield collection([[3], range(2**40), [], range(TOP - 2**62, TOP)])
+    yield collection({f"{n:b}é": [n] for n in range(200)})
+    yield collection({"a" * n: [] for n in (0, 1, 254, 255, 256, 600)})
+    yield collection({3 * n: [3 * n + 1, 3 * n + 4] for n in range(200)})
+    yield collection(similar_sets(random, 40, range(40)), reorder=True)
+
+
+def _built(random):
+    """Each pivot, kind of key and kind of order, under rules that no fitting would choose."""
+    count = 20
+    kinds_of_key = [
+        None,
+        [*sorted(random.sample(range(99), count - 1)), TOP - 1],
+        list(range(-(2**63), 2**63, TOP // count + 1)),
+        sorted(f"{n * n:x}\ud800€"[: 1 + n] + str(n) for n in range(count)),
+    ]
+    for keys, pivot, ordering in product(kinds_of_key, ["none", "number", "key"], range(4)):
+        if pivot == "key" and keys is not kinds_of_key[1]:
+            continue
+        ids = range(count) if ordering == 3 else shaped(random.choice(list(GAPS)), 90)
+        ids = [TOP - 1 - each for each in ids] if ordering < 3 and random.random() < 0.3 else ids
+        sets = similar_sets(random, count, ids)
+        sets[random.randrange(count)] = sorted(ids)
+        order = random.sample(ids, len(ids)) if ordering >= 2 else None
+        columns = max(ids) + 3 if max(ids) < 2**62 and random.random() < 0.5 else None
+        yield built(
+            sets, _universe(random, sorted(ids)), random.choice([4, 16, 128]), pivot=pivot,
+            rules=any_rules(random, 60), keys=keys, columns=columns, order=order,
+            graph=ordering == 3,
+        ).joined()  # fmt: skip
 
 
 def _embedded(random):

@@ -1,0 +1,123 @@
+"""Every call that reads a collection refuses its bytes, or agrees with all the others."""
+
+import pickle
+from importlib.util import find_spec
+from io import BytesIO
+from itertools import islice
+
+import numpy as np
+
+from fuzz.set_checks import FEW, MANY, OTHER, attempt, check_opened, check_order, passes, spread
+from midset import Collection
+from readers import rows
+
+_HAS_SCIPY = find_spec("scipy") is not None
+
+
+def check_collection(opened, thorough):
+    """Returns the sets, if they are few enough and the whole file is sound."""
+    members = opened._open.members
+    sets = attempt(lambda: rows(opened, max_count=MANY))
+    intact = members <= MANY and passes(opened.verify)
+    assert sets is not None or not intact
+    for each in sets or ():
+        check_order(each, 1, opened.universe)
+    if opened._version == 1 and members <= MANY:  # it holds nothing but the sets
+        assert intact == (sets is not None)
+    if thorough and members <= FEW:
+        twin = attempt(lambda: rows(opened, engine="python"))
+        # Keys can be pivots, and the engines read different amounts of those that are damaged.
+        assert twin == sets or (None in (twin, sets) and not passes(_verify_keys, opened))
+
+    # A call may miss damage in the part that it does not read, but must never invent any.
+    calls = [_check_single, _check_rows]
+    if members <= MANY:
+        calls += [_check_in_turn, _check_sizes, _check_intersections]
+    if thorough and members <= MANY:
+        calls += [_check_keys, _check_matrix, _check_pickle]
+        # These take as long as all the rest, so the last checksum picks a share of the files.
+        calls += [_check_threads, _check_merge] if opened._open.data[-2] < 32 else []
+    for call in calls:
+        assert passes(call, opened, sets) or not intact
+    return sets if intact else None
+
+
+def _verify_keys(opened):
+    if opened._keys is not None:
+        opened._keys.verify()
+
+
+def _check_single(opened, sets):
+    # Backwards, so that a bundle is entered at its end, and then met again half built.
+    for i in reversed(spread(len(opened), 2)):
+        found = attempt(lambda i=i: opened.members(i, MANY).tolist())
+        whole = check_opened(opened[i], queries=i == 0)
+        assert found is None or found == whole
+        assert sets is None or found == sets[i]
+
+
+def _check_rows(opened, sets):
+    wanted = spread(len(opened), 3)[::-1] * 2
+    found = rows(opened, rows=wanted, max_count=8 * MANY)
+    assert found == [opened.members(i).tolist() for i in wanted]
+    assert sets is None or found == [sets[i] for i in wanted]
+
+
+def _check_in_turn(opened, sets):
+    found = [each.to_numpy(MANY).tolist() for each in islice(opened, 50)]
+    assert sets is None or found == sets[:50]
+
+
+def _check_sizes(opened, sets):
+    found = opened.sizes().tolist()
+    assert (len(found), sum(found)) == (len(opened), opened._open.members)
+    assert sets is None or found == list(map(len, sets))
+
+
+def _check_intersections(opened, sets):
+    found = opened.intersection_sizes(OTHER).tolist()
+    assert sets is None or found == [sum(x in OTHER for x in each) for each in sets]
+
+
+def _check_keys(opened, sets):
+    if opened._keys is None:
+        return
+    by_key = opened.by_key
+    # A lookup comes first, as it must stand up to damage that a listing would refuse.
+    assert 1.5 not in by_key
+    absent = [key for key in ("", "m", "\U0010ffff", -1, 7, 2**64 - 1) if key not in by_key]
+    keys = list(by_key)
+    assert len(keys) == len(opened)
+    assert keys == sorted(set(keys)) == list(reversed(by_key))[::-1]
+    assert set(keys).isdisjoint(absent)
+    for i in spread(len(keys), 3):
+        assert by_key.position(keys[i]) == i
+        assert sets is None or by_key[keys[i]].to_numpy().tolist() == sets[i]
+
+
+def _check_threads(opened, sets):
+    assert rows(opened, threads=2) == sets
+    wanted = spread(len(opened), 5)
+    assert rows(opened, rows=wanted, threads=2) == [sets[i] for i in wanted]
+
+
+def _check_matrix(opened, sets):
+    if not _HAS_SCIPY or sets is None or any(each and each[-1] >= 2**63 - 1 for each in sets):
+        return
+    matrix = opened.to_scipy()
+    assert np.diff(matrix.indptr).tolist() == list(map(len, sets))
+    assert matrix.indices.tolist() == [member for each in sets for member in each]
+    assert matrix.indices.max(initial=-1) < matrix.shape[1]
+
+
+def _check_pickle(opened, sets):
+    assert rows(pickle.loads(pickle.dumps(opened))) == sets
+
+
+def _check_merge(opened, sets):
+    """What is written from any input must be sound."""
+    Collection.merge(file := BytesIO(), [opened, opened])
+    result = Collection.from_bytes(file.getvalue())
+    assert passes(result.verify)
+    assert rows(result) == sets
+    assert opened._keys is None or list(result.by_key) == list(opened.by_key)
