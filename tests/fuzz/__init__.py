@@ -1,1 +1,1 @@
-"""A coverage-guided fuzzer for the readers of stored data. Run it with sanitized.sh."""
+"""A coverage-guided fuzzer for the readers of stored data and of text. Run it with sanitized.sh."""

@@ -10,14 +10,15 @@ from pathlib import Path
 import atheris
 
 # The compiled modules count their own edges. Counting in the Python engine would be too slow.
-with atheris.instrument_imports(include=["midset._collection"]):
+with atheris.instrument_imports(include=["midset._collection", "midset._files"]):
     from fuzz.checks import check
+    from fuzz.file_checks import file_seeds
     from fuzz.forging import repaired
     from fuzz.seeds import LONGEST, seeds
 
 corpus = Path(sys.argv[1])
 if not any(corpus.iterdir()):
-    for number, data in enumerate(seeds()):
+    for number, data in enumerate(seeds() + file_seeds()):
         (corpus / f"seed-{number}").write_bytes(data)
 check(b"")  # loads every kernel, before libFuzzer counts the edges
 options = [

@@ -4,6 +4,7 @@ import struct
 
 from fuzz.buffers import at_page_end, exactly
 from fuzz.collection_checks import check_collection
+from fuzz.file_checks import MARK, check_marked
 from fuzz.set_checks import FEW, MANY, attempt, check_opened, check_order
 from midset import BitReader, Collection, decompress, read_set
 from midset._coder.record import expand, read_members
@@ -22,6 +23,8 @@ def embedded(count, universe, bits):
 
 def check(data):
     """Read `data` in every way, on each instruction set. Returns what it holds, or None."""
+    if data.startswith(MARK):
+        return check_marked(data)
     answers = []
     for name in dispatch.available():
         with dispatch.using(name):
