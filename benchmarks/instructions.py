@@ -41,7 +41,8 @@ def sets() -> Iterator[tuple[str, Values]]:
 
 def mark(label: str) -> None:
     """Say in the log whom the next instructions are counted for."""
-    os.write(2, f"\nMARK {label}\n".encode())
+    if "QEMU_LOG" in os.environ:
+        os.write(2, f"\nMARK {label}\n".encode())
 
 
 def work() -> None:
