@@ -34,6 +34,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("folder", nargs="?", type=Path, help="of .docs files; without it, corpora are generated")
     add("--only", nargs="+", choices=SECTIONS, default=USUAL, metavar="SECTION", help="see below")
     add("--corpus", nargs="+", metavar="NAME", help="measure on these corpora alone")
+    add("--graphs", type=Path, metavar="FOLDER", help="of corpora in WebGraph's format, to time it")
     add("--plot", type=Path, metavar="FILE", help="draw the speed section's size against time")
     add("--repeats", type=int, default=5, metavar="N", help="take the best of N (default: 5)")
     add("--scale", type=float, default=1, metavar="X", help="shrink generated data, 0 < X <= 1")
@@ -44,6 +45,8 @@ def check_options(options: argparse.Namespace) -> None:
     """Refuse now what would otherwise fail after minutes of measuring."""
     if options.repeats < 1 or not 0 < options.scale <= 1:
         raise ValueError("--repeats must be at least 1, and --scale above 0 and at most 1")
+    if options.graphs and not (options.graphs.is_dir() and find_spec("webgraph")):
+        raise ValueError("--graphs needs a folder, and webgraph: pip install '.[bench]'")
     if options.plot and "speed" not in options.only:
         raise ValueError("--plot needs the speed section")
     if options.plot and not find_spec("matplotlib"):
@@ -83,7 +86,8 @@ def main(argv: list[str] | None = None) -> None:
     installed, missing = peers.load()
     try:
         check_options(options)
-        run = Run(chosen_corpora(options), installed, options.repeats, options.scale)
+        chosen = chosen_corpora(options)
+        run = Run(chosen, installed, options.repeats, options.scale, options.graphs)
     except (OSError, ValueError) as error:
         parser.error(str(error))
     print_conditions(run, missing)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from math import ceil, inf
+from pathlib import Path
 from timeit import timeit
 from typing import TypeVar
 
@@ -19,6 +20,7 @@ class Run:
     peers: dict[str, Codec]
     repeats: int
     scale: float
+    graphs: Path | None = None  # the folder with corpora in WebGraph's format
 
     def scaled(self, count: int) -> int:
         return scaled(count, self.scale)

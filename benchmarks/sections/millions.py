@@ -15,7 +15,8 @@ HEAVY = True
 
 FROM_AN_ITERABLE = """
 import sys, midset
-sets = ([i, i + 1 + i % 7, i + 9 + i % 1000, 2 * i + 2000][i % 3 :] for i in range(int(sys.argv[2])))
+numbers = range(int(sys.argv[2]))
+sets = ([i, i + 1 + i % 7, i + 9 + i % 1000, 2 * i + 2000][i % 3 :] for i in numbers)
 midset.Collection.write(sys.argv[1], sets)
 """
 

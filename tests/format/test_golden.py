@@ -1,4 +1,4 @@
-"""What was stored in format 1 opens for ever."""
+"""What a release has stored opens for ever, and docs/format.md tells the truth."""
 
 import re
 from pathlib import Path
@@ -7,6 +7,8 @@ import pytest
 from bitarray import bitarray
 
 import midset
+from midset._coder.bundle import Reading, Writing, read_short_set, write_short_set
+from midset._format.contexts import CONTEXTS, Table
 from midset._format.models import BUILT_IN
 
 GOLDEN = Path(__file__).parents[1] / "golden"
@@ -87,3 +89,15 @@ def test_the_page_lists_the_built_in_models():
     rows = re.findall(r"^\| (\d) \| (\w+) \| ([\d ]+) \|$", FORMAT.read_text(), re.MULTILINE)
     listed = [(int(number), name, tuple(map(int, rules.split()))) for number, name, rules in rows]
     assert listed == [(number, *model) for number, model in enumerate(BUILT_IN.items())]
+
+
+def test_the_bundle_that_is_worked_by_hand():
+    section = FORMAT.read_text().split("## A bundle worked by hand")[1]
+    sets = [[int(x) for x in text.split(",")] for text in re.findall(r"\{([\d, ]+)\}", section)]
+    bits = bitarray("".join(re.findall(r"^\| `([01 ]+)` \|", section, re.MULTILINE)))
+    table, writer = Table(99, bytes([56]) * CONTEXTS), midset.BitWriter()
+    source, bundle = Reading(midset.BitReader(bits), table), []
+    for back, pivot in enumerate([10, 11]):
+        write_short_set(Writing(writer, table), sets[back], bundle, back, pivot)
+        bundle.append(read_short_set(source, bundle, pivot))
+    assert (bundle, writer.bits()) == (sets, bits)
