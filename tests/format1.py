@@ -7,7 +7,7 @@ from bitarray import bitarray
 from midset import BitWriter, MidSequence
 from midset._codec.fields import write_frame, write_number, write_shared
 from midset._coder.record import encode_record, merged
-from midset._collection.envelope import ending, header
+from midset._collection.layout.envelope import ending, header
 from midset._engine.kernel.dispatch import crc32c
 from midset._format.constants import REGION
 from midset._format.frame import frame_of

@@ -15,7 +15,7 @@ from benchmarks.corpora import Values
 from benchmarks.markdown import Row, print_table
 from benchmarks.run import Run
 from midset import Collection
-from midset._collection.keys import encode_keys
+from midset._collection.keys.table import encode_keys
 from midset._collection.parts import Batch, Intake
 
 

@@ -7,7 +7,7 @@ from midset._codec cimport finite
 from midset._codec.bits cimport Reader, Writer, low_mask, overran, reader_of, take, writer_of
 from midset._codec.finite cimport Tree, finite_length, read_finite, tree_of, write_finite
 from midset._codec.finite_code cimport FiniteCode
-from midset._collection cimport payload
+from midset._collection.reading cimport payload
 from midset._engine.decoder.cursor cimport cursor_before
 from midset._engine.decoder.pages cimport free_page, read_members
 from midset._engine.decoder.record cimport Record

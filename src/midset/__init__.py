@@ -3,7 +3,7 @@
 from midset._codec.finite_code import FiniteCode
 from midset._codec.streams import BitReader, BitWriter
 from midset._collection.collection import Collection
-from midset._collection.ordering import find_order
+from midset._collection.ordering.finding import find_order
 from midset._format.errors import CorruptDataError, LimitError
 from midset._sets import pickling as _pickling
 from midset._sets.compression import compress, decompress

@@ -66,6 +66,7 @@ def test_one_file_of_several_is_not_written_over_another():
     Path("a").write_text("1\n")
     Path("a.midset").write_text("2\n")
     assert "a.midset is an input too" in run("compress -f a a.midset").err
+    assert run("compress a -o a.midset.midset").status == 0
     assert "a.midset is an input too" in run("decompress -f a.midset.midset a.midset").err
     assert Path("a.midset").read_text() == "2\n"
 

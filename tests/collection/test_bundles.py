@@ -13,9 +13,9 @@ from many_sets import related, stored
 from midset import BitReader, BitWriter, Collection, CorruptDataError
 from midset._coder.bundle import Reading, Writing, read_short_set, write_short_set
 from midset._coder.rules import BUNDLE_RULE
-from midset._collection.bundler import Bundler
-from midset._collection.payload import Body, Bundles
-from midset._collection.walker import Walker
+from midset._collection.reading.payload import Body, Bundles
+from midset._collection.reading.walker import Walker
+from midset._collection.writing.bundler import Bundler
 from midset._engine.bundles.rules import Rules
 from midset._engine.fields import Framing
 from midset._engine.kernel.dispatch import crc32c

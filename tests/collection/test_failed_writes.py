@@ -17,7 +17,8 @@ CHILD = """
 import itertools, os, resource, signal, sys
 import numpy as np
 from midset import Collection
-from midset._collection import storing, writing
+from midset._collection.writing import storing
+from midset._collection.writing import sections as writing
 
 path, disaster, stage, call = sys.argv[1:]
 module = storing if stage == "Spool" else writing

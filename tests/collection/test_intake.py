@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 from intakes import items_of, sets_of
 from midset import MidSequence, MidSet
-from midset._collection import intake_rows, intake_sets
-from midset._collection.intake import take_in
+from midset._collection.intake import rows as intake_rows
+from midset._collection.intake import sets as intake_sets
+from midset._collection.intake.door import take_in
 from midset._collection.parts import Batch
 from strategies import TOP
 

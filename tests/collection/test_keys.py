@@ -15,11 +15,11 @@ from hypothesis import strategies as st
 
 from midset import BitWriter, CorruptDataError, MidSequence, MidSet, write_set
 from midset._codec.fields import write_number
-from midset._coder import keys as reference
-from midset._coder.keys_fitting import fit_tables
-from midset._coder.keys_tables import Tables, write_tables
-from midset._collection.keys import encode_keys, open_keys
-from midset._collection.keys_mapping import ByKey
+from midset._coder.keys import strings as reference
+from midset._coder.keys.fitting import fit_tables
+from midset._coder.keys.tables import Tables, write_tables
+from midset._collection.keys.mapping import ByKey
+from midset._collection.keys.table import encode_keys, open_keys
 from midset._format.keys import BASE, BLOCK, CONTEXTS, LATER, SIGNED, STRINGS, UNSIGNED
 
 PIECES = ["", "\0", "a", "b", "é", "語", "\ud800", "\udc00", "\uffff", "\U0010ffff", "x" * 255]

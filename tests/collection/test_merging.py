@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from midset import MidSet
-from midset._collection.keys import encode_keys, open_keys
-from midset._collection.merging import common_universe, merged
-from midset._collection.merging_keys import unite_keys
+from midset._collection.keys.table import encode_keys, open_keys
+from midset._collection.merging.keys import unite_keys
+from midset._collection.merging.union import common_universe, merged
 from midset._collection.parts import Batch
 from midset._sets.values import as_source
 

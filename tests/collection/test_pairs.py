@@ -9,8 +9,12 @@ from hypothesis import strategies as st
 
 from intakes import items_of, sets_of
 from midset import Collection
-from midset._collection import intake_rows, pairs, pairs_columns, pairs_reading, pairs_sorting
-from midset._collection.intake import take_in
+from midset._collection.intake import rows as intake_rows
+from midset._collection.intake.door import take_in
+from midset._collection.pairs import checking as pairs_reading
+from midset._collection.pairs import columns as pairs_columns
+from midset._collection.pairs import grouping as pairs
+from midset._collection.pairs import sorting as pairs_sorting
 from midset._collection.parts import Batch
 from midset._collection.progress import followed_by
 from strategies import TOP

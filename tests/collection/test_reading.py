@@ -16,8 +16,9 @@ from hypothesis import strategies as st
 from format1 import in_format_1
 from many_sets import related, stored
 from midset import Collection, LimitError, MidSet
-from midset._collection import spool, writing
 from midset._collection.parts import Batch
+from midset._collection.writing import sections as writing
+from midset._collection.writing import spool
 
 
 def rows_of(offsets, values):

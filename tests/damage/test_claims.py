@@ -11,7 +11,7 @@ from fuzz.seeds import collection
 from midset import BitWriter, Collection, CorruptDataError, MidSequence, MidSet
 from midset._coder.bundle import Writing
 from midset._coder.record import encode_record
-from midset._collection import format2
+from midset._collection.reading import format2
 from midset._format.constants import LONGEST_SHORT, MAX_MEMBERS
 from midset._format.contexts import BASE, EXTRAS_ALONE, EXTRAS_TO_ALL, LOST, WHOLE, Table
 from readers import READERS, rows

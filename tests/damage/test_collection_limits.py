@@ -6,8 +6,8 @@ from fuzz.building import Pieces, built
 from fuzz.seeds import collection
 from midset import BitWriter, CorruptDataError, FiniteCode, LimitError, MidSet, write_set
 from midset._codec.fields import write_number
-from midset._coder.keys_tables import context_of
-from midset._collection.ordering_memory import MAX_LINKS
+from midset._coder.keys.tables import context_of
+from midset._collection.ordering.memory import MAX_LINKS
 from midset._format.constants import MAX_ORDERED, MAX_ORDERED_PER_BYTE
 from midset._format.keys import CONTEXTS, LATER, STRINGS
 

@@ -11,16 +11,16 @@ from bitarray import bitarray
 from midset import BitWriter
 from midset._coder.bundle import Writing, write_short_set
 from midset._coder.record import encode_record, merged
-from midset._collection.catalogue import (
+from midset._collection.keys.table import encode_keys
+from midset._collection.layout.catalogue import (
     FIRST_RULE,
     Catalogue,
     Counts,
     encode_catalogue,
     read_catalogue,
 )
-from midset._collection.envelope import ending, header, split_file
-from midset._collection.index import Index, encode_index
-from midset._collection.keys import encode_keys
+from midset._collection.layout.envelope import ending, header, split_file
+from midset._collection.layout.index import Index, encode_index
 from midset._engine.kernel.dispatch import crc32c
 from midset._format.constants import FARTHEST_BASE, REGION, bundle_sets
 from midset._format.contexts import CONTEXTS, Table

@@ -58,7 +58,7 @@ def check_file(way, data):
     # A graph or a matrix may ask for millions of empty sets, which is sound but slow.
     if _BANNER[:5].lower() in data.lower() and re.search(rb"\d{5}", data):
         return None
-    with patch("midset._collection.pairs._NODES_ALWAYS_ALLOWED", 1000):
+    with patch("midset._collection.pairs.grouping._NODES_ALWAYS_ALLOWED", 1000):
         status, out, err = run(f"compress --quiet {way}", stdin=data)
     if status:
         assert status in (1, 2)

@@ -9,10 +9,10 @@ from midset import BitReader, CorruptDataError
 from midset._codec.fields import read_frame, read_number
 from midset._coder.bundle import Reading, read_short_set
 from midset._coder.record import read_members
-from midset._collection.catalogue import read_catalogue
-from midset._collection.envelope import HEADER_SIZE
-from midset._collection.format1 import contents as format1
-from midset._collection.keys import open_keys
+from midset._collection.keys.table import open_keys
+from midset._collection.layout.catalogue import read_catalogue
+from midset._collection.layout.envelope import HEADER_SIZE
+from midset._collection.reading.format1 import contents as format1
 from midset._engine.kernel.dispatch import crc32c
 from midset._files.native import is_stored
 from midset._format.constants import FAMILY, REGION, bundle_sets

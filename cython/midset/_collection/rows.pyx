@@ -5,7 +5,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from midset._codec.views cimport View
-from midset._collection.sorting cimport renumber
+from midset._collection.reading.sorting cimport renumber
 from midset._engine.kernel.table cimport Array, array_from, item, set_item
 from midset._engine.memory cimport new_words
 

@@ -12,7 +12,7 @@ from midset._cli.console import CommandError, Console, UsageError, about
 from midset._cli.gathering import as_intake, every_set, gathered
 from midset._cli.outputs import Output, Spared
 from midset._cli.readers import ManySets
-from midset._collection.ordering import find_order
+from midset._collection.ordering.finding import find_order
 from midset._files.detect import STORED_SUFFIX, by_name, without_wrapper
 from midset._files.text import writing
 from midset._sets.set import MidSet

@@ -10,8 +10,8 @@ from midset._cli import inputs
 from midset._cli.console import CommandError, Console, about
 from midset._cli.duplicates import Duplicates
 from midset._cli.readers import ManySets, OneSet, Rows, reading
-from midset._collection import pairs
-from midset._collection.intake import take_in
+from midset._collection.intake.door import take_in
+from midset._collection.pairs import grouping
 from midset._collection.parts import Batch, Intake, Part
 from midset._files.chunks import Pairs
 from midset._files.detect import by_name
@@ -73,12 +73,12 @@ def _grouped(
     note = inputs.notes_on(names[0], console) if len(names) == 1 else console.note
     duplicates = Duplicates()
     if options.by is None:
-        group, chunks = pairs.numbered, rows.chunks
+        group, chunks = grouping.numbered, rows.chunks
     else:
-        group, chunks = pairs.keyed, of_one_type(rows.chunks, folder, note)
+        group, chunks = grouping.keyed, of_one_type(rows.chunks, folder, note)
     try:
         intake = group(duplicates.before_grouping(chunks), folder, threads=options.threads)
-    except pairs.SparseIdsError as error:
+    except grouping.SparseIdsError as error:
         advice = "pass --by 1 to keep a set for each source only, with the source as its key"
         raise ValueError(f"{error}; {advice}") from None
     intake = replace(intake, parts=duplicates.after_grouping(intake.parts))

@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from typing import BinaryIO, TextIO
 
 from midset._cli.console import CommandError
-from midset._collection.atomic import no_more_open_than, replacing
-from midset._collection.descriptors import descriptor_named, writer_on
+from midset._collection.disk.atomic import no_more_open_than, replacing
+from midset._collection.disk.descriptors import descriptor_named, writer_on
 from midset._files.detect import without_wrapper
 from midset._files.wrappers import wrapped
 

@@ -9,7 +9,7 @@ from midset._cli import inputs
 from midset._cli.console import Console
 from midset._cli.duplicates import Duplicates
 from midset._collection.collection import Collection
-from midset._collection.intake import take_in
+from midset._collection.intake.door import take_in
 from midset._collection.parts import Intake
 from midset._files import docs, matrices, npy, parquet
 from midset._files.chunks import Pairs

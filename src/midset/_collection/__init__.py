@@ -1,5 +1,5 @@
-"""Many sets in one file, with access to each.
+"""Many sets in one file, with access to each. `collection` has the class.
 
-`collection` is the public class. `envelope` and `catalogue` frame the file, `writing` fills it,
-`reading` reads it, and `atomic` puts it in place.
+Sets travel between the folders as `parts`. They come from `intake`, `pairs` or `merging`, go to a
+file through `writing`, and come back through `reading`.
 """

@@ -8,21 +8,21 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection import reading
-from midset._collection.catalogue import Ordering
-from midset._collection.contents import Contents
-from midset._collection.envelope import version_of
-from midset._collection.format1.contents import Format1
-from midset._collection.format2 import Format2
-from midset._collection.intake import take_in
-from midset._collection.keys import KeyTable
-from midset._collection.keys_mapping import ByKey
+from midset._collection.intake.door import take_in
+from midset._collection.keys.mapping import ByKey
+from midset._collection.keys.table import KeyTable
+from midset._collection.layout.catalogue import Ordering
+from midset._collection.layout.envelope import version_of
 from midset._collection.matrices import pattern_of
-from midset._collection.merging import common_universe, merged
+from midset._collection.merging.union import common_universe, merged
 from midset._collection.parts import BATCH, Intake, Part
-from midset._collection.storing import Target, folder_of, store
-from midset._collection.walker import Walker
+from midset._collection.reading import many
+from midset._collection.reading.contents import Contents
+from midset._collection.reading.format1.contents import Format1
+from midset._collection.reading.format2 import Format2
+from midset._collection.reading.walker import Walker
 from midset._collection.workers import as_threads
+from midset._collection.writing.storing import Target, folder_of, store
 from midset._sets.batches import as_indices
 from midset._sets.compression import Engine
 from midset._sets.operands import possible_members
@@ -200,13 +200,13 @@ class Collection(Sequence[MidSet]):
 
     def sizes(self) -> NDArray[np.int64]:
         """The number of members of each set."""
-        return reading.sizes(self._open)
+        return many.sizes(self._open)
 
     def intersection_sizes(self, values: Iterable[Any]) -> NDArray[np.int64]:
         """The number of members that each set shares with `values`."""
         if not isinstance(values, MidSet):
             values = MidSet._from_source(possible_members(values), None, None)
-        return reading.intersection_sizes(self._open, values)
+        return many.intersection_sizes(self._open, values)
 
     def to_csr(
         self,
@@ -222,7 +222,7 @@ class Collection(Sequence[MidSet]):
         """
         contents, limit, threads = self._open, as_max_count(max_count), as_threads(threads)
         positions = None if rows is None else as_indices(rows, contents.sets, "sets")
-        batch = reading.read(contents, positions, limit, is_compiled(engine), threads)
+        batch = many.read(contents, positions, limit, is_compiled(engine), threads)
         return batch.offsets, batch.values
 
     def to_scipy(
@@ -233,19 +233,19 @@ class Collection(Sequence[MidSet]):
 
     def verify(self) -> None:
         """Check and decode all of the file, in little memory. Damage raises `CorruptDataError`."""
-        reading.verify(self._open)
+        many.verify(self._open)
 
     # For merging, for reordering and for the command.
 
     def _parts(self, batch: int = BATCH) -> Iterator[Part]:
-        return reading.parts(self._open, batch)
+        return many.parts(self._open, batch)
 
     def _intake(self) -> Intake:
         keys = self._keys
         return Intake(self._parts(), None if keys is None else keys.all, self._columns)
 
     def _layouts(self) -> set[str]:
-        return reading.layouts(self._open)
+        return many.layouts(self._open)
 
     @property
     def _keys(self) -> KeyTable | None:

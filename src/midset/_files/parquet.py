@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from midset._collection.intake_rows import from_lists
+from midset._collection.intake.rows import from_lists
 from midset._collection.parts import Batch
 from midset._collection.progress import report
 from midset._files.chunks import Array, Chunks, Gatherer, Pairs

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.scratch import scratch_file
+from midset._collection.disk.scratch import scratch_file
 from midset._files.chunks import Pairs
 from midset._files.phrases import Note, shown
 

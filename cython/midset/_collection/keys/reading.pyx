@@ -1,0 +1,191 @@
+"""Reads blocks of string keys: the twin of that half of midset/_coder/keys/strings.py."""
+
+cimport cython
+from cpython.mem cimport PyMem_Free
+from cpython.unicode cimport PyUnicode_AsEncodedString, PyUnicode_DecodeUTF8
+from libc.stdint cimport uint16_t, uint32_t, uint64_t, uint8_t
+from libc.string cimport memcmp, memcpy
+
+from midset._codec.bits cimport Reader, peek, reader_of, take
+from midset._codec.finite cimport read_finite
+from midset._codec.streams cimport BitReader
+from midset._codec.views cimport View
+from midset._collection.keys.symbols cimport (
+    BLOCK, BYTES_PER_BIT, CONTEXTS, END, FIRST, LATER, SHARED, Context, Table, bound_tree, clue,
+    least_bits, read_symbol, serving, table_of, with_room, zeroed,
+)
+from midset._engine.fields cimport damaged
+
+from midset._format import keys as numbers
+
+assert (BLOCK, BYTES_PER_BIT, CONTEXTS) == (numbers.BLOCK, numbers.BYTES_PER_BIT, numbers.CONTEXTS)
+
+cdef bytes EVERY_BYTE = bytes(range(256))
+
+
+@cython.final
+cdef class Codebook:
+    """The tables, read from a stream. Table 0 serves the contexts that have none."""
+
+    def __cinit__(self, BitReader reader not None, list contexts not None):
+        cdef uint64_t start = reader.state.position, used = 0, m, size, t, i
+        self.count, self.symbols = len(contexts) + 1, bytearray()
+        self.slots = <uint32_t*>zeroed(CONTEXTS, sizeof(uint32_t))
+        self.tables = <Table*>zeroed(self.count, sizeof(Table))
+        self.seen = <uint16_t*>zeroed(256 * self.count, sizeof(uint16_t))
+        self.tables[0] = table_of(0, 256, EVERY_BYTE)
+        for t in range(1, self.count):
+            self.slots[<uint32_t>contexts[t - 1]] = t
+            m = numbers.SCALES[take(&reader.state, 3)]
+            size = read_finite(&reader.state, bound_tree()) + 1
+            self.tables[t] = table_of(m, size, NULL)
+            for i in range(used, used + size):
+                with_room(self.symbols, i + 1)[i] = take(&reader.state, 8)
+            used += size
+            reader.check_end(start)
+        for t in range(self.count - 1, 0, -1):  # only now have the symbols stopped moving
+            used -= self.tables[t].tree.bound + 1
+            self.tables[t].symbols = with_room(self.symbols, 0) + used
+
+    def __dealloc__(self):
+        PyMem_Free(self.slots)
+        PyMem_Free(self.tables)
+        PyMem_Free(self.seen)
+
+
+cdef inline uint8_t _read(Codebook book, Reader* reader, Context context) noexcept:
+    """Short codewords are remembered as they are met, so that opening costs nothing."""
+    cdef uint64_t t = serving(book.slots, context), start = reader.position
+    cdef uint16_t* seen = book.seen + 256 * t + (peek(reader) >> 56)
+    if seen[0]:
+        reader.position += (seen[0] >> 8) - 1
+        return seen[0] & 255
+    cdef uint8_t symbol = read_symbol(reader, &book.tables[t])
+    if reader.position - start <= 8:
+        seen[0] = 256 * (reader.position - start + 1) + symbol
+    return symbol
+
+
+cdef int _compare(const uint8_t* a, uint64_t a_size, const uint8_t* b, uint64_t b_size) noexcept:
+    cdef int order = memcmp(a, b, min(a_size, b_size))
+    return order if order else (a_size > b_size) - (a_size < b_size)
+
+
+@cython.final
+cdef class _Text:
+    """Decoded keys, each with its END. Key k starts at starts[k]."""
+
+    cdef bytearray buffer
+    cdef uint8_t* data
+    cdef uint64_t starts[BLOCK + 2]
+
+    def __cinit__(self):
+        self.buffer = bytearray(1024)
+
+    cdef inline uint64_t length(self, uint64_t k) noexcept:
+        return self.starts[k + 1] - self.starts[k] - 1
+
+    cdef inline int compare(self, uint64_t k, const uint8_t* key, uint64_t size) noexcept:
+        return _compare(self.data + self.starts[k], self.length(k), key, size)
+
+
+@cython.final
+cdef class Blocks:
+    """`count` keys in `data`. Block b lies from bit bounds[b] to bit bounds[b + 1]."""
+
+    cdef View view, directory
+    cdef Codebook book
+    cdef const uint64_t* bounds
+    cdef uint64_t count, blocks
+
+    def __cinit__(self, data, uint64_t count, Codebook book not None, bounds):
+        self.view, self.directory, self.count, self.book = View(data), View(bounds), count, book
+        self.bounds, self.blocks = <uint64_t*>self.directory.data, (count + BLOCK - 1) // BLOCK
+        assert self.directory.size // 8 > self.blocks
+
+    cdef uint64_t decode(self, _Text text, uint64_t b, uint64_t at, uint64_t count) except? 0:
+        """Make the first `count` keys of a block the text's from `at` on. Return their last bit."""
+        cdef Reader reader = reader_of(<const uint8_t*>self.view.data, self.view.size)
+        cdef uint64_t size = text.starts[at], shared = 0, old, before, k
+        cdef uint64_t limit = size + BYTES_PER_BIT * (self.bounds[b + 1] - self.bounds[b])
+        cdef Context context = Context(LATER, END, END)
+        cdef uint8_t* data
+        cdef uint8_t symbol, last = END
+        reader.position = self.bounds[b]
+        for k in range(at, at + count):
+            if k > at:
+                old, before = text.starts[k - 1], text.length(k - 1)
+                context, shared, symbol = Context(SHARED, clue(shared), clue(before)), 0, 255
+                while symbol == 255:
+                    symbol = _read(self.book, &reader, context)
+                    shared += symbol
+                    if shared > before:
+                        damaged("a key shares more than there is")
+                data = with_room(text.buffer, size + shared)
+                memcpy(data + size, data + old, shared)
+                size, last = size + shared, data[old + shared - 1] if shared else END
+                context = Context(FIRST, data[old + shared], last)
+            while True:
+                symbol = _read(self.book, &reader, context)
+                # With 1 added, END wraps round to below every byte.
+                if context.role == FIRST and <uint8_t>(symbol + 1) <= <uint8_t>(context.near + 1):
+                    damaged("the keys are out of order")
+                if size >= limit:
+                    damaged("the keys are too long for their block")
+                with_room(text.buffer, size + 1)[size] = symbol
+                size += 1
+                if symbol == END:
+                    break
+                context, last = Context(LATER, symbol, last), symbol
+            text.starts[k + 1] = size
+        text.data = with_room(text.buffer, 0)
+        return reader.position
+
+    cdef uint64_t decode_whole(self, _Text text, uint64_t b) except 0:
+        """Decode a block, check that it ends as it should, and return its number of keys."""
+        cdef uint64_t count = min(self.count - b * BLOCK, <uint64_t>BLOCK)
+        cdef uint64_t stop = self.decode(text, b, 0, count)
+        if max(stop, self.bounds[b] + least_bits(text.starts[count])) != self.bounds[b + 1]:
+            damaged("a block of keys does not end where the next begins")
+        if b + 1 < self.blocks:
+            self.decode(text, b + 1, count, 1)
+            if text.compare(count - 1, text.data + text.starts[count], text.length(count)) >= 0:
+                damaged("the keys are out of order")
+        return count
+
+    def find(self, key):
+        """The position of a key, or None."""
+        cdef bytes wanted = PyUnicode_AsEncodedString(key, "utf-8", "surrogatepass")
+        cdef _Text text = _Text()
+        cdef uint64_t low = 0, high = self.blocks, middle, k
+        if not high:
+            return None
+        while high - low > 1:
+            middle = (low + high) // 2
+            self.decode(text, middle, 0, 1)
+            if text.compare(0, wanted, len(wanted)) <= 0:
+                low = middle
+            else:
+                high = middle
+        for k in range(self.decode_whole(text, low)):
+            if text.length(k) == len(wanted) and text.compare(k, wanted, len(wanted)) == 0:
+                return low * BLOCK + k
+        return None
+
+    def between(self, uint64_t start, uint64_t stop):
+        """The keys at the positions from `start` up to `stop`."""
+        cdef _Text text = _Text()
+        cdef uint64_t first, count, k
+        cdef const char* key
+        keys, stop = [], min(stop, self.count)
+        while start < stop:
+            first = start - start % BLOCK
+            count = self.decode_whole(text, start // BLOCK)
+            for k in range(start - first, min(count, stop - first)):
+                key = <const char*>text.data + text.starts[k]
+                try:
+                    keys.append(PyUnicode_DecodeUTF8(key, text.length(k), "surrogatepass"))
+                except UnicodeDecodeError:
+                    damaged("a key is not UTF-8")
+            start = first + count
+        return keys

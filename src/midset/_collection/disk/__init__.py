@@ -1,0 +1,1 @@
+"""Files that are replaced whole and keep their privacy, and temporary ones."""

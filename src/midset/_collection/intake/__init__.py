@@ -1,0 +1,1 @@
+"""Turns whatever `Collection.write` was given into checked parts."""

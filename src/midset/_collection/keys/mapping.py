@@ -1,0 +1,67 @@
+"""The sets of a collection by their keys, as a read-only mapping."""
+
+from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
+from typing import Any
+
+from midset._collection.keys.table import KeyTable
+from midset._sets.set import MidSet
+
+
+class ByKey(Mapping[Any, MidSet]):
+    """The set of each key, in the order of the keys. A lookup reads one block of them."""
+
+    __slots__ = ("_keys", "_sets")
+
+    def __init__(self, keys: KeyTable, sets: Sequence[MidSet]) -> None:
+        self._keys, self._sets = keys, sets
+
+    def __getitem__(self, key: object) -> MidSet:
+        return self._sets[self.position(key)]
+
+    def __contains__(self, key: object) -> bool:
+        return self._keys.find(key) is not None
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._keys)
+
+    def __reversed__(self) -> Iterator[Any]:
+        return reversed(self._keys)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} sets by {self._keys.kind.__name__} key>"
+
+    def position(self, key: object) -> int:
+        """Where the key's set is in the collection, for the calls that go by position."""
+        position = self._keys.find(key)
+        if position is None:
+            raise KeyError(key)
+        return position
+
+    def values(self) -> ValuesView[MidSet]:
+        return _Values(self)
+
+    def items(self) -> ItemsView[Any, MidSet]:
+        return _Items(self)
+
+
+# The standard views would look each key up again.
+
+
+class _Values(ValuesView[MidSet]):
+    _mapping: ByKey
+
+    def __iter__(self) -> Iterator[MidSet]:
+        return iter(self._mapping._sets)
+
+    def __contains__(self, value: object) -> bool:
+        return any(each == value for each in self)
+
+
+class _Items(ItemsView[Any, MidSet]):
+    _mapping: ByKey
+
+    def __iter__(self) -> Iterator[tuple[Any, MidSet]]:
+        return zip(self._mapping, self._mapping._sets, strict=True)

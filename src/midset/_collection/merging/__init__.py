@@ -1,0 +1,1 @@
+"""The union of collections, by key or by position."""

@@ -1,0 +1,1 @@
+"""Better numbers for the ids, by recursive graph bisection."""

@@ -1,0 +1,123 @@
+"""Finds numbers for the ids under which a collection is smaller."""
+
+from collections.abc import Iterable
+from typing import Any, SupportsIndex
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midset._collection.intake.door import take_in
+from midset._collection.ordering.ids import distinct, narrowest, ranks
+from midset._collection.ordering.memory import Budget
+from midset._collection.ordering.threads import bisect
+from midset._collection.parts import Batch, Intake, Part
+from midset._collection.workers import as_threads
+from midset._engine.encoder.sources import Source
+from midset._sets.compression import decompress
+from midset._sets.options import encode
+from midset._sets.values import Unsigned, Values
+
+# Ids are dense, and the order lists the unused ones too, if all are below either of these.
+_DENSE_IDS = 1 << 22
+_DENSE_FOR_EACH_USED = 16
+
+
+def find_order(
+    sets: Any,
+    *,
+    offsets: Values | None = None,
+    by: Any = None,
+    graph: bool = False,
+    threads: SupportsIndex = 1,
+) -> Unsigned:
+    """An order in which ids that share sets are near each other: `order[new id]` is the old id.
+
+    `sets`, `offsets` and `by` are as for `Collection.write`, or `sets` is a collection. With
+    `graph`, each set holds the neighbours of the node that is its key, or else its position, and
+    the order is for renumbering sets and members alike.
+
+    The result is a permutation of a matrix's columns, or of all the ids from 0 to the largest,
+    with the unused ones last. Sparse ids are the exception: if the largest is at least 2**22, and
+    fewer than one in 16 are used, it lists only those. It does not depend on `threads`.
+    """
+    threads = as_threads(threads)
+    if hasattr(sets, "_intake") and offsets is None and by is None:
+        sets = sets._intake()
+    return _order(take_in(sets, offsets=offsets, by=by, threads=threads), graph, threads, False)
+
+
+def order_of(batch: Batch, graph: bool, threads: int) -> Unsigned:
+    """An order to store with the sets, so one with fewer and longer ascending stretches.
+
+    Unless it is a graph's, it lists only the ids that occur.
+    """
+    return _order(Intake([batch]), graph, threads, True)
+
+
+def _order(intake: Intake, graph: bool, threads: int, stored: bool) -> Unsigned:
+    with Budget() as budget:
+        sizes, pieces = _gathered(intake.parts, budget)
+        nodes = _nodes(intake, len(sizes)) if graph else np.empty(0, np.uint32)
+        owners = nodes[sizes > 0] if graph else nodes
+        sizes = sizes[sizes > 0]
+        ids = distinct([*pieces, owners])
+        budget.claim(ids=len(ids))
+        owner_ranks = ranks([owners], ids, 0) if graph else None
+        members = ranks(pieces, ids, len(owners))
+        del pieces  # only the ranks are needed now, and the work wants the room
+        order = ids[bisect(len(ids), sizes, members, owner_ranks, stored, threads)]
+        del members
+        if stored and not graph:
+            return order
+        return _with_unused(order, distinct([ids, nodes]), intake.columns or 0, budget)
+
+
+def _gathered(parts: Iterable[Part], budget: Budget) -> tuple[NDArray[np.uint32], list[Unsigned]]:
+    """The size of each set, and all their members, in arrays that may be cut anywhere."""
+    sizes: list[NDArray[np.uint32]] = [np.empty(0, np.uint32)]
+    pieces: list[Unsigned | Source] = []
+    for part in parts:
+        if isinstance(part, Batch):
+            budget.claim(members=len(part.values), sets=len(part))
+            sizes.append(np.diff(part.offsets).astype(np.uint32))
+            pieces.append(part.values)
+        else:
+            budget.claim(members=part.count, sets=1)
+            sizes.append(np.array([part.count], np.uint32))
+            pieces.append(part)
+    return np.concatenate(sizes), [_expanded(piece) for piece in pieces]
+
+
+def _expanded(piece: Unsigned | Source) -> Unsigned:
+    if isinstance(piece, Source):
+        return decompress(encode(piece, None, None, "flat"), max_count=piece.count)
+    return piece
+
+
+def _nodes(intake: Intake, count: int) -> Unsigned:
+    """The node whose neighbours each set holds."""
+    if intake.keys is None or not count:
+        return np.arange(count, dtype=np.uint32)
+    keys = intake.keys()
+    if isinstance(keys, list):
+        raise TypeError(f"the keys of a graph are its nodes, so ids, and {keys[0]!r} is a string")
+    if keys[0] < 0:
+        raise ValueError(f"the keys of a graph are its nodes, so ids, and {keys[0]} is negative")
+    return keys.astype(np.uint64)
+
+
+def _with_unused(order: Unsigned, known: Unsigned, columns: int, budget: Budget) -> Unsigned:
+    """Add the rest of the `known` ids, which ascend, and if they are dense, those between them."""
+    count = max(columns, int(known[-1]) + 1 if len(known) else 0)
+    dtype = narrowest(count - 1)
+    if count > max(columns, _DENSE_IDS, _DENSE_FOR_EACH_USED * len(known)):
+        rest = known[:0]
+        if len(known) > len(order):
+            rest = np.setdiff1d(known, order.astype(dtype), assume_unique=True)
+    else:
+        budget.claim(unused=count - len(order))
+        unused = np.ones(count, bool)
+        unused[order] = False
+        rest = np.arange(count, dtype=dtype)[unused]
+    whole: Unsigned = np.concatenate([order, rest], dtype=dtype)
+    return whole

@@ -1,0 +1,65 @@
+"""Shares a bisection among threads. The caller's own only waits, so it hears Ctrl-C at once."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midset._collection import progress
+from midset._collection.ordering.bisection import Bisection
+
+if TYPE_CHECKING:
+    from midset._collection.ordering.bisection import Group
+
+_FEWEST_LINKS = 1 << 15  # a group with fewer is not worth sharing out
+_TASKS = 32  # about so many for each thread, so that none is left with much at the end
+_PATIENCE = 0.1  # seconds: on Windows, a signal does not end a wait
+
+
+def bisect(
+    ids: int,
+    sizes: NDArray[np.uint32],
+    members: NDArray[np.uint32],
+    owners: NDArray[np.uint32] | None,
+    stored: bool,
+    threads: int,
+) -> NDArray[np.uint32]:
+    """A permutation of range(ids). The arguments are those of `Bisection` and its `whole`."""
+    order = np.empty(ids, np.uint32)
+    bisection = Bisection(order, members, stored)
+    if len(members) < _FEWEST_LINKS:
+        bisection.finish(bisection.whole(sizes, owners))
+        return order
+
+    from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+
+    pool = ThreadPoolExecutor(threads)
+    grain = max(_FEWEST_LINKS, len(members) // (_TASKS * threads))
+    total = _work(len(members), ids)
+    try:
+        running = {pool.submit(lambda: [bisection.whole(sizes, owners)]): total}
+        while running:
+            progress.report("ordering", total - sum(running.values()), total)
+            for task in wait(running, _PATIENCE, FIRST_COMPLETED).done:
+                del running[task]
+                for group in task.result():
+                    work = _work(group["links"], group["size"])
+                    running[pool.submit(_advance, bisection, group, grain)] = work
+        progress.report("ordering", total, total)
+    finally:
+        bisection.stop()
+        pool.shutdown(cancel_futures=True)
+    return order
+
+
+def _advance(bisection: Bisection, group: "Group", grain: int) -> "list[Group]":
+    """Split a large group, or finish a small one. Returns the groups that are left of it."""
+    if group["links"] >= grain:
+        return bisection.split(group)
+    bisection.finish(group)
+    return []
+
+
+def _work(links: int, ids: int) -> int:
+    """An estimate that is never more for two halves than for their group."""
+    return links * ids.bit_length()

@@ -1,0 +1,1 @@
+"""Makes sets of (key, id) pairs, in bounded memory."""

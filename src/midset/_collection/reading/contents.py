@@ -1,0 +1,110 @@
+"""What an open collection offers in any format. A subclass for each format finds the parts."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar, SupportsIndex
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midset._codec.fields import read_number
+from midset._codec.streams import BitReader
+from midset._coder.record import expand, read_members
+from midset._collection.keys.table import KeyTable
+from midset._collection.layout.catalogue import Ordering
+from midset._collection.reading.lazy import lazy
+from midset._collection.reading.payload import Body, Payload
+from midset._collection.reading.walker import Walker
+from midset._engine.encoder.inputs import ArraySource
+from midset._engine.fields import Framing
+from midset._engine.query.searchable import Searchable
+from midset._format.constants import MAX_MEMBERS
+from midset._format.errors import CorruptDataError
+from midset._format.frame import Frame
+from midset._sets.set import MidSet
+from midset._sets.values import Unsigned
+
+
+class Contents(ABC):
+    version: ClassVar[int]
+    data: memoryview  # the whole file
+    body: Body
+    frame: Frame  # this and the largest member are in the caller's own ids
+    largest: int  # in format 1, only a bound
+    framing: Framing  # of the records as they are stored
+    sets: int
+    members: int
+    columns: int | None = None
+    ordering: Ordering = "none"
+
+    @abstractmethod
+    def open_payload(self) -> Payload: ...
+
+    @abstractmethod
+    def landmarks(self) -> list[tuple[int, int]]:
+        """Numbers of sets, from 0 to the end, each with the count of the members before it."""
+
+    @abstractmethod
+    def sets_in_python(self) -> Iterator[NDArray[np.uint64]]:
+        """Every set by its number, in the caller's ids, as the Python coder reads it."""
+
+    @abstractmethod
+    def verify_rest(self, largest: int) -> None:
+        """Check what reading all the sets has not, given the largest member that it found."""
+
+    @lazy
+    def keys(self) -> KeyTable | None:
+        return None
+
+    @property
+    def numbers(self) -> NDArray[np.int64] | None:
+        """The number under which the set at each position is stored, if they differ."""
+        return None
+
+    @property
+    def is_ordered(self) -> bool:
+        return self.ordering in ("ids", "graph")
+
+    @property
+    def universe(self) -> int | None:
+        return self.frame.ceiling + 1 if self.frame.has_universe else None
+
+    @lazy
+    def payload(self) -> Payload:
+        return self.open_payload()
+
+    @lazy
+    def walker(self) -> Walker:
+        """The one that single reads share, so that a set's neighbours are quick to reach."""
+        return Walker(self.payload)
+
+    def empty(self, count: int) -> Unsigned:
+        return np.empty(count, np.uint64) if self.largest >> 32 else np.empty(count, np.uint32)
+
+    def set_at(self, walker: Walker, position: SupportsIndex) -> MidSet:
+        """It has bytes of its own, and so outlives the file."""
+        bits = None if self.is_ordered else walker.record_bits(position)
+        if bits is None:
+            source = ArraySource(walker.members(position, MAX_MEMBERS), 1)
+            return MidSet._from_source(source, self.universe, 1 << self.frame.shift)
+        start, stop = bits
+        skipped = start - start % 8
+        data = bytes(self.body.part(start // 8, -(-stop // 8)))
+        result = Searchable.__new__(MidSet)
+        result._open_record(data, start - skipped, stop - skipped, self.framing)
+        return result
+
+
+def read_record(reader: BitReader, stop: int, frame: Frame, most: int) -> NDArray[np.uint64]:
+    """With the Python coder, a record of at most `most` members that must end at bit `stop`."""
+    count = read_number(reader)
+    if count > most:
+        raise mismatch()
+    members = expand(read_members(reader, count, frame), 1)
+    if reader.position != stop:
+        raise CorruptDataError("damaged data: a set does not match the index")
+    return members
+
+
+def mismatch() -> CorruptDataError:
+    return CorruptDataError("damaged data: the sets do not match the catalogue")

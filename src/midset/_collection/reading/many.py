@@ -1,0 +1,206 @@
+"""Reads many sets at once. Each call but `parts` on a reordered graph decodes a bundle once."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midset._collection import progress
+from midset._collection.parts import BATCH, Batch, Part, gathered, joined, offsets_of
+from midset._collection.reading.contents import Contents, mismatch
+from midset._collection.reading.walker import Walker
+from midset._collection.workers import in_order
+from midset._engine.encoder.inputs import stored_source
+from midset._format.errors import check_count
+from midset._sets.set import MidSet
+from midset._sets.values import Unsigned
+
+Words = NDArray[np.int64]
+Landmark = tuple[int, int]  # the number of a set, and the members before it
+
+_FIRST_ROOM = 1 << 12
+
+
+def read(
+    contents: Contents, positions: Words | None, max_count: int, compiled: bool, threads: int
+) -> Batch:
+    """All the sets, or those at some positions, which are in range and not negative."""
+    if compiled and positions is not None:
+        return _read_rows(contents, positions, max_count, threads)
+    check_count(contents.members, max_count)
+    whole = read_all(contents, threads) if compiled else _read_all_in_python(contents)
+    return whole if positions is None else _gathered_within(whole, positions, max_count)
+
+
+def _gathered_within(batch: Batch, rows: Words, max_count: int) -> Batch:
+    check_count(int(np.diff(batch.offsets)[rows].sum()), max_count)
+    return gathered(batch, rows)
+
+
+def read_all(contents: Contents, threads: int) -> Batch:
+    whole = Batch(np.zeros(contents.sets + 1, np.int64), contents.empty(contents.members))
+    payload = contents.payload
+
+    def fill(stretch: tuple[Landmark, Landmark]) -> None:
+        (first, start), (after, stop) = stretch
+        Walker(payload).read(first, whole.offsets[first + 1 : after + 1], whole.values, start, stop)
+
+    landmarks = contents.landmarks()
+    some = [*landmarks[: -1 : len(landmarks) // (8 * threads) + 1], landmarks[-1]]
+    for _ in in_order(fill, pairwise(some), threads):
+        pass
+    _check_landmarks(whole, landmarks)
+    return whole if contents.numbers is None else gathered(whole, contents.numbers)
+
+
+def _check_landmarks(batch: Batch, landmarks: list[Landmark]) -> None:
+    """The batch starts at the first of them. Another call may rely on any that this one passed."""
+    numbers, members_before = np.subtract(landmarks, landmarks[0]).T
+    if (batch.offsets[numbers] != members_before).any():
+        raise mismatch()
+
+
+def _read_all_in_python(contents: Contents) -> Batch:
+    whole = Batch(np.zeros(contents.sets + 1, np.int64), contents.empty(contents.members))
+    done = 0
+    for number, members in enumerate(contents.sets_in_python(), 1):
+        if len(members) > contents.members - done or (members > contents.largest).any():
+            raise mismatch()
+        whole.values[done : done + len(members)] = members
+        whole.offsets[number] = done = done + len(members)
+    if done != contents.members:
+        raise mismatch()
+    return whole if contents.numbers is None else gathered(whole, contents.numbers)
+
+
+def _read_rows(contents: Contents, positions: Words, max_count: int, threads: int) -> Batch:
+    numbers = positions if contents.numbers is None else contents.numbers[positions]
+    wanted, rows = np.unique(numbers, return_inverse=True)
+    # Threads part at landmarks, which the writer puts between bundles.
+    cuts = wanted.searchsorted([number for number, _ in contents.landmarks()])
+    shares = cuts[cuts.searchsorted(np.arange(1, threads) * len(wanted) // threads)]
+    found = list(
+        in_order(lambda share: _pick(contents, share, max_count), np.split(wanted, shares), threads)
+    )
+    whole = joined(found)
+    check_count(len(whole.values), max_count)
+    return whole if np.array_equal(wanted, numbers) else _gathered_within(whole, rows, max_count)
+
+
+def _pick(contents: Contents, numbers: Words, max_count: int) -> Batch:
+    walker, offsets = Walker(contents.payload), np.zeros(len(numbers) + 1, np.int64)
+    values, done = contents.empty(min(_FIRST_ROOM, max_count)), 0
+    while (done := walker.pick(numbers, offsets, values, done)) < len(numbers):
+        needed = int(offsets.view(np.uint64)[done + 1])
+        if needed > contents.members:
+            raise mismatch()
+        check_count(needed, max_count)
+        values.resize(min(max(needed, 2 * len(values)), max_count), refcheck=False)
+    values.resize(offsets[-1], refcheck=False)
+    return Batch(offsets, values)
+
+
+def sizes(contents: Contents) -> Words:
+    found = np.empty(contents.sets, np.int64)
+    for start, stop in pairwise(contents.landmarks()):
+        found[start[0] : stop[0]] = _sizes_between(contents, start, stop)
+    return by_position(contents, found)
+
+
+def _sizes_between(contents: Contents, start: Landmark, stop: Landmark) -> Words:
+    found, members = np.empty(stop[0] - start[0], np.int64), stop[1] - start[1]
+    Walker(contents.payload).sizes(start[0], members, found)
+    if found.sum() != members:
+        raise mismatch()
+    return found
+
+
+def by_position(contents: Contents, by_number: Words) -> Words:
+    return by_number if contents.numbers is None else by_number[contents.numbers]
+
+
+def stored_parts(contents: Contents, batch: int = BATCH) -> Iterator[Batch | MidSet]:
+    """Every set by its number, in bounded memory: a huge one stays compressed."""
+    walker, landmarks = Walker(contents.payload), contents.landmarks()
+    for k, after in _cuts(np.minimum(np.diff(landmarks, axis=0), batch + 1).sum(axis=1), batch):
+        start, stop = landmarks[k], landmarks[after]
+        if stop[1] - start[1] <= batch:
+            part = _read_between(contents, walker, start[0], stop[0], stop[1] - start[1])
+            _check_landmarks(part, landmarks[k : after + 1])
+            yield part
+            continue
+        counts = _sizes_between(contents, start, stop)
+        for first, last in _cuts(counts, batch):
+            members = int(counts[first:last].sum())
+            if members > batch and not contents.is_ordered:  # else it must be expanded, to sort it
+                if (huge := contents.set_at(walker, start[0] + first))[-1] > contents.largest:
+                    raise mismatch()
+                yield huge
+            else:
+                yield _read_between(contents, walker, start[0] + first, start[0] + last, members)
+
+
+def _read_between(contents: Contents, walker: Walker, first: int, after: int, count: int) -> Batch:
+    batch = Batch(np.zeros(after - first + 1, np.int64), contents.empty(count))
+    walker.read(first, batch.offsets[1:], batch.values, 0, count)
+    return batch
+
+
+def _cuts(weights: Words, most: int) -> Iterator[tuple[int, int]]:
+    """Stretches that weigh at most `most`, or else hold a single item."""
+    ends, start = offsets_of(np.minimum(weights, most + 1)), 0
+    while start < len(weights):
+        stop = max(int(ends.searchsorted(ends[start] + most, "right")) - 1, start + 1)
+        yield start, stop
+        start = stop
+
+
+def parts(contents: Contents, batch: int) -> Iterator[Part]:
+    """Every set by its position, in bounded memory."""
+    if contents.numbers is not None:
+        for start, stop in _cuts(sizes(contents) + 1, batch):
+            yield _read_rows(contents, np.arange(start, stop), contents.members, 1)
+        return
+    for part in stored_parts(contents, batch):
+        yield part if isinstance(part, Batch) else stored_source(part, 0, len(part))
+
+
+def intersection_sizes(contents: Contents, query: MidSet) -> Words:
+    are_members = _tester(query.between(0, contents.largest + 1), contents.members)
+    found = [np.empty(0, np.int64)]
+    for part in stored_parts(contents):
+        if isinstance(part, Batch):
+            found.append(
+                np.diff(np.flatnonzero(are_members(part.values)).searchsorted(part.offsets))
+            )
+        else:
+            found.append(np.array([part.intersection_size(query)]))
+    return by_position(contents, np.concatenate(found))
+
+
+def _tester(query: MidSet, tests: int) -> Callable[[Unsigned], NDArray[np.bool_]]:
+    """A mask is by far the quickest, where it is small beside the work."""
+    end = query[-1] + 1 if query else 0
+    if end > min(64 * tests, 1 << 27):
+        return query.contains_many
+    mask = query.to_mask(end + 1)
+    return lambda values: mask[np.minimum(values, values.dtype.type(end))]
+
+
+def layouts(contents: Contents) -> set[str]:
+    """The ways in which the sets that have members are stored."""
+    return Walker(contents.payload).layouts()
+
+
+def verify(contents: Contents) -> None:
+    largest = done = 0
+    for part in stored_parts(contents):
+        if isinstance(part, Batch):
+            largest = max(largest, int(part.values.max(initial=0)))
+            done += len(part) + len(part.values)
+        else:
+            part._verify()
+            largest, done = max(largest, part[-1]), done + 1 + len(part)
+        progress.report("verifying", done, contents.sets + contents.members)
+    contents.verify_rest(largest)

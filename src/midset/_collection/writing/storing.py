@@ -1,0 +1,51 @@
+"""Takes a collection from its intake to its file: two passes, in bounded memory."""
+
+import os
+from contextlib import nullcontext
+from typing import BinaryIO
+
+import numpy as np
+
+from midset._collection.disk.atomic import replacing
+from midset._collection.disk.scratch import scratch_file
+from midset._collection.keys.table import encode_keys
+from midset._collection.parts import Intake
+from midset._collection.writing.reordering import write_smallest
+from midset._collection.writing.sections import Facts, write_file
+from midset._collection.writing.spool import Spool
+from midset._format.frame import Frame, frame_of
+
+Target = str | os.PathLike[str] | BinaryIO
+
+
+def folder_of(target: Target) -> str | None:
+    """The best place for temporary files, if there is one."""
+    if isinstance(target, str | os.PathLike):
+        return os.path.dirname(os.path.abspath(target))
+    return None
+
+
+def store(
+    target: Target, intake: Intake, universe: int | None, shift: int, reorder: bool, threads: int
+) -> None:
+    """The intake has been checked against the universe."""
+    folder = folder_of(target)
+    opened = replacing(target) if isinstance(target, str | os.PathLike) else nullcontext(target)
+    with opened as file, scratch_file(folder) as spooled:
+        spool = Spool(spooled, intake.parts)
+        facts = _facts(intake, spool, frame_of(1, spool.largest, universe, shift))
+        if reorder:
+            write_smallest(file, spool, facts, folder, threads)
+        else:
+            write_file(file, spool, facts, threads)
+
+
+def _facts(intake: Intake, spool: Spool, frame: Frame) -> Facts:
+    if intake.keys is None:
+        return Facts(frame, spool.largest, intake.columns)
+    keys, pivots = intake.keys(), None
+    if len(keys) != spool.sets:
+        raise ValueError(f"there are {len(keys):,} keys for {spool.sets:,} sets")
+    if isinstance(keys, np.ndarray) and len(keys) and keys[0] >= 0:
+        pivots = keys.view(np.uint64)
+    return Facts(frame, spool.largest, intake.columns, encode_keys(keys), pivots)
