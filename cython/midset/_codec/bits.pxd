@@ -9,6 +9,7 @@ from libc.stdint cimport uint64_t, uint8_t
 cdef extern from "_codec/words.h" nogil:
     uint64_t bit_length "midset_bit_length" (uint64_t x)
     uint64_t floor_lg "midset_floor_lg" (uint64_t x)
+    uint64_t leading_zeros "midset_leading_zeros" (uint64_t x)
     uint64_t load_word "midset_load_word" (const uint8_t* bytes)
     void store_word "midset_store_word" (uint8_t* bytes, uint64_t word)
 

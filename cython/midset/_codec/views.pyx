@@ -3,6 +3,8 @@
 cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 
+import numpy as np
+
 
 # Hidden from the cycle collector, which would drop the buffer without releasing it, and which
 # before Python 3.12.7 crashes on a memoryview that is still held. The price is that of NumPy's
@@ -17,3 +19,8 @@ cdef class View:
 
     def __dealloc__(self):
         PyBuffer_Release(&self.buffer)
+
+
+cdef View probe = View(np.zeros(1))
+if data_of(probe.owner) != probe.data:
+    raise ImportError("this NumPy lays out its arrays in a way that midset does not know")

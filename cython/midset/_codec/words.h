@@ -35,6 +35,15 @@ static inline uint64_t midset_floor_lg(uint64_t x) {
 #endif
 }
 
+/* 63 - floor(lg x), for x > 0. It is ready a step sooner than that. */
+static inline uint64_t midset_leading_zeros(uint64_t x) {
+#if defined(MIDSET_BUILTINS)
+    return (unsigned)__builtin_clzll(x);
+#else
+    return 64 - midset_bit_length(x);
+#endif
+}
+
 /* Eight bytes at any address, most significant first. */
 static inline uint64_t midset_load_word(const uint8_t *bytes) {
     uint64_t word = 0;

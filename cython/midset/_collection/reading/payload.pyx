@@ -23,7 +23,12 @@ from midset._engine.memory cimport new_words
 from midset._format import constants
 from midset._format.errors import CorruptDataError
 
-cdef uint64_t REGION = constants.REGION
+
+cdef enum:
+    REGION = 1 << 16
+    STRIDE = 64  # sets from one signpost to the next
+
+assert REGION == constants.REGION
 
 
 cdef int _check(const Regions* regions, uint64_t start, uint64_t stop) except -1 nogil:
@@ -74,15 +79,16 @@ cdef class Payload:
 
 
 cdef struct Index:
-    uint64_t entries
     const uint64_t* firsts  # each has one more item, for the end
     const uint64_t* starts
+    uint64_t* signposts  # the entry of every STRIDE-th set, so that a search starts near its end
 
 
 cdef int _find_entry(const void* held, uint64_t number, Extent* extent) except -1 nogil:
     cdef const Index* index = <const Index*>held
     cdef const uint64_t* firsts = index.firsts
-    cdef uint64_t low = 0, size = index.entries, half
+    cdef uint64_t low = index.signposts[number // STRIDE], half
+    cdef uint64_t size = index.signposts[number // STRIDE + 1] - low + 1
     while size > 1:
         half = size >> 1
         low += half if firsts[low + half] <= number else 0
@@ -97,6 +103,9 @@ cdef class Bundles(Payload):
 
     cdef Index index
 
+    def __dealloc__(self):
+        free(self.index.signposts)
+
     cdef const uint64_t* _hold(self, array) except? NULL:
         if array is None:
             return NULL
@@ -105,7 +114,12 @@ cdef class Bundles(Payload):
         return <const uint64_t*>view.data
 
     def set_index(self, firsts, starts):
-        self.index = Index(len(firsts) - 1, self._hold(firsts), self._hold(starts))
+        cdef uint64_t posts = self.layout.sets // STRIDE + 2, entry = 0, last = len(firsts) - 2, i
+        self.index = Index(self._hold(firsts), self._hold(starts), new_words(posts))
+        for i in range(posts):
+            while entry < last and self.index.firsts[entry + 1] <= i * STRIDE:
+                entry += 1
+            self.index.signposts[i] = entry
         self.layout.index, self.layout.find = &self.index, _find_entry
 
     def set_rules(self, Rules rules not None, bint has_pivots, Stored keys):

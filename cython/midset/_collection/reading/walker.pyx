@@ -1,10 +1,10 @@
 """Reads sets of a payload into arrays, one or many at a call."""
 
-from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.long cimport PyLong_AsLongLongAndOverflow
 from cpython.number cimport PyNumber_Index
 from libc.stdint cimport uint64_t
 
-from midset._codec.views cimport View
+from midset._codec.views cimport View, data_of
 from midset._collection.reading.payload cimport (
     Payload, Place, build, enter, leave, number_at, open_alone, parse, place_in, read_set, size_of,
     to_own_ids,
@@ -73,33 +73,31 @@ cdef class Walker:
 
     cdef uint64_t _number(self, object index) except -1:
         cdef long long sets = self.place.layout.sets
+        cdef int overflow = 0
         if isinstance(index, str):
             raise TypeError(f"sets go by position; for the set of a key, use by_key[{index!r}]")
-        position = PyNumber_Index(index)
-        if not -sets <= position < sets:
+        cdef long long position = PyLong_AsLongLongAndOverflow(PyNumber_Index(index), &overflow)
+        if overflow or not -sets <= position < sets:
             raise IndexError(f"index {index} is out of range for {sets} sets")
-        cdef long long signed_position = position
-        return number_at(self.place.layout, signed_position + sets * (signed_position < 0))
+        return number_at(self.place.layout, position + sets * (position < 0))
 
     def members(self, index, uint64_t max_count):
         """The set at a position, which may count from the end."""
         cdef uint64_t number = self._number(index), size = size_of(&self.place, number)
         cdef bint wide = self.place.layout.own_largest >> 32 != 0
-        cdef Py_buffer target
-        cdef Place apart = place_in(self.place.layout)
         if size > max_count:
             check_count(size, max_count)
         array = empty(size, DTYPES[wide])
-        PyObject_GetBuffer(array, &target, PyBUF_WRITABLE)
+        cdef Array out = Array(data_of(array), wide)
+        if size <= LONGEST_SHORT:
+            read_set(&self.place, number, out)
+            return array
+        cdef Place apart = place_in(self.place.layout)
         try:
-            if size <= LONGEST_SHORT:
-                read_set(&self.place, number, Array(target.buf, wide))
-            else:
-                with nogil:
-                    read_set(&apart, number, Array(target.buf, wide))
+            with nogil:
+                read_set(&apart, number, out)
         finally:
             leave(&apart)
-            PyBuffer_Release(&target)
         return array
 
     def record_bits(self, index):

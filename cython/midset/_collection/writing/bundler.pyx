@@ -175,7 +175,13 @@ cdef class Bundler:
         cdef Writer before = self.out.writer
         if self.open_sets == 0:
             self._open_entry(number, False)
-        cdef uint64_t back = self._write_best(number, pivot), end = self.out.writer.position
+        cdef uint64_t back = self._write_best(number, pivot)
+        if back == 0 and self._may_close(before.position):
+            self.out.writer, self.open_sets, own = before, 0, self.spans
+            self._take(number)
+            self._open_entry(number, False)
+            write_short_set(&self.out, own, 0, 0, pivot)
+        cdef uint64_t end = self.out.writer.position
         cdef bint closes = (
             self.open_sets + 1 == self.most_sets
             or end - self.index[2 * self.entries - 1] >= self.most_bits
@@ -191,6 +197,16 @@ cdef class Bundler:
             self.out.tally = NULL
         self.open_sets = 0 if closes else self.open_sets + 1
         return 0
+
+    cdef bint _may_close(self, uint64_t position) noexcept nogil:
+        """Whether the open bundle is worth ending before a set that needs no base.
+
+        A cut there costs little but an entry of the index, and the sets after it are reached sooner.
+        """
+        return (
+            self.open_sets and 8 * self.open_sets >= 3 * self.most_sets
+            and 8 * (position - self.index[2 * self.entries - 1]) >= self.most_bits
+        )
 
     cdef bint _suits_a_record(self, Span own, uint64_t bits) noexcept nogil:
         """Whether it has many runs or many members, or the table suits it worse than none."""

@@ -22,6 +22,7 @@ cdef struct Entry:
     uint32_t lost
     uint32_t extras
     uint32_t size
+    uint32_t onward  # while a chain of bases is built, how far on its next set is
 
 
 cdef struct Bundle:
@@ -30,5 +31,5 @@ cdef struct Bundle:
     const uint64_t* pivots  # one for each set, or NULL
     Entry* entries
     uint64_t parsed
-    uint64_t* fields  # where those of the next set to be parsed go; the word before is borrowed
+    uint64_t* fields  # where those of the next set to be parsed go
     uint64_t* members  # where those of the next to be built go

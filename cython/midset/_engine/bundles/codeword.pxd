@@ -3,17 +3,17 @@
 # The rule changes from one codeword to the next, so the quick forms ask about it as little as they
 # can: the log and power scales both write a class and then a place in it, and share one path.
 
-from libc.stdint cimport uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from midset._codec.bits cimport (
-    WORD_BITS, Reader, Writer, bit_length, floor_lg, low_mask, peek, put_short,
+    WORD_BITS, Reader, Writer, bit_length, floor_lg, leading_zeros, low_mask, peek, put_short,
 )
 from midset._codec.codes cimport read_balanced, write_balanced
 from midset._codec.finite cimport Code, Tree, read_finite, tree_of, write_finite
-from midset._engine.bundles.table cimport TOO_LONG
+from midset._engine.bundles.table cimport Class, Step
 from midset._engine.kernel.codeword cimport make_place, read_place
 from midset._engine.rules cimport (
-    CENTRE, EDGES, HIGH, LINEAR_SCALES, SCALES, Midpoint, Rule, expected, fold, read_offset, unfold,
+    CENTRE, EDGES, LINEAR_SCALES, SCALES, Midpoint, Rule, expected, fold, read_offset, unfold,
     write_offset,
 )
 
@@ -62,28 +62,30 @@ cdef inline void write_any(
 
 
 cdef inline uint64_t _read_in_class(
-    const uint16_t* classes, uint64_t rule, uint64_t window, uint64_t bound, uint64_t* length
+    const Class* classes, uint64_t rule, uint64_t window, uint64_t bound, uint64_t* length
 ) noexcept nogil:
-    """A place on a log or a power scale. If the shortcut fails, the length is past a word."""
-    cdef uint64_t count = bound + 1, is_power = 0 - (rule >> 2 & 1)
-    cdef uint64_t found = classes[(floor_lg(count) << 10 | (rule & 3) << 8) + (window >> 56)]
-    cdef uint64_t number = found >> 4, used = found & 15
-    cdef uint64_t low = (<uint64_t>1 << number) - 1, high = count >> number
-    cdef uint64_t start = low & is_power | high >> 1 & ~is_power
-    cdef uint64_t last = min(low, bound - low) & is_power | (high - 1) >> 1 & ~is_power
-    cdef uint64_t width = bit_length(last), shorter = (<uint64_t>1 << width) - 1 - last
-    cdef uint64_t head = window << used >> 1 >> (63 - width)
-    cdef uint64_t is_short = head >> 1 < shorter
-    length[0] = used + width - is_short + 64 * (used == TOO_LONG)
-    return start + (head >> is_short) - (shorter & (is_short - 1))
+    """A place on a log or a power scale. If the shortcut fails, the length is past a word.
+
+    The classes of a power scale are those of a log scale whose count is all ones, cut short.
+    """
+    cdef uint64_t count = bound + 1, top = floor_lg(count)
+    cdef const Class* found = classes + (top << 11 | (rule & 7) << 8) + (window >> 56)
+    cdef uint64_t stop = (count | (0 - (rule >> 2 & 1)) >> (63 - top)) >> found.halvings
+    cdef uint64_t start = stop >> 1, last = min(stop - 1, bound) - start
+    cdef uint64_t spare = leading_zeros(last | 1), shorter = (~<uint64_t>0 >> spare) - last
+    cdef uint64_t head = window << (found.length & 63) >> spare
+    length[0] = found.length + 64 - spare - (head >> 1 < shorter)
+    return start + max(<int64_t>(head >> 1), <int64_t>(head - shorter))
+
+
+cdef inline uint64_t _centre(uint64_t bound, const Step* step) noexcept nogil:
+    return centre_of(bound, floor_lg(step.at - step.left), step.right - step.at)
 
 
 cdef inline uint64_t read_quickly(
-    Reader* reader, const uint16_t* classes, uint64_t rule, uint64_t bound, uint64_t level,
-    uint64_t right,
+    Reader* reader, const Class* classes, uint64_t rule, uint64_t bound, const Step* step
 ) noexcept nogil:
-    """An offset whose neighbours are 2**level steps to its left, and `right` to its right."""
-    cdef uint64_t place = 0, length = WORD_BITS + 1, kind = rule >> 4, flip
+    cdef uint64_t place = 0, length = WORD_BITS + 1, from_top
     cdef Reader apart
     if bound >> WORD_BITS:
         pass
@@ -93,11 +95,13 @@ cdef inline uint64_t read_quickly(
         place = read_place(rule & 7, peek(reader), bound, &length)
     if length > WORD_BITS:
         apart = reader[0]  # so that the caller's reader can stay in registers
-        place = read_any(&apart, rule, Midpoint(bound, centre_of(bound, level, right)))
+        place = read_any(&apart, rule, Midpoint(bound, _centre(bound, step)))
         reader.position = apart.position
         return place
     reader.position += length
-    if kind == CENTRE:
-        return unfold(CENTRE, Midpoint(bound, centre_of(bound, level, right)), place)
-    flip = 0 - (place & (kind == EDGES) | (kind == HIGH))
-    return (place >> (kind == EDGES) ^ flip) + (flip & (bound + 1))
+    if rule >> 4 == CENTRE:
+        return unfold(CENTRE, Midpoint(bound, _centre(bound, step)), place)
+    # Only the folds with odd numbers count from the top: HIGH always, and EDGES by turns.
+    from_top = rule >> 4 & (place | rule >> 5) & 1
+    place >>= rule >> 4 == EDGES
+    return bound - place if from_top else place

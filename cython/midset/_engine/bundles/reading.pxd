@@ -3,75 +3,79 @@
 from libc.stdint cimport int64_t, uint64_t, uint8_t
 from libc.string cimport memcpy
 
-from midset._codec.bits cimport Reader, floor_lg, overran, peek
+from midset._codec.bits cimport Reader, leading_zeros, overran, peek
 from midset._engine.bundles.bundle cimport SPARE, Bundle, Entry
 from midset._engine.bundles.codeword cimport read_quickly
 from midset._engine.bundles.table cimport (
-    BASE, BELOW, DROPPED, EXTRAS_ALONE, FARTHEST_BASE, KEPT, LEFT, LONGEST_SHORT, LOST, RIGHT,
-    SMALL, TOO_LONG, WHOLE, Table, count_context,
+    BASE, BELOW, DROPPED, EXTRAS_ALONE, FARTHEST_BASE, KEPT, LEFT, LISTED, LONGEST_SHORT, LOST,
+    RIGHT, SMALL, TOO_LONG, WHOLE, Step, Table, count_context, list_steps,
 )
 
 
 cdef inline uint64_t _count(
-    Reader* reader, const Table* table, uint64_t row, uint64_t bound
+    Reader* reader, uint64_t* window, const Table* table, uint64_t row, uint64_t bound
 ) noexcept nogil:
+    """`window` has the next bits. A set's counts take too few to need another look at memory."""
     cdef uint64_t found = TOO_LONG
     cdef Reader apart
     if row >= EXTRAS_ALONE:
-        found = table.extras[row - EXTRAS_ALONE][peek(reader) >> 56]
+        found = table.extras[row - EXTRAS_ALONE][window[0] >> 56]
     elif bound < SMALL:
-        found = table.small[row][bound][peek(reader) >> 56]
+        found = table.small[row][bound][window[0] >> 56]
     if found != TOO_LONG:
         reader.position += found & 15
+        window[0] <<= found & 15
         return found >> 4
     apart = reader[0]
-    found = read_quickly(&apart, table.classes, table.rules[count_context(row, bound)], bound, 0, 1)
+    cdef Step halfway = Step(1, 0, 2, 0)
+    cdef uint64_t rule = table.rules[count_context(row, bound)]
+    found = read_quickly(&apart, table.classes, rule, bound, &halfway)
     reader.position = apart.position
+    window[0] = peek(reader)
     return found
 
 
 cdef inline uint64_t _midpoints(
-    Reader reader, const Table* table, uint64_t role, uint64_t* end, uint64_t count, int64_t sign
+    const Bundle* bundle, uint64_t position, uint64_t role, uint64_t* out, uint64_t count,
+    uint64_t before, uint64_t after,
 ) noexcept nogil:
-    """Fill end[sign * i] for i from 1 to `count`, and return the bit that follows.
-
-    These are the members themselves, which rise with i if `sign` is 1 and fall if it is -1. Each
-    step between two of them takes one from the bound, as a rank does from a height.
-    """
-    cdef uint64_t steps = count + 1, level = floor_lg(count), reach = <uint64_t>1 << level
-    cdef uint64_t i = reach, near, bound, right, row, rule, offset, over
+    """Read a subset that is not empty from bit `position`, and return the bit that follows."""
+    cdef Reader reader = Reader(bundle.reader.data, bundle.reader.size, position, 0)
+    cdef const Table* table = bundle.table
     cdef const uint8_t* rules = table.midpoints[role][0]
+    cdef uint64_t heights[LONGEST_SHORT + 2]
+    cdef uint64_t height, bound, rule
     # One loop serves all the levels: those of a short set are too short for a loop each.
-    while reach:
-        right = min(reach, steps - i)
-        near = end[sign * <int64_t>(i - reach)]
-        bound = sign * (end[sign * <int64_t>(i + right)] - near) - reach - right
-        offset = 0
+    cdef Step unlisted[LONGEST_SHORT]
+    cdef const Step* step = unlisted
+    if count < LISTED:
+        step = table.steps + count * (count - 1) // 2
+    else:
+        list_steps(unlisted, count)
+    cdef const Step* stop = step + count
+    heights[0], heights[count + 1] = 0, after - before - 1 - count
+    while step != stop:
+        height = heights[step.left]
+        bound = heights[step.right] - height
         if bound:
-            row = 4 * level + 2 * (i == reach) + (i + right == steps)
-            rule = rules[64 * row + floor_lg(bound)]
-            offset = read_quickly(&reader, table.classes, rule, bound, level, right)
-        end[sign * <int64_t>i] = near + sign * (reach + offset)
-        i += 2 * reach
-        over = i >= steps
-        level, reach = level - over, reach >> over
-        i = reach if over else i
+            rule = rules[step.row + leading_zeros(bound)]
+            height += read_quickly(&reader, table.classes, rule, bound, step)
+        heights[step.at] = height
+        if role == LEFT:
+            out[count - step.at] = after - step.at - height
+        else:
+            out[step.at - 1] = before + step.at + height
+        step += 1
     return reader.position
 
 
 cdef inline uint64_t* _subset(
-    Reader* reader, const Table* table, uint64_t role, uint64_t* out, uint64_t count,
+    const Bundle* bundle, Reader* reader, uint64_t role, uint64_t* out, uint64_t count,
     uint64_t before, uint64_t after,
 ) noexcept nogil:
     """Read `count` members that lie between `before` and `after`, which may have wrapped."""
-    cdef uint64_t borrowed = (out - 1)[0]
     if count:
-        (out - 1)[0], out[count] = before, after
-        if role == LEFT:
-            reader.position = _midpoints(reader[0], table, role, out + count, count, -1)
-        else:
-            reader.position = _midpoints(reader[0], table, role, out - 1, count, 1)
-        (out - 1)[0] = borrowed
+        reader.position = _midpoints(bundle, reader.position, role, out, count, before, after)
     return out + count
 
 
@@ -80,30 +84,33 @@ cdef inline bint parse_sets(Bundle* bundle, uint64_t stop) noexcept nogil:
     cdef const Table* table = bundle.table
     cdef Reader reader = bundle.reader
     cdef uint64_t* fields = bundle.fields
-    cdef uint64_t i, back, lost, kept, size, row, role, count, pivot, fewest, below
+    cdef uint64_t i, window, back, lost, kept, size, row, role, count, pivot, fewest, below
     for i in range(bundle.parsed, stop):
         bundle.entries[i].fields, bundle.entries[i].members = fields, NULL
-        back = _count(&reader, table, BASE, min(i, <uint64_t>FARTHEST_BASE))
+        window = peek(&reader)
+        back = _count(&reader, &window, table, BASE, min(i, <uint64_t>FARTHEST_BASE))
         lost, kept, row = 0, 0, EXTRAS_ALONE
         if back:
             size = bundle.entries[i - back].size
             if size == 0:
                 return False
-            lost = _count(&reader, table, LOST, size - 1)
+            lost = _count(&reader, &window, table, LOST, size - 1)
             kept, row = size - lost, EXTRAS_ALONE + 1 + (lost == 0)
-            role = DROPPED if lost <= kept else KEPT
-            fields = _subset(&reader, table, role, fields, min(lost, kept), -1, size)
+            if lost:
+                role = DROPPED if lost <= kept else KEPT
+                fields = _subset(bundle, &reader, role, fields, min(lost, kept), -1, size)
+                window = peek(&reader)
 
-        count = _count(&reader, table, row, table.most_extras)
+        count = _count(&reader, &window, table, row, table.most_extras)
         if bundle.pivots == NULL:
-            fields = _subset(&reader, table, WHOLE, fields, count, -1, table.largest + 1)
+            fields = _subset(bundle, &reader, WHOLE, fields, count, -1, table.largest + 1)
         elif count:
             pivot = min(bundle.pivots[i], table.largest)
             fewest = count - 1 - min(count - 1, table.largest - pivot)
-            below = fewest + _count(&reader, table, BELOW, min(count, pivot) - fewest)
-            fields = _subset(&reader, table, LEFT, fields, below, -1, pivot)
+            below = fewest + _count(&reader, &window, table, BELOW, min(count, pivot) - fewest)
+            fields = _subset(bundle, &reader, LEFT, fields, below, -1, pivot)
             fields = _subset(
-                &reader, table, RIGHT, fields, count - below, pivot - 1, table.largest + 1
+                bundle, &reader, RIGHT, fields, count - below, pivot - 1, table.largest + 1
             )
 
         if kept + count > LONGEST_SHORT or overran(&reader):
@@ -167,10 +174,17 @@ cdef inline bint build_sets(Bundle* bundle, uint64_t start, uint64_t stop) noexc
     cdef Entry* entry
     cdef uint64_t i
     for i in range(start, stop):
-        while bundle.entries[i].members == NULL:
-            entry = bundle.entries + i
-            while entry.back and (entry - entry.back).members == NULL:
-                entry -= entry.back
+        entry = bundle.entries + i
+        if entry.members:
+            continue
+        entry.onward = 0
+        while entry.back and (entry - entry.back).members == NULL:
+            (entry - entry.back).onward = entry.back
+            entry -= entry.back
+        while True:
             if not _build(bundle, entry):
                 return False
+            if entry.onward == 0:
+                break
+            entry += entry.onward
     return True

@@ -2,12 +2,13 @@
 
 from libc.stdint cimport uint16_t, uint64_t, uint8_t
 
-from midset._codec.bits cimport Reader, reader_of
+from midset._codec.bits cimport WORD_BITS, Reader, bit_length, reader_of
 from midset._codec.finite cimport read_finite
 from midset._engine.bundles.codeword cimport class_tree, read_any
 from midset._engine.bundles.table cimport (
-    BUNDLE_RULES, COLUMNS, CONTEXTS, COUNTS, DEEPEST, EXTRAS_ALONE, FARTHEST_BASE, LONGEST_SHORT,
-    ROLES, SMALL, TOO_LONG, count_context, midpoint_context, unpacked,
+    BUNDLE_RULES, COLUMNS, CONTEXTS, COUNTS, DEEPEST, EXTRAS_ALONE, FARTHEST_BASE, LISTED,
+    LONGEST_SHORT, ROLES, SMALL, TOO_LONG, Class, Step, count_context, list_steps, midpoint_context,
+    unpacked,
 )
 from midset._engine.rules cimport Midpoint
 
@@ -17,8 +18,13 @@ assert (CONTEXTS, COLUMNS, COUNTS) == (contexts.CONTEXTS, contexts.COLUMNS, cont
 assert (LONGEST_SHORT, FARTHEST_BASE) == (constants.LONGEST_SHORT, constants.FARTHEST_BASE)
 assert BUNDLE_RULES == models.BUNDLE_RULES
 
-cdef uint16_t classes[57][4][256]
-cdef bint has_classes = False
+cdef Class classes[WORD_BITS + 1][8][256]
+cdef uint64_t tops = 0  # how many of those have been filled in
+cdef Step steps[LISTED * LISTED >> 1]
+cdef uint64_t listed
+
+for listed in range(1, LISTED):
+    list_steps(steps + listed * (listed - 1) // 2, listed)
 
 
 cdef void _fill(uint16_t* shortcut, bint is_class, uint8_t rule, uint64_t bound) noexcept:
@@ -38,13 +44,19 @@ cdef void _fill(uint16_t* shortcut, bint is_class, uint8_t rule, uint64_t bound)
         first = stop
 
 
-cdef const uint16_t* _classes() noexcept:
-    global has_classes
-    cdef uint64_t top, shift
-    for top in range(0 if has_classes else 57):
+cdef const Class* _classes(uint64_t largest) noexcept:
+    """Fill them in for every bound up to `largest`, and for those of counts and ranks."""
+    global tops
+    cdef uint16_t found[256]
+    cdef uint64_t shift, byte, length
+    while tops <= min(bit_length(largest | LONGEST_SHORT), <uint64_t>WORD_BITS):
         for shift in range(4):
-            _fill(classes[top][shift], True, shift, top)
-    has_classes = True
+            _fill(found, True, shift, tops)
+            for byte in range(256):
+                length = 64 if found[byte] == TOO_LONG else found[byte] & 15
+                classes[tops][shift][byte] = Class(found[byte] >> 4, length)
+                classes[tops][4 + shift][byte] = Class(tops - (found[byte] >> 4), length)
+        tops += 1
     return classes[0][0]
 
 
@@ -62,13 +74,13 @@ cdef class Rules:
             table.rules[context] = unpacked(numbers[context])
         if not shortcuts:
             return
-        table.classes = _classes()
+        table.classes, table.steps = _classes(table.largest), steps
         for role in range(ROLES):
             for row in range(4 * DEEPEST):
                 for width in range(64):
                     bound = <uint64_t>1 << width
                     context = midpoint_context(role, row >> 2, row >> 1 & 1, row & 1, bound)
-                    table.midpoints[role][row][width] = table.rules[context]
+                    table.midpoints[role][row][63 - width] = table.rules[context]
         for row in range(EXTRAS_ALONE):
             for bound in range(SMALL):
                 _fill(table.small[row][bound], False, table.rules[count_context(row, bound)], bound)
