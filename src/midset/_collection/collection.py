@@ -20,7 +20,7 @@ from midset._collection.reading import many
 from midset._collection.reading.contents import Contents
 from midset._collection.reading.format1.contents import Format1
 from midset._collection.reading.format2 import Format2
-from midset._collection.reading.walker import Walker
+from midset._collection.reading.walker import Rows, Walker
 from midset._collection.workers import as_threads
 from midset._collection.writing.storing import Target, folder_of, store
 from midset._sets.batches import as_indices
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 Path = str | os.PathLike[str]
 
 
-class Collection(Sequence[MidSet]):
+class Collection(Rows, Sequence[MidSet]):
     """Many sets in one file, each within reach. Get one from `open` or `from_bytes`."""
 
     _contents: Contents | None
@@ -108,7 +108,7 @@ class Collection(Sequence[MidSet]):
     @classmethod
     def from_bytes(cls, buffer: "ReadableBuffer") -> "Collection":
         """Open a collection where it lies. The buffer must not change while it is in use."""
-        self = object.__new__(cls)
+        self = Rows.__new__(cls)
         data = memoryview(buffer).cast("B")
         self._contents = (Format1 if version_of(data) == 1 else Format2)(data)
         return self
@@ -131,13 +131,13 @@ class Collection(Sequence[MidSet]):
         return self
 
     def __copy__(self) -> "Collection":
-        other = object.__new__(type(self))
+        other = Rows.__new__(type(self))
         other.__dict__.update(self.__dict__)
         return other
 
     def close(self) -> None:
         """Let go of the file. Sets that were taken from it go on working."""
-        self._contents = self._origin = None
+        self._contents = self._origin = self._walker = None
 
     def __enter__(self) -> "Collection":
         return self
@@ -190,13 +190,6 @@ class Collection(Sequence[MidSet]):
         if self._contents is None:
             return "<Collection, closed>"
         return f"<Collection of {len(self):,} sets, {self._open.members:,} members>"
-
-    def members(
-        self, index: SupportsIndex, max_count: SupportsIndex = DEFAULT_MAX_COUNT
-    ) -> Unsigned:
-        """The set at a position as an array, which is quicker than making a `MidSet` of it."""
-        limit = DEFAULT_MAX_COUNT if max_count is DEFAULT_MAX_COUNT else as_max_count(max_count)
-        return (self._contents or self._open).walker.members(index, limit)
 
     def sizes(self) -> NDArray[np.int64]:
         """The number of members of each set."""

@@ -1,5 +1,6 @@
 """Reads sets of a payload into arrays, one or many at a call."""
 
+cimport cython
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from cpython.number cimport PyNumber_Index
 from libc.stdint cimport uint64_t
@@ -19,8 +20,9 @@ from midset._engine.kernel.table cimport Array, array_from
 import numpy as np
 
 from midset._format.errors import check_count
+from midset._sets.values import DEFAULT_MAX_COUNT, as_max_count
 
-cdef object empty = np.empty
+cdef object empty = np.empty, DEFAULT = DEFAULT_MAX_COUNT
 cdef tuple DTYPES = (np.dtype(np.uint32), np.dtype(np.uint64))
 
 
@@ -55,6 +57,7 @@ cdef uint64_t _read_extent(
     return sets
 
 
+@cython.final
 cdef class Walker:
     """A place in a payload, from which the next sets of the same bundle are quick to reach.
 
@@ -81,7 +84,7 @@ cdef class Walker:
             raise IndexError(f"index {index} is out of range for {sets} sets")
         return number_at(self.place.layout, position + sets * (position < 0))
 
-    def members(self, index, uint64_t max_count):
+    cpdef object members(self, index, uint64_t max_count):
         """The set at a position, which may count from the end."""
         cdef uint64_t number = self._number(index), size = size_of(&self.place, number)
         cdef bint wide = self.place.layout.own_largest >> 32 != 0
@@ -169,3 +172,16 @@ cdef class Walker:
                 read_set(&self.place, number, array_from(out, noted[i]))
                 i += 1
         return i
+
+
+cdef class Rows:
+    """The compiled base of Collection: one set as an array, with no Python frame between."""
+
+    cdef public Walker _walker  # that of the open contents, once it has been needed
+
+    def members(self, index, max_count=DEFAULT_MAX_COUNT):
+        """The set at a position as an array, which is quicker than making a `MidSet` of it."""
+        cdef Walker walker = self._walker
+        if walker is None:
+            walker = self._walker = self._open.walker
+        return walker.members(index, max_count if max_count is DEFAULT else as_max_count(max_count))

@@ -26,6 +26,7 @@ cdef enum:
     # before one is worth planning, and must then save more than the entry.
     COSTLY_BITS = 160
     ENTRY_BITS = 24
+    DEAREST_CUT = 192  # the bits that a full bundle would give to end
     MANY_MEMBERS = 128  # enough to pay for a model of their own
 
 
@@ -147,8 +148,10 @@ cdef class Bundler:
         own[0] = Span(members, size)
         return 0
 
-    cdef uint64_t _write_best(self, uint64_t number, const uint64_t* pivot) noexcept nogil:
-        """Write the set that was taken under the best of three bases, and return that base."""
+    cdef uint64_t _write_best(
+        self, uint64_t number, const uint64_t* pivot, uint64_t* saved
+    ) noexcept nogil:
+        """Write the set under the best of three bases. Return it, and note the bits it `saved`."""
         cdef const Span* own = self.spans + self.open_sets
         cdef Writer before = self.out.writer
         cdef uint64_t backs[3]
@@ -160,8 +163,11 @@ cdef class Bundler:
             if k == 0 or backs[2 - k]:
                 self.out.writer = before
                 write_short_set(&self.out, own, self.open_sets, backs[2 - k], pivot)
+                if k == 0:
+                    saved[0] = self.out.writer.position
                 if self.out.writer.position <= shortest:
                     best, shortest = backs[2 - k], self.out.writer.position
+        saved[0] -= shortest
         if best != backs[0]:
             self.out.writer = before
             write_short_set(&self.out, own, self.open_sets, best, pivot)
@@ -175,9 +181,9 @@ cdef class Bundler:
         cdef Writer before = self.out.writer
         if self.open_sets == 0:
             self._open_entry(number, False)
-        cdef uint64_t back = self._write_best(number, pivot)
-        if back == 0 and self._may_close(before.position):
-            self.out.writer, self.open_sets, own = before, 0, self.spans
+        cdef uint64_t saved = 0, back = self._write_best(number, pivot, &saved)
+        if self._is_worth_a_cut(before.position, saved):
+            self.out.writer, self.open_sets, own, back = before, 0, self.spans, 0
             self._take(number)
             self._open_entry(number, False)
             write_short_set(&self.out, own, 0, 0, pivot)
@@ -198,14 +204,17 @@ cdef class Bundler:
         self.open_sets = 0 if closes else self.open_sets + 1
         return 0
 
-    cdef bint _may_close(self, uint64_t position) noexcept nogil:
-        """Whether the open bundle is worth ending before a set that needs no base.
+    cdef bint _is_worth_a_cut(self, uint64_t position, uint64_t saved) noexcept nogil:
+        """Whether to end the open bundle before a set whose base saved so many bits.
 
-        A cut there costs little but an entry of the index, and the sets after it are reached sooner.
+        The sets after a cut are reached sooner, so the fuller the bundle, the more one may cost.
         """
+        if 8 * self.open_sets < 3 * self.most_sets:
+            return False
+        cdef uint64_t bits = position - self.index[2 * self.entries - 1]
         return (
-            self.open_sets and 8 * self.open_sets >= 3 * self.most_sets
-            and 8 * (position - self.index[2 * self.entries - 1]) >= self.most_bits
+            DEAREST_CUT * bits * self.open_sets
+            >= (saved + ENTRY_BITS // 4) * self.most_bits * self.most_sets
         )
 
     cdef bint _suits_a_record(self, Span own, uint64_t bits) noexcept nogil:

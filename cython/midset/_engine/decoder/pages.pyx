@@ -3,8 +3,9 @@
 from libc.stdlib cimport free
 
 from midset._engine.decoder.column cimport read_values
+from midset._engine.decoder.search cimport Ladder, last_below
 from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.kernel.table cimport GROUP, Output, array_from, item
+from midset._engine.kernel.table cimport GROUP, Output, array_from
 from midset._engine.memory cimport resize_words
 
 
@@ -26,11 +27,7 @@ cdef uint64_t block_below(const Record* record, uint64_t value, uint64_t low) no
     cdef uint64_t base = record.heights.low - record.slope * record.skip
     cdef uint64_t rise = record.slope << record.shift
     if not record.runs:
-        # The same search, with what does not change taken out of `first_member`.
-        while size > 1:
-            half = low + (size >> 1)
-            low = half if base + item(record.heights.bounds, half) + rise * half < value else low
-            size -= size >> 1
+        return last_below(Ladder(record.heights.bounds, 0, base, rise), low, size, value)
     while size > 1:
         half = size >> 1
         low += half if first_member(record, low + half) < value else 0

@@ -21,14 +21,12 @@ cdef inline void _mark_member(Bitmap bitmap, uint64_t member) noexcept nogil:
 cdef inline void _mark_members(
     Bitmap bitmap, const narrow_or_wide* members, uint64_t count
 ) noexcept nogil:
-    # Neighbours share a word and would wait for each other, so four parts of the list take turns.
-    cdef uint64_t part = count // 4, i
+    # Neighbours share a word and would wait for each other, so eight parts of the list take turns.
+    cdef uint64_t part = count // 8, i, k
     for i in range(part):
-        _mark_member(bitmap, members[i])
-        _mark_member(bitmap, members[i + part])
-        _mark_member(bitmap, members[i + 2 * part])
-        _mark_member(bitmap, members[i + 3 * part])
-    for i in range(4 * part, count):
+        for k in range(8):
+            _mark_member(bitmap, members[i + k * part])
+    for i in range(8 * part, count):
         _mark_member(bitmap, members[i])
 
 

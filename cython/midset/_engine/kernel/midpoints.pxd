@@ -5,7 +5,7 @@
 
 from libc.stdint cimport uint64_t, uint8_t
 
-from midset._codec.bits cimport WORD_BITS, Reader, floor_lg, load_word
+from midset._codec.bits cimport WORD_BITS, Reader, leading_zeros, load_word
 from midset._engine.kernel.codeword cimport linear_shift, read_code, read_midpoint, unfold
 from midset._engine.kernel.lanes cimport leading_ones, top_bits
 from midset._engine.rules cimport LINEAR_SCALES, Rule
@@ -41,11 +41,18 @@ cdef inline void _slide(Window* window, uint64_t length) noexcept nogil:
 
 cdef inline uint64_t _flat_place(uint64_t bits, uint64_t bound, uint64_t* length) noexcept nogil:
     """The flat scale of codeword.pxd, arranged for a word: the length is ready sooner."""
-    cdef uint64_t count = bound + 1, spare = 63 ^ floor_lg(count), down = ~bits >> spare
-    cdef uint64_t halvings = 63 ^ floor_lg(~bits | <uint64_t>1 << spare), end = count >> halvings
+    cdef uint64_t count = bound + 1, spare = leading_zeros(count), down = ~bits >> spare
+    cdef uint64_t halvings = leading_zeros(~bits | <uint64_t>1 << spare), end = count >> halvings
     cdef uint64_t shorter = (down | 1) - 2 >= end - 1  # it wraps round for the class of place 0
     length[0] = 64 - spare - shorter
     return (~<uint64_t>0 >> 1 >> spare >> halvings) + (end >> shorter) - (down >> shorter)
+
+
+cdef inline uint64_t _flat_length(uint64_t bits, uint64_t bound) noexcept nogil:
+    """The same comparison at the top of the word, where the last bit that counts is `unit`."""
+    cdef uint64_t count = bound + 1, spare = leading_zeros(count), unit = <uint64_t>1 << spare
+    cdef uint64_t even = ~bits & 0 - 2 * unit
+    return 64 - spare - (even | unit > count << spare >> leading_zeros(even | 1))
 
 
 cdef inline uint64_t* _read_flat(
@@ -69,13 +76,12 @@ cdef inline uint64_t* pass_flat(
 ) noexcept nogil:
     """Move past codewords of the flat scale, without working out their values."""
     cdef Window window = _window_of(reader)
-    cdef uint64_t bound, length
+    cdef uint64_t bound
     while left < stop and window.position < window.safe:
         bound = left[2 * reach] - left[0]
         if bound >= 1 << (SHORT - 1):
             break
-        _flat_place(window.bits, bound, &length)
-        _slide(&window, length)
+        _slide(&window, _flat_length(window.bits, bound))
         left += 2 * reach
     reader.position = window.position
     return left

@@ -81,7 +81,7 @@ static inline uint32_t octet_marked(const uint32_t *members, const uint64_t *wor
     _mm256_blend_epi32(_mm256_min_epu32(x, partner), _mm256_max_epu32(x, partner), upper)
 
 static inline octet sort_bitonic(octet x) {
-    x = EXCHANGE(x, _mm256_permute4x64_epi64(x, 0x4E), 0xF0);
+    x = EXCHANGE(x, _mm256_permute2x128_si256(x, x, 1), 0xF0);
     x = EXCHANGE(x, _mm256_shuffle_epi32(x, 0x4E), 0xCC);
     return EXCHANGE(x, _mm256_shuffle_epi32(x, 0xB1), 0xAA);
 }

@@ -2,7 +2,7 @@
 #
 # Every output needs SPARE items of room past its end.
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint32_t, uint64_t, uint8_t
 from libc.string cimport memcpy
 
 from midset._engine.kernel.table cimport Bitmap, Pieces
@@ -27,12 +27,17 @@ cdef inline uint64_t filter_by_bitmap(
 ) noexcept nogil:
     """Keep the members, all within the bitmap, that are `present` in it, or those that are not."""
     cdef const uint32_t* a = <const uint32_t*>members.firsts
-    cdef const uint32_t* whole = a + (members.count & ~<uint64_t>7)
     cdef uint32_t flip = 0 if present else 0xFF, start = <uint32_t>bitmap.start
-    cdef uint64_t kept = 0, i
-    while a < whole:
-        kept += octet_put(out + kept, octet_at(a), octet_marked(a, bitmap.words, start) ^ flip)
-        a += 8
+    cdef uint64_t kept = 0, left = members.count // 8, octets, i
+    cdef uint8_t masks[64]
+    # In one loop, each octet would be one long chain of steps, and few could overlap.
+    while left:
+        octets = min(left, sizeof(masks))
+        for i in range(octets):
+            masks[i] = octet_marked(a + 8 * i, bitmap.words, start) ^ flip
+        for i in range(octets):
+            kept += octet_put(out + kept, octet_at(a + 8 * i), masks[i])
+        a, left = a + 8 * octets, left - octets
     for i in range(members.count & 7):
         out[kept] = a[i]
         kept += (bitmap.words[(a[i] - start) >> 6] >> (a[i] & 63) ^ flip) & 1

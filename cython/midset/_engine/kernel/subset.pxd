@@ -10,8 +10,8 @@ from midset._engine.kernel.codeword cimport make_midpoint, read_place
 from midset._engine.kernel.midpoints cimport pass_flat, read_while_simple
 from midset._engine.kernel.table cimport Subset, ceil_shift, depth_of
 from midset._engine.rules cimport (
-    LINEAR_SCALES, Midpoint, Model, Rule, expected, offset_length, read_offset, rule_at, unfold,
-    write_offset,
+    LINEAR_SCALES, SCALES, Midpoint, Model, Rule, expected, offset_length, read_offset, rule_at,
+    unfold, write_offset,
 )
 
 
@@ -52,8 +52,10 @@ cdef inline uint64_t _read_any(Reader* reader, Rule rule, Midpoint at) noexcept 
 
 
 cdef inline void _read_until(
-    Reader* reader, Rule rule, uint64_t* left, const uint64_t* stop, uint64_t reach
+    Reader* reader, uint64_t number, uint64_t* left, const uint64_t* stop, uint64_t reach
 ) noexcept nogil:
+    # The rule comes as its number: a struct would be put together in memory, and stall the call.
+    cdef Rule rule = Rule(number // SCALES, number % SCALES)
     cdef uint64_t bound
     while left < stop:
         left = read_while_simple(reader, rule, left, stop, reach)
@@ -75,15 +77,17 @@ cdef inline void read_subset(
         at = _level(subset, model, level)
         i = at.whole & (0 - 2 * at.reach)
         left, i = subset.values + i, i + at.reach
-        _read_until(reader, at.rule, subset.values, left, at.reach)
+        _read_until(reader, model.rules[level], subset.values, left, at.reach)
         if i < at.last:
             left[at.reach] = left[0] + _read_any(reader, at.rule, _cut_short(subset, at, i, level))
 
 
 cdef inline void read_one(
-    Reader reader, Subset block, const Model* model, uint64_t level, uint64_t i
+    const Reader* start, const Subset* whole, const Model* model, uint64_t level, uint64_t i
 ) noexcept nogil:
     """Fill in value i of a block. The reader is at the start of its level, with all above read."""
+    cdef Reader reader = start[0]
+    cdef Subset block = whole[0]
     cdef Level at = _level(block, model, level)
     cdef uint64_t* left = block.values + i - at.reach
     cdef uint64_t* passed = block.values
@@ -91,7 +95,7 @@ cdef inline void read_one(
     if at.rule.scale == LINEAR_SCALES:
         passed = pass_flat(&reader, passed, left, at.reach)
     if passed < left:
-        _read_until(&reader, at.rule, passed, left, at.reach)
+        _read_until(&reader, model.rules[level], passed, left, at.reach)
     if i + at.reach <= at.whole:
         midpoint = _halfway(left[2 * at.reach] - left[0])
     else:

@@ -39,8 +39,6 @@ cdef class Absent(Stored):
             return integer
         return _absent(self, found.member - found.rank)
 
-    @cython.binding(False)  # a plain method is quicker to call
-    @cython.always_allow_keywords(False)
     def select_absent(self, index, /):
         """The non-member of that rank. Within a universe, a negative one counts from its end."""
         rank = PyNumber_Index(index)

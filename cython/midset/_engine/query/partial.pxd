@@ -8,6 +8,7 @@ from libc.stdint cimport uint64_t
 from midset._codec.bits cimport Reader, floor_lg
 from midset._engine.decoder.pages cimport Found
 from midset._engine.decoder.record cimport Record
+from midset._engine.decoder.search cimport Ladder, last_below
 from midset._engine.kernel.dispatch cimport kernel
 from midset._engine.kernel.table cimport (
     LONGEST_BLOCK, Array, Column, Subset, array_from, depth_of, item, start_block,
@@ -47,7 +48,7 @@ cdef inline uint64_t _value(Partial* partial, uint64_t i) noexcept nogil:
     cdef uint64_t level = floor_lg(i & (0 - i)) if 0 < i < partial.block.steps else partial.level
     if level < partial.level:
         _read_down_to(partial, level + 1)
-        kernel.read_one(partial.reader, partial.block, &partial.column.model, level, i)
+        kernel.read_one(&partial.reader, &partial.block, &partial.column.model, level, i)
     return partial.column.low + item(partial.values, i)
 
 
@@ -55,14 +56,9 @@ cdef inline uint64_t _last_even_below(
     Partial* partial, uint64_t base, uint64_t slope, uint64_t target
 ) noexcept nogil:
     """The last even i inside the block for which base + value + slope * i < target, or 0."""
-    cdef uint64_t i = 0, size = (partial.block.steps + 1) >> 1, probe
     _read_down_to(partial, 1)
-    base += partial.column.low
-    while size > 1:
-        probe = i + (size & ~<uint64_t>1)
-        i = probe if base + item(partial.values, probe) + slope * probe < target else i
-        size -= size >> 1
-    return i
+    cdef Ladder evens = Ladder(partial.values, 1, base + partial.column.low, 2 * slope)
+    return 2 * last_below(evens, 0, (partial.block.steps + 1) >> 1, target)
 
 
 cdef inline uint64_t select_in_block(

@@ -4,17 +4,18 @@ It is a search alone if the thread has that block decoded (`recent.pxd`). Otherw
 at the codeword that gives the answer (`partial.pxd`).
 """
 
-from midset._engine.decoder.column cimport block_start
 from midset._engine.decoder.pages cimport (
     Page, block_below, block_of_rank, last_member, piece_of_rank, piece_reaching,
 )
+from midset._engine.decoder.search cimport Ladder, last_below
+from midset._engine.kernel.table cimport Array, Column
 from midset._engine.query.partial cimport locate_among_members, locate_among_runs, select_in_block
 from midset._engine.query.recent cimport Recent, Slot, find_slot, latest_slot, own_recent
 
 
-cdef inline bint _is_cut(const Record* record) noexcept nogil:
-    """Otherwise its directory holds all its values, and there is nothing to decode."""
-    return record.heights.blocks or record.starts.blocks
+cdef inline bint _suits_a_slot(const Record* record) noexcept nogil:
+    """Otherwise its directory holds all its members, and is as quick to search."""
+    return record.heights.blocks or record.runs
 
 
 cdef int select(const Record* record, uint64_t rank, uint64_t* member) except -1 nogil:
@@ -24,7 +25,7 @@ cdef int select(const Record* record, uint64_t rank, uint64_t* member) except -1
     cdef uint64_t k = 0, j
     if not (slot and slot.page.ranks[slot.page.begin] <= rank < slot.page.ranks[slot.page.end]):
         k, slot = block_of_rank(record, rank, 0), NULL
-        if _is_cut(record):
+        if _suits_a_slot(record):
             find_slot(recent, record, k, &slot)
     if not slot:
         member[0] = select_in_block(record, k, rank)
@@ -55,7 +56,7 @@ cdef int locate(const Record* record, uint64_t value, Found* found) except -1 no
         select(record, 0, &found.member)
     else:
         k, slot = block_below(record, value, 0), NULL
-        if _is_cut(record):
+        if _suits_a_slot(record):
             find_slot(recent, record, k, &slot)
         if slot:
             found[0] = _locate_in_slot(slot, value, record.slope)
@@ -82,29 +83,33 @@ cdef inline Found _locate_in_slot(Slot* slot, uint64_t value, uint64_t slope) no
 
 cdef uint64_t rank_of_height(const Record* record, uint64_t height) except? -1 nogil:
     """The number of members whose height is below this one."""
-    cdef uint64_t k = 0, size = record.pages, rise = <uint64_t>(record.runs != 0) << record.shift, j
+    cdef uint64_t rise = <uint64_t>(record.runs != 0) << record.shift, k
     cdef Slot* slot = NULL
     if record.count == 0 or height <= record.heights.low:
         return 0
     if height > record.largest - record.slope * (record.count - 1):
         return record.count
-    while size > 1:
-        j = k + (size >> 1)
-        k = j if block_start(&record.heights, j) + rise * j < height else k
-        size -= size >> 1
-    if _is_cut(record):
+    cdef const Column* heights = &record.heights
+    cdef uint64_t shift = 0 if heights.blocks else heights.shift  # as in `block_start`
+    cdef Ladder blocks = Ladder(heights.bounds, shift, heights.low, rise)
+    k = last_below(blocks, 0, record.pages, height)
+    if _suits_a_slot(record):
         find_slot(own_recent(), record, k, &slot)
     if slot:
-        return _rank_of_height_in(&slot.page, height, record.slope)
+        return _rank_of_height_in(&slot.page, height, record.slope, record.runs)
     if record.runs:
         return locate_among_runs(record, k, height, 0).rank
     return locate_among_members(record, k, height, 0).rank
 
 
 cdef inline uint64_t _rank_of_height_in(
-    const Page* page, uint64_t height, uint64_t slope
+    const Page* page, uint64_t height, uint64_t slope, bint has_runs
 ) noexcept nogil:
     cdef uint64_t j = page.begin, size = page.end - page.begin, probe
+    cdef Ladder members = Ladder(Array(page.firsts, True), 0, 0 - slope * page.ranks[0], 0 - slope)
+    if not has_runs:
+        j = last_below(members, 0, size, height)
+        return page.ranks[0] + j + (members.base + page.firsts[j] - slope * j < height)
     while size > 1:
         probe = j + (size >> 1)
         j = probe if page.firsts[probe] - slope * page.ranks[probe] < height else j

@@ -1,4 +1,4 @@
-from typing import SupportsIndex
+from typing import SupportsIndex, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from midset._sets.values import Unsigned
 
 _Words = NDArray[np.int64]
 
-@disjoint_base
+@final
 class Walker:
     def __init__(self, payload: Payload) -> None: ...
     def members(self, index: SupportsIndex, max_count: int) -> Unsigned: ...
@@ -18,3 +18,8 @@ class Walker:
     def sizes(self, first: int, members: int, sizes: _Words) -> None: ...
     def read(self, first: int, ends: _Words, values: Unsigned, done: int, end: int) -> None: ...
     def pick(self, numbers: _Words, offsets: _Words, values: Unsigned, start: int) -> int: ...
+
+@disjoint_base
+class Rows:
+    _walker: Walker | None
+    def members(self, index: SupportsIndex, max_count: SupportsIndex = ...) -> Unsigned: ...
