@@ -59,3 +59,14 @@ def test_a_refused_merge_leaves_the_target_alone(tmp_path):
     with pytest.raises(ValueError, match="all must have keys, or none"):
         Collection.merge(target, [target, stored([[1]])])
     assert (target.read_bytes(), list(tmp_path.iterdir())) == (before, [target])
+
+
+@pytest.mark.parametrize("added", [30_500, 2**40])
+def test_a_small_addition_to_a_large_input_is_as_small_as_a_write(added):
+    rows = [[i, i + 1 + i % 7, i + 9 + i % 100] for i in range(30_000)]
+    large, small, file = stored(rows), stored([[5], [], [added]]), BytesIO()
+    Collection.merge(file, [small, large])
+    rows[:3] = [sorted({*row, *more}) for row, more in zip(rows, small, strict=False)]
+    merged, written = Collection.from_bytes(file.getvalue()), stored(rows)
+    assert [merged.members(i).tolist() for i in range(len(merged))] == rows
+    assert merged.nbytes <= 1.02 * written.nbytes

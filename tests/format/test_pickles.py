@@ -37,3 +37,14 @@ def test_a_pickle_can_be_what_first_imports_midset():
 @pytest.mark.parametrize("name", midset.__all__)
 def test_a_public_name_pickles_as_itself(name):
     assert pickle.dumps(getattr(midset, name), 0).startswith(f"cmidset\n{name}\n".encode())
+
+
+def test_collections_are_imported_only_when_they_are_asked_for():
+    code = """
+import sys, midset
+assert "midset._collection" not in sys.modules and "Collection" in dir(midset)
+assert not hasattr(midset, "Collections")
+from midset import *
+print(Collection.__module__, find_order.__module__)
+"""
+    assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"midset"] * 2

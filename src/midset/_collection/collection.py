@@ -3,6 +3,7 @@
 import mmap
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 import numpy as np
@@ -27,6 +28,7 @@ from midset._sets.batches import as_indices
 from midset._sets.compression import Engine
 from midset._sets.operands import possible_members
 from midset._sets.options import is_compiled, shift_of
+from midset._sets.pickling import publish
 from midset._sets.set import MidSet
 from midset._sets.values import DEFAULT_MAX_COUNT, Unsigned, Values, as_max_count, as_universe
 
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
 Path = str | os.PathLike[str]
 
 
+@publish
 class Collection(Rows, Sequence[MidSet]):
     """Many sets in one file, each within reach. Get one from `open` or `from_bytes`."""
 
@@ -92,6 +95,9 @@ class Collection(Rows, Sequence[MidSet]):
             for each in collections
         ]
         intake, universe = merged(inputs), common_universe(inputs)
+        largest = max(inputs, key=lambda each: each.nbytes)
+        if largest.nbytes > 0.9 * sum(each.nbytes for each in inputs):
+            intake = replace(intake, precedent=largest._open.precedent)
         store(path, intake, universe, inputs[0]._open.frame.shift, False, as_threads(threads))
 
     @classmethod

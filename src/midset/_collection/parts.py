@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from midset._collection.rows import gather
 from midset._engine.encoder.sources import Source
+from midset._format.contexts import Table
 from midset._sets.values import Unsigned
 
 # A batch of about this many members, or sets, hides Python's cost and takes little memory.
@@ -36,6 +37,13 @@ Part: TypeAlias = Batch | Source
 Keys: TypeAlias = list[str] | NDArray[np.int64] | NDArray[np.uint64]
 
 
+class Precedent(NamedTuple):
+    """What was fitted to a file that has nearly the same sets."""
+
+    pivot: str
+    table: Table
+
+
 @dataclass(frozen=True)
 class Intake:
     """All that goes into a collection. `keys` is called once the parts have been read."""
@@ -43,6 +51,7 @@ class Intake:
     parts: Iterable[Part]
     keys: Callable[[], Keys] | None = None
     columns: int | None = None  # of the matrix that the sets are the rows of
+    precedent: Precedent | None = None
 
 
 def offsets_of(sizes: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -1,9 +1,11 @@
 """Keeps pickles apart from the layout: they name a class or a function by its module."""
 
 import sys
-from collections.abc import Mapping
+from typing import TypeVar
 
-# Pickles from release 1.0 name these modules.
+Public = TypeVar("Public")
+
+# Older pickles name these modules.
 _FORMER_MODULES = {
     "midset._bitio": "midset._codec.streams",
     "midset._compress": "midset._sets.compression",
@@ -15,10 +17,13 @@ _FORMER_MODULES = {
 }
 
 
-def publish(public: Mapping[str, object]) -> None:
-    """Make each public name pickle as `midset.<name>`, and let older pickles find theirs."""
-    for each in public.values():
-        if each.__module__ != "midset":
-            each.__module__ = "midset"
+def publish(public: Public) -> Public:
+    """Make a class or a function pickle as `midset.<name>`."""
+    if public.__module__ != "midset":
+        public.__module__ = "midset"
+    return public
+
+
+def keep_former_modules() -> None:
     for former, present in _FORMER_MODULES.items():
         sys.modules[former] = sys.modules[present]

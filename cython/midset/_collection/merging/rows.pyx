@@ -73,6 +73,9 @@ cdef int64_t _unite(
         a_offsets += held[row] & 1
         b_offsets += held[row] >> 1
         if j < b_offsets[0]:
+            # New documents have new ids, so what is added often lies above all that was there.
+            if start < a_offsets[0] and a[a_offsets[0] - 1] < b[j]:
+                start = a_offsets[0]
             memcpy(out + used, a + i, (start - i) * sizeof(member))
             used, i = used + start - i, start
             while j < b_offsets[0]:

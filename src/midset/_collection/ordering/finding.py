@@ -15,6 +15,7 @@ from midset._collection.workers import as_threads
 from midset._engine.encoder.sources import Source
 from midset._sets.compression import decompress
 from midset._sets.options import encode
+from midset._sets.pickling import publish
 from midset._sets.values import Unsigned, Values
 
 # Ids are dense, and the order lists the unused ones too, if all are below either of these.
@@ -22,6 +23,7 @@ _DENSE_IDS = 1 << 22
 _DENSE_FOR_EACH_USED = 16
 
 
+@publish
 def find_order(
     sets: Any,
     *,

@@ -12,6 +12,7 @@ from midset._codec.streams import BitReader
 from midset._coder.record import expand, read_members
 from midset._collection.keys.table import KeyTable
 from midset._collection.layout.catalogue import Ordering
+from midset._collection.parts import Precedent
 from midset._collection.reading.lazy import lazy
 from midset._collection.reading.payload import Body, Payload
 from midset._collection.reading.walker import Walker
@@ -36,6 +37,7 @@ class Contents(ABC):
     members: int
     columns: int | None = None
     ordering: Ordering = "none"
+    precedent: Precedent | None = None
 
     @abstractmethod
     def open_payload(self) -> Payload: ...

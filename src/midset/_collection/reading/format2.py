@@ -13,7 +13,7 @@ from midset._collection.keys.table import KeyTable, open_keys
 from midset._collection.layout.catalogue import read_catalogue
 from midset._collection.layout.envelope import split_file, version_of
 from midset._collection.layout.index import Index, read_index
-from midset._collection.parts import inverse
+from midset._collection.parts import Precedent, inverse
 from midset._collection.reading import many
 from midset._collection.reading.contents import Contents, mismatch, read_record
 from midset._collection.reading.lazy import lazy
@@ -44,6 +44,7 @@ class Format2(Contents):
         self.sets, self.members = catalogue.counts.sets, catalogue.counts.members
         self.columns, self.ordering = catalogue.columns, catalogue.ordering
         self._table = Table(catalogue.stored_largest, catalogue.rules)
+        self.precedent = None if self.is_ordered else Precedent(catalogue.pivot, self._table)
 
     def _section(self, number: int) -> memoryview:
         starts = list(accumulate(self.catalogue.counts.sections, initial=0))

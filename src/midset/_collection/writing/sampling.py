@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midset._collection.layout.catalogue import FIRST_RULE, Pivot
-from midset._collection.parts import Batch, gathered, joined, sliced
+from midset._collection.parts import Batch, Precedent, gathered, joined, sliced
 from midset._collection.workers import in_order
 from midset._collection.writing.bundler import Bundler
 from midset._collection.writing.model_tally import ModelTally
@@ -58,9 +58,14 @@ class _Round(NamedTuple):
 
 
 def fit_collection(
-    spool: Spool, frame: Frame, largest: int, pivots: dict[Pivot, Pivots | None], threads: int
+    spool: Spool,
+    frame: Frame,
+    largest: int,
+    pivots: dict[Pivot, Pivots | None],
+    precedent: Precedent | None,
+    threads: int,
 ) -> Fitted:
-    """`pivots` has the kinds to choose from."""
+    """`pivots` has the kinds to choose from. A precedent stands in for the early rounds."""
     windows, framing = _windows(spool), Framing(frame)
 
     def refit(rules: bytes, pivot: Pivot, samples: list[_Sample], threads: int) -> _Round:
@@ -73,10 +78,20 @@ def fit_collection(
     def try_out(pivot: Pivot) -> tuple[_Round, Pivot]:
         return refit(refit(_UNFITTED, pivot, few, 1).rules, pivot, few, 1), pivot
 
-    few = [_joined(windows[:: _EARLY_SHARE if len(windows) > _WINDOWS // 4 else 1])]
-    early, pivot = min(in_order(try_out, pivots, threads), key=lambda trial: trial[0].bits)
+    # A context goes by the width of its bound, so the rules for another width say little.
+    if (
+        precedent
+        and precedent.table.largest.bit_length() == largest.bit_length()
+        and precedent.pivot in pivots
+        and len(windows) > _WINDOWS // 2
+    ):
+        pivot, rules = precedent.pivot, precedent.table.rules
+    else:
+        few = [_joined(windows[:: _EARLY_SHARE if len(windows) > _WINDOWS // 4 else 1])]
+        early, pivot = min(in_order(try_out, pivots, threads), key=lambda trial: trial[0].bits)
+        rules = early.rules
     shares = [_joined(windows[k::_EARLY_SHARE]) for k in range(_EARLY_SHARE)]
-    last = refit(early.rules, pivot, shares, threads)
+    last = refit(rules, pivot, shares, threads)
     return Fitted(_with_shared_models(frame, spool, last.gone_alone), pivot, last.rules)
 
 

@@ -20,6 +20,7 @@ from midset._collection.layout.catalogue import (
 )
 from midset._collection.layout.envelope import ending, header
 from midset._collection.layout.index import Index, encode_index
+from midset._collection.parts import Precedent
 from midset._collection.workers import in_order
 from midset._collection.writing.bundler import Bundler
 from midset._collection.writing.sampling import Fitted, Pivots, fit_collection
@@ -46,6 +47,7 @@ class Facts:
     ordering: Ordering = "none"
     order: bytes = b""
     ordered: int = 0  # the ids in the order
+    precedent: Precedent | None = None
 
 
 class _Body:
@@ -76,7 +78,7 @@ def write_file(file: BinaryIO, spool: Spool, facts: Facts, threads: int) -> int:
     if facts.ordered:
         frame, largest = ordered_frame(facts.ordered, frame.shift), facts.ordered - 1
     pivots = _pivots(facts.key_pivots)
-    fitted = fit_collection(spool, frame, largest, pivots, threads)
+    fitted = fit_collection(spool, frame, largest, pivots, facts.precedent, threads)
 
     file.write(header())
     body = _Body(file)

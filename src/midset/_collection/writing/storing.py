@@ -2,6 +2,7 @@
 
 import os
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
@@ -41,11 +42,12 @@ def store(
 
 
 def _facts(intake: Intake, spool: Spool, frame: Frame) -> Facts:
+    facts = Facts(frame, spool.largest, intake.columns, precedent=intake.precedent)
     if intake.keys is None:
-        return Facts(frame, spool.largest, intake.columns)
+        return facts
     keys, pivots = intake.keys(), None
     if len(keys) != spool.sets:
         raise ValueError(f"there are {len(keys):,} keys for {spool.sets:,} sets")
     if isinstance(keys, np.ndarray) and len(keys) and keys[0] >= 0:
         pivots = keys.view(np.uint64)
-    return Facts(frame, spool.largest, intake.columns, encode_keys(keys), pivots)
+    return replace(facts, keys=encode_keys(keys), key_pivots=pivots)
