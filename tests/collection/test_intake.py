@@ -2,6 +2,8 @@
 
 import enum
 import tracemalloc
+from collections import Counter
+from io import BytesIO
 from itertools import accumulate
 
 import numpy as np
@@ -11,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from intakes import items_of, sets_of
-from midset import MidSequence, MidSet
+from midset import Collection, MidSequence, MidSet, find_order
 from midset._collection.intake import rows as intake_rows
 from midset._collection.intake import sets as intake_sets
 from midset._collection.intake.door import take_in
@@ -46,16 +48,20 @@ def test_sorted_csr_is_viewed():
     assert all(np.shares_memory(part.values, values) for part in parts)
 
 
-@pytest.mark.parametrize("size", [3, 80, 150])
-def test_sets_may_share_one_buffer(size):
+@pytest.mark.parametrize("size", [3, 80, 150, 2000])
+@pytest.mark.parametrize("as_mask", [False, True])
+def test_sets_may_share_one_buffer(size, as_mask):
+    sets = [list(range(first, 5 * size, 5)) for first in range(5)]
+
     def refilled():
-        buffer = np.empty(size, np.uint64)
-        for first in range(5):
-            buffer[:] = range(first, first + size)
+        buffer = np.empty(5 * size, bool) if as_mask else np.empty(size, np.uint64)
+        for members in sets:
+            buffer[:] = np.isin(range(5 * size), members) if as_mask else members
             yield buffer
 
-    values = np.concatenate([part.values for part in list(take_in(refilled()).parts)])
-    assert values.tolist() == [first + i for first in range(5) for i in range(size)]
+    Collection.write(file := BytesIO(), refilled())
+    assert [list(each) for each in Collection.from_bytes(file.getvalue())] == sets
+    assert np.array_equal(find_order(refilled()), find_order(sets))
 
 
 def test_only_short_sets_are_expanded():
@@ -210,3 +216,12 @@ def test_an_intake_passes_through_and_is_held_to_the_universe(last):
 def test_what_is_not_many_sets(arguments):
     with pytest.raises(TypeError):
         take_in(**arguments)
+
+
+@pytest.mark.parametrize("kind", [frozenset, tuple, MidSet])
+def test_a_mapping_whose_keys_are_sets_is_an_iterable_of_them(kind):
+    file = BytesIO()
+    Collection.write(file, Counter(map(kind, [[1, 2], [7], [1, 2]])))
+    assert list(Collection.from_bytes(file.getvalue())) == [{1, 2}, {7}]
+    with pytest.raises(TypeError, match="keys must be strings or integers"):
+        Collection.write(file, {(1, 2): [5]})

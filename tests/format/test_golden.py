@@ -1,5 +1,6 @@
 """What a release has stored opens for ever, and docs/format.md tells the truth."""
 
+import json
 import re
 from pathlib import Path
 
@@ -15,8 +16,8 @@ GOLDEN = Path(__file__).parents[1] / "golden"
 FORMAT = Path(__file__).parents[2] / "docs" / "format.md"
 
 
-def golden(suffix):
-    paths = sorted(GOLDEN.glob(f"*/*.{suffix}"))
+def golden(suffix, folders="*"):
+    paths = sorted(GOLDEN.glob(f"{folders}/*.{suffix}"))
     assert paths
     return pytest.mark.parametrize(
         "path", paths, ids=lambda path: f"{path.parent.name}/{path.stem}"
@@ -62,9 +63,29 @@ def test_sequences(path, simd):
 def test_collections(path, simd):
     lists = members_beside(path)
     with midset.Collection.open(path) as collection:
+        collection.verify()
         assert [list(each) for each in collection] == lists
+        assert [collection.members(i).tolist() for i in range(len(lists))] == lists
+        assert collection.sizes().tolist() == [len(each) for each in lists]
         for engine in ["compiled", "python"] if collection.nbytes < 10**4 else ["compiled"]:
             assert collection.to_csr(engine=engine)[1].tolist() == [x for s in lists for x in s]
+
+
+@golden("collection", "format2-*")
+def test_what_collections_hold_besides_their_sets(path):
+    collection, keys = midset.Collection.open(path), path.parent / "keys.json"
+    assert json.loads((path.parent / "facts.json").read_text())[path.stem] == {
+        "universe": collection.universe,
+        "columns": collection._columns,
+        "pivot": collection._open.catalogue.pivot,
+        "ordering": collection._ordering,
+        "layouts": sorted(collection._layouts()),
+    }
+    assert (collection._keys is not None) == keys.exists()
+    if keys.exists():
+        expected = dict(zip(json.loads(keys.read_text()), members_beside(path), strict=True))
+        assert list(collection.by_key) == list(expected)
+        assert {key: list(collection.by_key[key]) for key in expected} == expected
 
 
 @golden("bits")

@@ -20,6 +20,7 @@ def test_golden_objects():
     assert load("finite-code") == midset.FiniteCode(16, 23)
     assert (load("set"), load("set").universe) == ({3, 4, 9}, 100)
     assert load("sequence") == midset.MidSequence([3, 3, 9])
+    assert load("collection").by_key == {"a": {1, 5}, "b": {2}}
 
 
 def test_golden_classes_and_functions():

@@ -1,6 +1,6 @@
 """Decides what `Collection.write` was given, and turns it into checked parts."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -32,8 +32,8 @@ def take_in(
         raise TypeError("give offsets or by, not both")
     if is_table(sets):
         raise TypeError(
-            "a table could be read in several ways: give its column of lists, or its column of "
-            "ids with by= its column of keys"
+            "a table could be read in several ways: give its column of lists, its column of ids "
+            "with by= its column of keys, or a list of its columns for a set from each"
         )
     if by is not None:
         return grouping.keyed(side_by_side(by, sets), folder, universe, threads)
@@ -43,7 +43,7 @@ def take_in(
         return sets if universe is None else replace(sets, parts=_within(sets.parts, universe))
     if is_sparse(sets):  # before mappings, since one sparse form is a dict
         return Intake(from_matrix(sets, universe), columns=int(sets.shape[-1]))
-    if isinstance(sets, Mapping):
+    if isinstance(sets, Mapping) and not _has_sets_for_keys(sets):
         return _from_mapping(sets, universe)
     if is_list_column(sets):
         return Intake(from_lists(sets, universe))
@@ -51,6 +51,14 @@ def take_in(
     if isinstance(sets, np.ndarray) and sets.ndim == 2:
         return Intake(_from_grid(sets, universe))
     return Intake(batched(iter(sets), universe, set_number))
+
+
+def _has_sets_for_keys(mapping: Mapping[Any, Any]) -> bool:
+    """As a Counter of baskets has. A tuple before a set of its own is meant as a key."""
+    key, value = next(iter(mapping.items()), (None, None))
+    return isinstance(key, Set | range) or (
+        isinstance(key, tuple) and not isinstance(value, Iterable)
+    )
 
 
 def _from_grid(sets: Any, universe: int | None) -> Iterator[Part]:

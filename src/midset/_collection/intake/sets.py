@@ -11,14 +11,14 @@ from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.collect import collect
 from midset._engine.encoder.sources import Source
 from midset._sets.csr import Namer, naming_rows, sorted_rows
-from midset._sets.values import PLAIN, admit, as_unsigned, check_universe, unexpanded
+from midset._sets.values import PLAIN, admit, as_source, as_unsigned, check_universe, unexpanded
 
 _LONGEST_EXPANDED = 1024
 _LONGEST_LISTED = 64  # up to here, going through a list is quicker than NumPy's checks
 
 
 def batched(sets: Iterator[Any], universe: int | None, name: Namer) -> Iterator[Part]:
-    """Each set is copied before the next is asked for, so they may all use one buffer."""
+    """Each set is copied or yielded before the next is asked for, so all may use one buffer."""
     words, ends, first = bytearray(), array("q", [0]), 0
     for number, values in enumerate(sets):
         try:
@@ -40,7 +40,7 @@ def batched(sets: Iterator[Any], universe: int | None, name: Namer) -> Iterator[
         yield _batch(words, ends, universe, name, first)
 
 
-def _members(values: Any, universe: int | None) -> bytearray | Source | Batch:
+def _members(values: Any, universe: int | None) -> bytearray | Source:
     """A short set as 64-bit words, and a long one as a part of its own."""
     if type(values) is not np.ndarray:
         if values is None or isinstance(values, int | float | np.number):
@@ -55,9 +55,7 @@ def _members(values: Any, universe: int | None) -> bytearray | Source | Batch:
     members = as_unsigned(values)
     if len(members) < BATCH:
         return bytearray(members.astype(np.uint64, copy=False).data)
-    check_universe(members, universe)
-    offsets, ordered = sorted_rows(np.array([0, len(members)], np.int64), members)
-    return Batch(offsets, ordered.copy() if ordered is members else ordered)
+    return as_source(members, universe)  # which is spooled compressed, and so never copied
 
 
 def _batch(

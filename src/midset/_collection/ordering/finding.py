@@ -12,7 +12,7 @@ from midset._collection.ordering.memory import Budget
 from midset._collection.ordering.threads import bisect
 from midset._collection.parts import Batch, Intake, Part
 from midset._collection.workers import as_threads
-from midset._engine.encoder.sources import Source
+from midset._format.constants import MAX_MEMBERS
 from midset._sets.compression import decompress
 from midset._sets.options import encode
 from midset._sets.pickling import publish
@@ -77,7 +77,7 @@ def _order(intake: Intake, graph: bool, threads: int, stored: bool) -> Unsigned:
 def _gathered(parts: Iterable[Part], budget: Budget) -> tuple[NDArray[np.uint32], list[Unsigned]]:
     """The size of each set, and all their members, in arrays that may be cut anywhere."""
     sizes: list[NDArray[np.uint32]] = [np.empty(0, np.uint32)]
-    pieces: list[Unsigned | Source] = []
+    pieces: list[Unsigned | bytes] = []
     for part in parts:
         if isinstance(part, Batch):
             budget.claim(members=len(part.values), sets=len(part))
@@ -86,14 +86,12 @@ def _gathered(parts: Iterable[Part], budget: Budget) -> tuple[NDArray[np.uint32]
         else:
             budget.claim(members=part.count, sets=1)
             sizes.append(np.array([part.count], np.uint32))
-            pieces.append(part)
+            pieces.append(encode(part, None, None, "flat"))  # expanded once all are known to fit
     return np.concatenate(sizes), [_expanded(piece) for piece in pieces]
 
 
-def _expanded(piece: Unsigned | Source) -> Unsigned:
-    if isinstance(piece, Source):
-        return decompress(encode(piece, None, None, "flat"), max_count=piece.count)
-    return piece
+def _expanded(piece: Unsigned | bytes) -> Unsigned:
+    return decompress(piece, max_count=MAX_MEMBERS) if isinstance(piece, bytes) else piece
 
 
 def _nodes(intake: Intake, count: int) -> Unsigned:
