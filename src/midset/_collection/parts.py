@@ -30,8 +30,8 @@ class Batch:
         return len(self.offsets) - 1
 
 
-# A source is a single set. It may stand for more members than memory could hold. It may also look at
-# a buffer that the caller fills again, so it must be used before the next part is asked for.
+# A source is a single set. It may stand for more members than memory could hold. It may also look
+# at a buffer that the caller fills again, so it must be used before the next part is asked for.
 Part: TypeAlias = Batch | Source
 
 # Ascending and distinct, one for each set. Strings are in the order of their code points.
