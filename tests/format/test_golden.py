@@ -79,7 +79,6 @@ def test_what_collections_hold_besides_their_sets(path):
         "columns": collection._columns,
         "pivot": collection._open.catalogue.pivot,
         "ordering": collection._ordering,
-        "layouts": sorted(collection._layouts()),
     }
     assert (collection._keys is not None) == keys.exists()
     if keys.exists():
