@@ -2,6 +2,8 @@
 
 import io
 import json
+from functools import reduce
+from operator import xor
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +16,7 @@ from command_line import (
     in_empty_folder,  # noqa: F401
     keyed,
     output,
+    run,
     stored_sets,
     values_of,
 )
@@ -111,3 +114,16 @@ def test_order_writes_what_the_library_finds():
     assert output("order --graph", stdin=stored_sets(CLUSTERS)) == of_nodes
     edges = output("decompress --to edges", stdin=stored_sets(CLUSTERS))
     assert output("order --from edges", stdin=edges) == of_nodes
+
+
+def test_xor_of_more_sets_than_are_open_at_once():
+    sets = [{n % 7, n, 2 * n} for n in range(700)]
+    midset.Collection.write("many.midset", sets)
+    assert values_of(output("combine xor many.midset")) == sorted(reduce(xor, sets))
+    assert output("decompress -c many.midset --to midset") == Path("many.midset").read_bytes()
+
+
+def test_each_row_of_a_query_gets_its_answer_or_an_error():
+    Path("s.midset").write_bytes(midset.compress([10]))
+    result = run("query s.midset contains --column id", stdin=b"id,x\n10,a\n,b\n11,c\n")
+    assert result.status == 1 and "line 3: the cell is empty" in result.err

@@ -200,3 +200,38 @@ def test_short_sets_are_exported_without_a_midset_for_each(monkeypatch):
         monkeypatch.delattr(midset.Collection, name)
     for line in "info", *(f"decompress --to {to}" for to in ["lines", "jsonl", "edges", "docs"]):
         assert output(line, stdin=stored)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("# Format: source target\n" + each("{} {} 9"), ""),
+        ("Source Node Target Node\n" + each("{} {} 9 9"), ""),
+        ("# weight from to\n" + each("9 {} {}"), "took columns 2 and 3"),
+        (
+            "source,target\n" + "".join(f"{n},{a},{b}\n" for n, (a, b) in enumerate(EDGES)),
+            "row numbers",
+        ),
+        ("source,target\n" + each("{},{},9"), ""),
+        (each('{} {} "a'), ""),
+        (each('{} {} {{"w": 1, "c": 2}}'), ""),
+        (each("{} {} 1,5"), ""),
+        (each("{}\t{}\tx").replace("x", '"a\nb"', 1), "line 1 has a quoted cell"),
+    ],
+)
+def test_what_stands_around_the_edges_does_not_move_them(text, note):
+    result = run("compress --from edges", stdin=text.encode())
+    assert values_of(result.out) == GRAPH
+    assert note in result.err if note else not result.err
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("array real symmetric\n3 3\n1\n2\n3\n", "cut short"),
+        ("coordinate integer general\n2 2 1\n1 2 0.5\n", "line 3"),
+        ("coordinate integer general\n2 2 2\n1 2 1\n1 2 -1\n", "left out 1 stored zero"),
+    ],
+)
+def test_no_entry_of_a_matrix_is_lost_in_silence(sparse, text, message):
+    assert message in run("compress", stdin=f"%%MatrixMarket matrix {text}".encode()).err

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import midset
 from command_line import (
     failure,
     files,
@@ -139,7 +140,7 @@ def test_parquet_columns_of_ids_and_of_lists(pa):
         ("--by k", [1, 2, None], [[1], [2], [3]], "row 2: the key is null"),
         ("--by k", [1.5, 2, 3], [[1], [2], [3]], "row 0"),
         ("", [1, 2, 3], [1, 2, None], "row 2"),
-        ("", [1, 2, 3], [[1], [2], None], "set 2"),
+        ("", [1, 2, 3], [[1], [2], None], "row 2"),
         ("", [1, 2, 3], [[1], [2], [None]], "set 2"),
         ("", [1, 2, 3], [1.0, 2, 3], "holds double"),
     ],
@@ -149,3 +150,25 @@ def test_a_bad_row_of_parquet_is_named(pa, monkeypatch, options, keys, ids, mess
     data = as_parquet(pa, k=keys, id=ids)
     assert message in failure(f"compress --column id -o out {options}", stdin=data)
     assert files() == []
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected", "note"),
+    [
+        ("cat 1\n2024 1\n", "", {"2024": {1}, "cat": {1}}, "read line 1 as data"),
+        ("cat 5\n2024 5\n", "--from edges", {"2024": {5}, "cat": {5}}, "read line 1 as data"),
+        ("2024 5\n", "--string-keys", {"2024": {5}}, ""),
+        ("a\u200bb,1\nab,2\n", "", {"ab": {1, 2}}, "line 1 has an invisible mark"),
+    ],
+)
+def test_keys_that_could_be_taken_two_ways(text, options, expected, note):
+    result = run(f"compress --by 1 --column 2 {options}", stdin=text.encode())
+    assert midset.Collection.from_bytes(result.out).by_key == expected
+    assert note in result.err if note else not result.err
+
+
+def test_parquet_columns_of_one_name_are_refused():
+    arrow, parquet = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
+    parquet.write_table(arrow.table([[1], [2]], names=["v", "v"]), "t.parquet")
+    assert "more than one column is called 'v'" in failure("compress t.parquet --column 2")
+    assert "this is Parquet" in failure("compress t.parquet --from edges")

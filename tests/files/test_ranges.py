@@ -78,3 +78,9 @@ def test_thousands_may_be_grouped():
 def test_other_readings_are_pointed_to():
     assert "--from ranges" in failure("compress", stdin=b"2-4,8\n")
     assert "--from range-lines" in run(READ, stdin=b"2-4,8\n1,3\n").err
+
+
+def test_a_space_that_may_group_thousands_is_not_guessed_at():
+    assert "--thousands space" in run("compress --from ranges", stdin=b"1 000-2 000\n").err
+    stored = output("compress --from ranges --thousands space", stdin=b"1 000-1 002\n")
+    assert values_of(stored) == [1000, 1001, 1002]

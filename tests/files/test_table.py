@@ -186,3 +186,19 @@ def test_only_one_delimiter_may_make_sense(name, text, note):
     result = run(f"compress -c {name} --column 2")
     assert values_of(result.out) == [3, 4]
     assert result.err == f"midset: {name}: {note}\n" * bool(note)
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("%off,1\n%on,2\n% x,3\n", "2"),
+        ("a,1\n%b,2\n3,3\n", "2"),
+        ("Report\n%CPU,PID,CMD\n1.5,1,a\n0.1,2,b\n0.1,3,b\n", "PID"),
+        ("%CPU PID\n\n0.0 1\n0.3 2\n0.1 3\n", "PID"),
+        ("%made by me, today\nname,id\na,1\nb,2\nc,3\n", "id"),
+    ],
+)
+def test_rows_and_headers_may_start_with_a_percent_sign(text, column):
+    result = run(f"compress --column {column}", stdin=text.encode())
+    assert values_of(result.out) == [1, 2, 3]
+    assert "no numbers" not in result.err

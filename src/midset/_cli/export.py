@@ -2,8 +2,7 @@
 
 import io
 from argparse import Namespace
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -17,10 +16,19 @@ from midset._files.detect import STORED_SUFFIX, by_name, without_wrapper
 from midset._files.text import writing
 from midset._sets.set import MidSet
 
-OPERATIONS = {
+
+def _xor(first: MidSet, *others: MidSet) -> MidSet:
+    """The first is the result so far, and may be long, so it takes part only once."""
+    if len(others) > 1:
+        half = len(others) // 2
+        return first ^ (_xor(*others[:half]) ^ _xor(*others[half:]))
+    return first ^ others[0] if others else first
+
+
+OPERATIONS: dict[str, Callable[..., MidSet]] = {
     "and": MidSet.intersection,
     "or": MidSet.union,
-    "xor": lambda *sets: reduce(MidSet.symmetric_difference, sets),
+    "xor": _xor,
     "difference": MidSet.difference,
 }
 ORDER_FORMATS = ["text", "json", "npy"]

@@ -15,7 +15,7 @@ from midset._collection.pairs import grouping
 from midset._collection.parts import Batch, Intake, Part
 from midset._files.chunks import Pairs
 from midset._files.detect import by_name
-from midset._files.text.keys import of_one_type
+from midset._files.text.keys import as_strings, of_one_type
 from midset._sets.set import MidSet
 
 
@@ -55,11 +55,17 @@ def every_set(names: Sequence[str], options: Namespace, console: Console) -> Ite
                 values = contents.values
                 yield values if isinstance(values, MidSet) else MidSet(values)
                 continue
-            for part in contents.intake.parts:
-                if isinstance(part, Batch):
-                    yield from (MidSet(part.values[a:b]) for a, b in pairwise(part.offsets))
-                else:
-                    yield MidSet._from_source(part, None, 128)
+            for done, each in enumerate(_sets_of(contents.intake)):
+                console.follow("combining", done, contents.total)
+                yield each
+
+
+def _sets_of(intake: Intake) -> Iterator[MidSet]:
+    for part in intake.parts:
+        if isinstance(part, Batch):
+            yield from (MidSet(part.values[a:b]) for a, b in pairwise(part.offsets))
+        else:
+            yield MidSet._from_source(part, None, 128)
 
 
 def as_intake(contents: OneSet | ManySets) -> Intake:
@@ -74,6 +80,8 @@ def _grouped(
     duplicates = Duplicates()
     if options.by is None:
         group, chunks = grouping.numbered, rows.chunks
+    elif options.string_keys:
+        group, chunks = grouping.keyed, as_strings(rows.chunks)
     else:
         group, chunks = grouping.keyed, of_one_type(rows.chunks, folder, note)
     try:

@@ -44,6 +44,7 @@ def add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("--from", dest="format", choices=readers.FORMATS, help=help)
     add = command.add_argument
     add("--by", metavar="NAME", help="a table's column of keys: one set for each")
+    add("--string-keys", action="store_true", help="take keys such as 2024 as strings too")
     add("--undirected", action="store_true", help="take each edge in both directions")
     add_text(command)
 

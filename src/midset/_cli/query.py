@@ -54,7 +54,9 @@ def _piped_numbers(options: Namespace, console: Console) -> Iterator[Numbers]:
         if options.column is None:
             yield from read_numbers(text)
         else:
-            yield from (pairs.ids for pairs in read_pairs(text, None, options.column))
+            yield from (
+                pairs.ids for pairs in read_pairs(text, None, options.column, every_row=True)
+            )
 
 
 def _select(stored: Stored, indices: Numbers) -> Any:

@@ -38,6 +38,7 @@ class ManySets(NamedTuple):
     intake: Intake
     universe: int | None = None
     is_graph: bool = False
+    total: int = 0  # the number of sets, if it is known
 
 
 class Rows(NamedTuple):
@@ -61,6 +62,8 @@ def reading(name: str, options: Namespace, console: Console) -> Iterator[Content
         if format in _TEXT_FORMATS:
             if matrices.is_mtx(first_text(stream.head)):
                 note(f"this is Matrix Market, but it is read as {format}, with its line of sizes")
+            if parquet.matches(stream.head):
+                raise ValueError(f"this is Parquet, not {format}; pass --by and --column")
             text = inputs.as_text(stream, name, options, note)
             contents = _read_text(text, format, options, duplicates)
         else:
@@ -69,12 +72,13 @@ def reading(name: str, options: Namespace, console: Console) -> Iterator[Content
             contents = contents._replace(values=duplicates.from_set(contents.values))
         yield contents
         duplicates.own_up(note)
-        if format in _TEXT_FORMATS and _is_blank(stream.head):
+        if format in _TEXT_FORMATS and _is_blank(stream.head, options):
             note("the input has no numbers" if stream.head else "the input is empty")
 
 
-def _is_blank(head: bytes) -> bool:
-    return len(head) < START and not any(map(has_content, first_text(head).splitlines()))
+def _is_blank(head: bytes, options: Namespace) -> bool:
+    text = first_text(head) if options.column is None else first_text(head).replace("%", "x")
+    return len(head) < START and not any(map(has_content, text.splitlines()))
 
 
 def _check_options(format: str, options: Namespace) -> None:
@@ -86,6 +90,8 @@ def _check_options(format: str, options: Namespace) -> None:
         )
     if options.by is not None and options.column is None and format == "text":
         raise ValueError("--by names the column of keys; pass --column with that of the ids")
+    if options.string_keys and (options.by is None or format == "parquet"):
+        raise ValueError("--string-keys is for the column that --by names in a table of text")
     if options.undirected and format != "edges":
         raise ValueError(f"--undirected is for --from edges, and this is read as {format}")
 
@@ -124,7 +130,7 @@ def _read_binary(stream: Stream, format: str, options: Namespace, note: Note) ->
         return OneSet(bitmaps.read(stream, 64 if format == "roaring64" else 32))
     stored = inputs.load_stream(stream)
     if isinstance(stored, Collection):
-        return ManySets(stored._intake(), stored.universe)
+        return ManySets(stored._intake(), stored.universe, total=len(stored))
     return OneSet(stored, stored.universe)
 
 

@@ -55,6 +55,9 @@ def write(file: BinaryIO, stored: Stored | Collection, format: str, console: Con
         raise ValueError(f"{format} holds sets, and this is a sequence; write text or npy")
     # Text that scrolls past on a terminal is its own sign of progress.
     console.begin(len(stored), hidden=file.isatty())
+    if format == "midset":
+        file.write(stored._open.data if isinstance(stored, Collection) else bytes(stored))
+        return
     if isinstance(stored, Collection):
         if format not in _OF_MANY_SETS:
             raise ValueError(
@@ -63,9 +66,6 @@ def write(file: BinaryIO, stored: Stored | Collection, format: str, console: Con
             )
         if stored._keys is not None and format not in _WITH_KEYS:
             console.note(f"{format} has no place for the keys; jsonl, edges and parquet keep them")
-    elif format == "midset":
-        file.write(bytes(stored))
-        return
     elif format in _OF_ONE_SET:
         return _OF_ONE_SET[format](file, Chunks(stored, console.advance))
     _OF_MANY_SETS[format](file, Sets(stored, console.advance))

@@ -94,11 +94,17 @@ def _check_entries(data: bytes) -> None:
         raise ValueError("the Matrix Market file is cut short")
     if rows > max(_ROWS_ALWAYS_ALLOWED, len(data)):
         raise LimitError(f"nearly all of the Matrix Market file's {rows:,} rows would be empty")
-    first = _VALUE if head[3] is None else rb"\d+[ \t]+\d+"
-    unsound = re.compile(rb"(?im)^(?![ \t]*(?:%b(?:[ \t]+%b)*[ \t]*)?$).+" % (first, _VALUE))
+    banner = data[: data.find(b"\n")].lower().split()
+    value = rb"[-+]?\d+(?:\.0*)?" if b"integer" in banner else _VALUE
+    first = value if head[3] is None else rb"\d+[ \t]+\d+"
+    unsound = re.compile(rb"(?im)^(?![ \t]*(?:%b(?:[ \t]+%b)*[ \t]*)?$).+" % (first, value))
     if line := unsound.search(data, head.end()):
         number, text = data.count(b"\n", 0, line.start()) + 1, line[0].decode(errors="replace")
         raise ValueError(f"line {number}: {shown(text)} is not an entry of Matrix Market")
+    if head[3] is None and b"general" not in banner:  # SciPy counts the others itself.
+        triangle = rows * (rows - 1 if b"skew-symmetric" in banner else rows + 1) // 2
+        if len(data[head.end() :].split()) < triangle * (1 + (b"complex" in banner)):
+            raise ValueError("the Matrix Market file is cut short")
 
 
 def _width(sets: Sets) -> int:
@@ -110,6 +116,8 @@ def _width(sets: Sets) -> int:
 
 
 def _noted(matrix: Any, note: Note) -> Any:
+    if matrix.format == "coo" and matrix.ndim == 2:
+        matrix = matrix.tocsr()  # which adds up the entries of a cell, perhaps to zero
     zeros = len(matrix.data) - int(np.count_nonzero(matrix.data)) if matrix.data.ndim == 1 else 0
     if zeros:
         note(f"left out {counted(zeros, 'stored zero')}")

@@ -44,6 +44,9 @@ class Columns:
         if column is None and len(others) != 1:
             raise ValueError(f"the columns are {table.columns()}; pass --column")
         self._name = others[0] if column is None else names[table.find(column)]
+        for name in (self._name, self.key):
+            if names.count(name) > 1:
+                raise ValueError(f"more than one column is called {name!r}; rename them")
 
         kind, types = schema.field(self._name).type, arrow.types
         self.has_lists = types.is_nested(kind) and hasattr(kind, "value_type")
@@ -64,11 +67,11 @@ class Columns:
 
     def lists(self) -> Iterator[Batch]:
         for first, _, column in self._chunks():
-            yield from from_lists(column, None, first)
+            yield from _from_lists(column, first)
 
     def keyed_lists(self) -> Iterator[tuple[str, Any, Array]]:
         for first, keys, column in self._chunks():
-            batches = from_lists(column, None, first)
+            batches = _from_lists(column, first)
             lists = (each.values[a:b] for each in batches for a, b in pairwise(each.offsets))
             for row, (key, members) in enumerate(zip(keys.to_pylist(), lists, strict=True), first):
                 yield f"row {row}", key, members
@@ -80,6 +83,12 @@ class Columns:
                 yield first, self.key and rows.column(self.key), rows.column(self._name)
                 first += len(rows)
                 report("reading", first, self._file.metadata.num_rows)
+
+
+def _from_lists(column: Any, first: int) -> Iterator[Batch]:
+    if column.null_count:
+        raise ValueError(f"row {first + column.is_null().index(True).as_py()}: the list is null")
+    return from_lists(column, None, first)
 
 
 def write_set(file: BinaryIO, members: Chunks) -> None:

@@ -3,6 +3,7 @@
 from array import array
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,13 +11,15 @@ from midset._files.chunks import Array, Gatherer, Pairs
 from midset._files.decimal import count_lines, scan_columns
 from midset._files.phrases import counted, shown
 from midset._files.text.comments import Comments
-from midset._files.text.delimiter import choose_table
+from midset._files.text.delimiter import choose_table, holds
 from midset._files.text.dialect import Text
 from midset._files.text.lines import Block, Line, starting_at
 from midset._files.text.records import record
 from midset._files.text.table import Table, note_skipped
 
 NO_KEY = -1
+
+_PERCENT_ROW = r'\s*%.*[,;|\t] *"?\d+"? *(?:[,;|\t]|$)'
 
 
 def read_column(text: Text, column: str) -> Array:
@@ -26,14 +29,42 @@ def read_column(text: Text, column: str) -> Array:
     return gatherer.values
 
 
-def read_pairs(text: Text, by: str | None, column: str) -> Iterator[Pairs]:
-    lines, blocks = text.sample()
-    table = choose_table(lines, text, [column])
+def read_pairs(
+    text: Text, by: str | None, column: str, *, every_row: bool = False
+) -> Iterator[Pairs]:
+    """With `every_row`, an empty cell is an error."""
+    lines, blocks, table = _surveyed(text, column)
+    table = with_first_row(table, text, by, column)
     # With no rows, the file is empty, or reading it will show what is wrong.
     found = bool(table.header or table.rows)
     key = table.find(by) if by is not None and found else NO_KEY
     reader = Reader(text, table, key, table.find(column) if found else 0)
+    reader.every_row = every_row
     return reader.read(lines, blocks, header_is_used=not column.isdecimal())
+
+
+def _surveyed(text: Text, column: str) -> tuple[list[Line], Iterator[Block], Table]:
+    """A line that starts with % counts if it looks like a row, or if the column needs it."""
+    blocks, tables = text.blocks, []
+    for pattern in (_PERCENT_ROW, r"\s*%"):
+        lenient = replace(text, blocks=blocks, percent_rows=pattern)
+        lines, blocks = lenient.sample()
+        tables.append((lines, table := choose_table(lines, lenient, [column])))
+        if holds(table, [column], bool):
+            return lines, blocks, table
+    return tables[0][0], blocks, tables[0][1]
+
+
+def with_first_row(table: Table, text: Text, by: str | None, column: str) -> Table:
+    """A word among the keys does not make a header of a row that is otherwise numbers."""
+    header = table.header
+    if not (header and by and by.isdecimal() and column.isdecimal()):
+        return table
+    others = [cell for at, cell in enumerate(header.cells, 1) if at != int(by)]
+    if max(int(by), int(column)) > table.width or not all(map(str.isdecimal, others)):
+        return table
+    text.note(f"read line {header.number} as data; pass --skip {header.number} if it is a header")
+    return table._replace(header=None, rows=[header, *table.rows])
 
 
 class Reader:
@@ -42,9 +73,10 @@ class Reader:
     def __init__(self, text: Text, table: Table, key: int, value: int) -> None:
         self.text, self.table, self.key, self.value = text, table, key, value
         self.width = table.width  # 0 allows a row any further cells
+        self.every_row = False
         self._empty = 0
         self.comments = Comments(text, table, value)
-        self._is_legacy = False
+        self._noted: set[str] = set()
 
     def read(
         self, sample: list[Line], blocks: Iterator[Block], *, header_is_used: bool
@@ -75,6 +107,8 @@ class Reader:
         if len(cells) != self.width:
             self._check_width(cells)
         if not cells[self.value].strip():
+            if self.every_row:
+                raise ValueError("the cell is empty")
             self._empty += 1
             return None
         if self.key != NO_KEY and not cells[self.key]:
@@ -107,7 +141,7 @@ class Reader:
             line = waiting.popleft()
             if self.comments.leave_out(line):
                 continue
-            cells = record(line, self.table.delimiter, rest).cells
+            cells = self._cells(line, rest)
             try:
                 parsed = self.parse(cells) if any(cells) else None
             except ValueError as error:
@@ -118,13 +152,28 @@ class Reader:
                 numbers.append(line.number)
         return Pairs(keys, np.frombuffer(ids, np.uint64), numbers)
 
+    def _cells(self, line: Line, rest: Iterator[Line]) -> list[str]:
+        """Outside CSV, a quote may be a stray one, which must not swallow rows in silence."""
+        delimiter = self.table.delimiter
+        most = max(self.key, self.value) + 1 if delimiter == " " and not self.width else None
+        cells = record(line, delimiter, rest, most).cells
+        if '"' in line.text and delimiter in " \t" and any("\n" in cell for cell in cells):
+            self._note_once(line.number, "has a quoted cell that takes in the lines after it")
+        return cells
+
+    def _note_once(self, number: int | None, fact: str) -> None:
+        if number and fact not in self._noted:
+            self._noted.add(fact)
+            self.text.note(f"line {number} {fact}")
+
     def _lines(self, block: Block) -> Iterator[Line]:
         return map(Line._make, enumerate(self._decoded(block), block.number))
 
     def _decoded(self, block: Block) -> list[str]:
-        if self.key != NO_KEY and not self._is_legacy and (number := block.first_legacy_line()):
-            self._is_legacy = True
-            self.text.note(f"line {number} is not UTF-8; such keys are read as Windows-1252")
+        if self.key != NO_KEY and not block.data.isascii():
+            legacy, marked = block.first_legacy_line(), block.first_marked_line()
+            self._note_once(legacy, "is not UTF-8; such keys are read as Windows-1252")
+            self._note_once(marked, "has an invisible mark; keys are read without those")
         return block.texts()
 
     def _check_width(self, cells: list[str]) -> None:

@@ -22,6 +22,7 @@ class Text:
     delimiter: str | None = None  # as the user or the file has declared it
     usual_delimiter: str | None = None  # in files with this one's extension
     comments: bool = True  # whether a table has any
+    percent_rows: str | None = None  # the pattern of the lines that start with % and are none
 
     def with_declaration(self) -> "Text":
         """Take in the first line, if it is the `sep=;` by which Excel is told the delimiter."""
@@ -35,6 +36,8 @@ class Text:
         return replace(self, blocks=blocks)
 
     def has_content(self, line: str) -> bool:
+        if self.percent_rows and re.match(self.percent_rows, line):
+            return True
         return has_content(line if self.comments else re.sub("[#%]", "x", line))
 
     def sample(self) -> tuple[list[Line], Iterator[Block]]:

@@ -58,6 +58,10 @@ def of_one_type(chunks: Iterable[Pairs], folder: str | None, note: Note) -> Iter
     yield from (each if each.lines is None else _with_strings(each) for each in chunks)
 
 
+def as_strings(chunks: Iterable[Pairs]) -> Iterator[Pairs]:
+    return map(_with_strings, chunks)
+
+
 def _replayed(file: BinaryIO) -> Iterator[Pairs]:
     end = file.tell()
     file.seek(0)

@@ -25,6 +25,7 @@ _MARKS = {
 }
 # Byte-order marks, zero-width spaces, direction marks, and the end-of-file mark of DOS.
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u202d\u2060\x1a"))
+_MARK_WITHIN = re.compile(b"(?<=[^\n])(?:%b)" % b"|".join(chr(c).encode() for c in _INVISIBLE))
 
 
 class Line(NamedTuple):
@@ -55,6 +56,11 @@ class Block(NamedTuple):
         except UnicodeDecodeError as error:
             return self.number + self.data.count(b"\n", 0, error.start)
         return None
+
+    def first_marked_line(self) -> int | None:
+        """That of the first line with an invisible mark after its start."""
+        found = _MARK_WITHIN.search(self.data)
+        return found and self.number + self.data.count(b"\n", 0, found.start())
 
 
 def first_text(head: bytes) -> str:

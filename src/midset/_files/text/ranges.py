@@ -17,7 +17,7 @@ from midset._sets.set import MidSet
 
 _DASH = re.compile("(?<![eE])[-\u2010-\u2014\u2212]")
 _LOPSIDED = re.compile(r"(?:^|[,;]|\d\s)\s*-\d|-\s*(?:[,;]|$)")
-_GROUPED = re.compile(r"(?<!\d)[1-9]\d{0,2},0\d\d(?!\d)")
+_GROUPED = re.compile(r"(?<!\d)[1-9]\d{0,2}([, ])0\d\d(?!\d)")
 
 
 def read_set(text: Text) -> MidSet:
@@ -58,8 +58,9 @@ def _parse(line: Line, notation: Notation, firsts: "array[int]", lasts: "array[i
 
 def _ranges(line: str, notation: Notation) -> Iterator[tuple[int, int]]:
     if notation.thousands is None and (grouped := _GROUPED.search(line)):
+        mark = "comma" if grouped[1] == "," else "space"
         raise ValueError(
-            f"{shown(grouped[0])} is ambiguous; pass --thousands comma if it is one number, "
+            f"{shown(grouped[0])} is ambiguous; pass --thousands {mark} if it is one number, "
             "or --thousands none if it is several"
         )
     if line[:1] + line[-1:] in ("[]", "{}", "()"):

@@ -15,10 +15,11 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def record(line: Line, delimiter: str, following: Iterator[Line]) -> Row:
+def record(line: Line, delimiter: str, following: Iterator[Line], most: int | None = None) -> Row:
     """The record that starts on a line. A quoted cell may go on in the following ones.
 
-    Spaces around a cell are dropped, unless they are inside its quotes.
+    Spaces around a cell are dropped, unless they are inside its quotes. Quotes after the first
+    `most` cells are not looked at.
     """
     number, text = line
     if '"' not in text:
@@ -36,7 +37,7 @@ def record(line: Line, delimiter: str, following: Iterator[Line]) -> Row:
         cells.append(cell)
         if not (ended := end.match(text, at)):
             raise ValueError(f"line {number}: a quoted cell is not closed properly: more follows")
-        if ended["last"] is not None:
+        if ended["last"] is not None or len(cells) == most:
             return Row(number, cells)
         at = ended.end()
 
