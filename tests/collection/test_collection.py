@@ -1,5 +1,7 @@
 """Collections: many sets in one file."""
 
+import copy
+import io
 import pickle
 from itertools import accumulate
 from random import Random
@@ -135,3 +137,62 @@ def test_the_wrong_reader_says_which_is_right(tmp_path):
     (tmp_path / "empty").touch()
     with pytest.raises(midset.CorruptDataError, match="not a midset collection"):
         Collection.open(tmp_path / "empty")
+
+
+class Noted:
+    __slots__ = ("note",)
+
+
+class Moved(Collection, Noted):
+    def __iter__(self):
+        return (each.shift(1) for each in super().__iter__())
+
+
+def written(sets):
+    Collection.write(file := io.BytesIO(), sets)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "again", [copy.copy, copy.deepcopy, lambda c: pickle.loads(pickle.dumps(c))]
+)
+def test_a_subclass_keeps_its_attributes_and_its_own_view_of_the_sets(again):
+    moved = Moved.from_bytes(written([[1, 2], [3]]))
+    moved.note, moved.name = "in a slot", "in the dict"
+    assert moved.members(1).tolist() == [3]
+    other = again(moved)
+    assert (other.note, other.name, list(other)) == ("in a slot", "in the dict", [{2, 3}, {4}])
+    assert written(other) == written([[2, 3], [4]])
+
+
+def test_by_key_is_there_only_with_keys_and_follows_its_collection():
+    assert not hasattr(Collection.from_bytes(written([[1]])), "by_key")
+    with Collection.from_bytes(written({"a": [1]})) as keyed:
+        by_key = keyed.by_key
+        assert pickle.loads(pickle.dumps(by_key)) == {"a": {1}}
+        assert keyed.members(0).tolist() == [1]
+    for call in (lambda: "a" in by_key, lambda: keyed.members(0)):
+        with pytest.raises(ValueError, match="closed"):
+            call()
+
+
+def test_a_raw_file_that_takes_a_little_at_a_time_gets_it_all():
+    class Trickle(io.RawIOBase):
+        taken = b""
+
+        def writable(self):
+            return True
+
+        def write(self, data):
+            self.taken += bytes(data[:7])
+            return len(data[:7])
+
+    Collection.write(file := Trickle(), [range(0, 900, 7), [5]])
+    assert (file.taken, file.closed) == (written([range(0, 900, 7), [5]]), False)
+    with pytest.raises(TypeError, match="give a path or a binary file"):
+        Collection.write(b"path", [[1]])
+
+
+def test_a_boolean_array_keeps_its_shape():
+    pytest.importorskip("scipy")
+    assert Collection.from_bytes(written(np.eye(2, 5, dtype=bool))).to_scipy().shape == (2, 5)

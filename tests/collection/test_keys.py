@@ -4,6 +4,7 @@ import gzip
 import re
 import sysconfig
 from collections import Counter
+from io import BytesIO
 from itertools import pairwise
 from pathlib import Path
 from random import Random
@@ -13,12 +14,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from midset import BitWriter, CorruptDataError, MidSequence, MidSet, write_set
+from midset import BitWriter, Collection, CorruptDataError, MidSequence, MidSet, write_set
 from midset._codec.fields import write_number
 from midset._coder.keys import strings as reference
 from midset._coder.keys.fitting import fit_tables
 from midset._coder.keys.tables import Tables, write_tables
-from midset._collection.keys.mapping import ByKey
 from midset._collection.keys.table import encode_keys, open_keys
 from midset._format.keys import BASE, BLOCK, CONTEXTS, LATER, SIGNED, STRINGS, UNSIGNED
 
@@ -227,8 +227,9 @@ def test_sections_that_do_not_open(data, count):
 
 def test_the_mapping(monkeypatch):
     expected = {"cat": MidSet([1, 5]), "dog": MidSet([2])}
-    keys = opened(list(expected))
-    mapping = ByKey(keys, list(expected.values()))
+    Collection.write(file := BytesIO(), expected)
+    mapping = Collection.from_bytes(file.getvalue()).by_key
+    keys = mapping._keys
     assert (mapping["dog"], mapping.position("dog"), mapping.get("emu")) == ({2}, 1, None)
     assert ("cat" in mapping, 1 in mapping, ("dog", {2}) in mapping.items()) == (True, False, True)
     assert repr(mapping) == "<2 sets by str key>"

@@ -49,3 +49,8 @@ from midset import *
 print(Collection.__module__, find_order.__module__)
 """
     assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"midset"] * 2
+
+
+def test_a_method_that_was_pickled_from_its_compiled_base():
+    data = b"c__builtin__\ngetattr\n(cmidset._query.members\nMembers\nVrank\ntR."
+    assert pickle.loads(data)(midset.MidSet([3, 9]), 5) == 1

@@ -4,6 +4,7 @@ import copy
 import operator
 import pickle
 from functools import reduce
+from itertools import product
 
 import numpy as np
 import pytest
@@ -121,7 +122,7 @@ class Slotted(MidSet):
 def test_a_subclass_keeps_its_attributes(kind):
     a = kind([1, 2])
     a.tag = [hash(a)]
-    for twin in (copy.copy(a), copy.deepcopy(a), pickle.loads(pickle.dumps(a))):
+    for twin in (a.copy(), copy.copy(a), copy.deepcopy(a), pickle.loads(pickle.dumps(a))):
         assert (type(twin), twin, twin.tag) == (kind, a, a.tag)
     assert copy.copy(a).tag is a.tag is not copy.deepcopy(a).tag
     assert type(a.copy()) is kind and a.copy() == MidSet([1, 2]).copy() == a
@@ -174,3 +175,12 @@ def test_a_result_that_is_too_large_to_hold_is_still_right(operation):
     result = operation(MidSet(evens, block=4096), MidSet(others))
     expected = evens & ~others if operation is operator.sub else operation(evens, others)
     assert np.array_equal(result.to_mask(len(expected)), expected)
+
+
+@pytest.mark.parametrize("far", [9, 2**32 - 1, 2**32, 2**40, TOP - 1])
+@pytest.mark.parametrize("name", ["difference", "intersection", "union"])
+def test_many_operands_of_which_any_may_be_empty(name, far):
+    choices = [[], [1], [far], [1, 2, far], [*range(5), far - 1, far]]
+    for first, *others in product(choices, repeat=4):
+        expected = getattr(set(first), name)(*others)
+        assert list(getattr(MidSet(first), name)(*others)) == sorted(expected)

@@ -184,7 +184,7 @@ def test_more_runs_than_are_held_in_memory():
 def test_index(case, start, stop):
     members, _, midset = case
     for value in [*near(members, 5), 2.0, 2.5, -1, TOP, "2", None]:
-        for bounds in ((), (start,), (start, stop)):
+        for bounds in ((), (start,), (start, stop), (-TOP, TOP)):
             try:
                 expected = members.index(value, *bounds)
             except ValueError:

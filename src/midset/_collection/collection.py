@@ -21,14 +21,14 @@ from midset._collection.reading import many
 from midset._collection.reading.contents import Contents
 from midset._collection.reading.format1.contents import Format1
 from midset._collection.reading.format2 import Format2
-from midset._collection.reading.walker import Rows, Walker
+from midset._collection.reading.walker import Walker, members
 from midset._collection.workers import as_threads
 from midset._collection.writing.storing import Target, folder_of, store
 from midset._sets.batches import as_indices
 from midset._sets.compression import Engine
 from midset._sets.operands import possible_members
 from midset._sets.options import is_compiled, shift_of
-from midset._sets.pickling import publish
+from midset._sets.pickling import added_state, publish
 from midset._sets.set import MidSet
 from midset._sets.values import DEFAULT_MAX_COUNT, Unsigned, Values, as_max_count, as_universe
 
@@ -39,11 +39,12 @@ Path = str | os.PathLike[str]
 
 
 @publish
-class Collection(Rows, Sequence[MidSet]):
+class Collection(Sequence[MidSet]):
     """Many sets in one file, each within reach. Get one from `open` or `from_bytes`."""
 
     _contents: Contents | None
     _origin: tuple[str, int, bytes] | None = None  # a path, and what was there
+    _walker: Walker | None = None  # that of the contents, once `members` has needed it
 
     def __init__(self) -> None:
         raise TypeError("use Collection.open or Collection.from_bytes")
@@ -114,15 +115,18 @@ class Collection(Rows, Sequence[MidSet]):
     @classmethod
     def from_bytes(cls, buffer: "ReadableBuffer") -> "Collection":
         """Open a collection where it lies. The buffer must not change while it is in use."""
-        self = Rows.__new__(cls)
+        self = object.__new__(cls)
         data = memoryview(buffer).cast("B")
         self._contents = (Format1 if version_of(data) == 1 else Format2)(data)
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._origin is None:
-            return type(self).from_bytes, (bytes(self._open.data),)
-        return type(self)._reopen, self._origin
+            return type(self).from_bytes, (bytes(self._open.data),), self.__getstate__()
+        return type(self)._reopen, self._origin, self.__getstate__()
+
+    def __getstate__(self) -> object:
+        return added_state(self, {"_contents", "_origin", "_walker"})
 
     def _identity(self) -> tuple[int, bytes]:
         """The file's size, and its last checksum, which covers all the others."""
@@ -137,8 +141,11 @@ class Collection(Rows, Sequence[MidSet]):
         return self
 
     def __copy__(self) -> "Collection":
-        other = Rows.__new__(type(self))
-        other.__dict__.update(self.__dict__)
+        other = object.__new__(type(self))
+        state = added_state(self, ())
+        for part in state if isinstance(state, tuple) else [state]:
+            for name, value in (part or {}).items():
+                setattr(other, name, value)
         return other
 
     def close(self) -> None:
@@ -170,9 +177,7 @@ class Collection(Rows, Sequence[MidSet]):
     @property
     def by_key(self) -> ByKey:
         """The sets by their keys, as a read-only mapping."""
-        if (keys := self._keys) is None:
-            raise TypeError("this collection has no keys: write it from a mapping, or with by=")
-        return ByKey(keys, self)
+        return ByKey(self)
 
     def __len__(self) -> int:
         return self._open.sets
@@ -196,6 +201,8 @@ class Collection(Rows, Sequence[MidSet]):
         if self._contents is None:
             return "<Collection, closed>"
         return f"<Collection of {len(self):,} sets, {self._open.members:,} members>"
+
+    members = members
 
     def sizes(self) -> NDArray[np.int64]:
         """The number of members of each set."""
@@ -240,6 +247,8 @@ class Collection(Rows, Sequence[MidSet]):
         return many.parts(self._open, batch)
 
     def _intake(self) -> Intake:
+        if type(self).__iter__ is not Collection.__iter__:
+            return take_in(iter(self))  # a subclass may show other sets than it stores
         keys = self._keys
         return Intake(self._parts(), None if keys is None else keys.all, self._columns)
 

@@ -1,6 +1,7 @@
 """MidSet: a sorted frozenset that stays compressed."""
 
 from collections.abc import Callable, Iterable, Set
+from copy import copy
 from operator import index
 from typing import Any, SupportsIndex
 
@@ -52,7 +53,7 @@ class MidSet(BitVector, NoArithmetic, Set[int]):
 
     def copy(self) -> "MidSet":
         """The set itself, since it cannot change. A subclass, whose attributes can, is copied."""
-        return self if type(self) is MidSet else self.from_bytes(bytes(self))
+        return self if type(self) is MidSet else copy(self)
 
     def __hash__(self) -> int:
         if len(self) > _LARGEST_FROZENSET:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from operator import index
-from types import MemberDescriptorType
 from typing import TYPE_CHECKING, Any, ClassVar, SupportsIndex, TypeVar
 
 import numpy as np
@@ -14,6 +13,7 @@ from midset._engine.query.searchable import Searchable
 from midset._format.errors import check_count
 from midset._sets import batches
 from midset._sets.options import encode
+from midset._sets.pickling import added_state
 from midset._sets.values import (
     DEFAULT_MAX_COUNT,
     Unsigned,
@@ -69,18 +69,7 @@ class Sorted(Searchable):
         return type(self).from_bytes, (bytes(self),), self.__getstate__()
 
     def __getstate__(self) -> object:
-        """The attributes that a subclass has added, in the form that pickle and copy restore."""
-        if type(self).__module__ == "midset":
-            return None
-        slots = {
-            name: getattr(self, name)
-            for kind in type(self).__mro__
-            for name, member in vars(kind).items()
-            if isinstance(member, MemberDescriptorType)
-            if name != "_known_hash" and hasattr(self, name)
-        }
-        attributes = getattr(self, "__dict__", None) or None
-        return (attributes, slots) if slots else attributes
+        return added_state(self, {"_known_hash"})
 
     def __repr__(self) -> str:
         if len(self) <= 8:

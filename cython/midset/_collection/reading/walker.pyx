@@ -174,14 +174,10 @@ cdef class Walker:
         return i
 
 
-cdef class Rows:
-    """The compiled base of Collection: one set as an array, with no Python frame between."""
-
-    cdef public Walker _walker  # that of the open contents, once it has been needed
-
-    def members(self, index, max_count=DEFAULT_MAX_COUNT):
-        """The set at a position as an array, which is quicker than making a `MidSet` of it."""
-        cdef Walker walker = self._walker
-        if walker is None:
-            walker = self._walker = self._open.walker
-        return walker.members(index, max_count if max_count is DEFAULT else as_max_count(max_count))
+# A method of Collection. It is compiled, as a Python frame would add a tenth to its time.
+def members(self, index, max_count=DEFAULT_MAX_COUNT):
+    """The set at a position as an array, which is quicker than making a `MidSet` of it."""
+    cdef Walker walker = self._walker
+    if walker is None:
+        walker = self._walker = self._open.walker
+    return walker.members(index, max_count if max_count is DEFAULT else as_max_count(max_count))

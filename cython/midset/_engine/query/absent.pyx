@@ -65,7 +65,8 @@ cdef class Absent(Stored):
         integer = as_integer(value)
         if integer is not None and 0 <= integer < WORDS:
             locate(&self.record, integer, &found)
-        if found.rank not in range(self.record.count)[start:stop] or integer != found.member:
+        start, stop, _ = slice(start, stop).indices(self.record.count)
+        if not start <= found.rank < stop or integer != found.member:
             raise ValueError(f"{value!r} is not in the set")
         return found.rank
 

@@ -32,6 +32,7 @@ cdef inline Term* _add(Expression* whole, int operation, Term* first, Term* seco
     """For a union, `second` is the last of the operands."""
     cdef Term* term = whole.terms + whole.count
     term.operation, term.first, term.second = operation, first, second
+    term.pieces.wide = first.pieces.wide  # which is read even if it never has any
     whole.count += 1
     return term
 
@@ -84,6 +85,7 @@ cdef inline void restart(Expression* whole, bint to_the_end) noexcept nogil:
     cdef uint64_t i
     for i in range(whole.count):
         term = whole.terms + i
+        term.pieces.firsts = term.pieces.lasts = term  # C allows no sums on NULL, even of 0
         term.pieces.count, term.next_block, term.finished = 0, 0, False
         if term.operation == STORED:
             term.finished = term.record.count == 0

@@ -93,3 +93,6 @@ cdef class Searchable(Stored):
         """The largest member that is `value` or less, or None."""
         cdef uint64_t rank = _find(self, PyNumber_Index(value) + 1).rank
         return _select(self, rank - 1) if rank else None
+
+
+Members = Searchable  # its name in older pickles of its methods

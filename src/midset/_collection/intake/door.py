@@ -49,7 +49,8 @@ def take_in(
         return Intake(from_lists(sets, universe))
     refuse_impostor(sets)
     if isinstance(sets, np.ndarray) and sets.ndim == 2:
-        return Intake(_from_grid(sets, universe))
+        columns = sets.shape[1] if sets.dtype == bool else None
+        return Intake(_from_grid(sets, universe), columns=columns)
     return Intake(batched(iter(sets), universe, set_number))
 
 

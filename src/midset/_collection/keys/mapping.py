@@ -1,19 +1,40 @@
 """The sets of a collection by their keys, as a read-only mapping."""
 
-from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
-from typing import Any
+from collections.abc import ItemsView, Iterator, Mapping, ValuesView
+from typing import Any, Protocol, cast
 
 from midset._collection.keys.table import KeyTable
 from midset._sets.set import MidSet
 
 
+class NoKeysError(TypeError, AttributeError):
+    """It is an AttributeError too, so that `hasattr(collection, "by_key")` tells which it is."""
+
+
+class Keyed(Protocol):
+    @property
+    def _keys(self) -> KeyTable | None: ...
+    def __getitem__(self, index: int, /) -> MidSet: ...
+    def __iter__(self) -> Iterator[MidSet]: ...
+
+
 class ByKey(Mapping[Any, MidSet]):
     """The set of each key, in the order of the keys. A lookup reads one block of them."""
 
-    __slots__ = ("_keys", "_sets")
+    __slots__ = ("_sets",)
 
-    def __init__(self, keys: KeyTable, sets: Sequence[MidSet]) -> None:
-        self._keys, self._sets = keys, sets
+    def __init__(self, sets: Keyed) -> None:
+        if sets._keys is None:
+            raise NoKeysError("this collection has no keys: write it from a mapping, or with by=")
+        self._sets = sets
+
+    @property
+    def _keys(self) -> KeyTable:
+        """Asked for each time, so that closing the collection closes this."""
+        return cast(KeyTable, self._sets._keys)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return getattr, (self._sets, "by_key")
 
     def __getitem__(self, key: object) -> MidSet:
         return self._sets[self.position(key)]

@@ -2,7 +2,6 @@ from typing import SupportsIndex, final
 
 import numpy as np
 from numpy.typing import NDArray
-from typing_extensions import disjoint_base
 
 from midset._collection.reading.payload import Payload
 from midset._sets.values import Unsigned
@@ -19,7 +18,4 @@ class Walker:
     def read(self, first: int, ends: _Words, values: Unsigned, done: int, end: int) -> None: ...
     def pick(self, numbers: _Words, offsets: _Words, values: Unsigned, start: int) -> int: ...
 
-@disjoint_base
-class Rows:
-    _walker: Walker | None
-    def members(self, index: SupportsIndex, max_count: SupportsIndex = ...) -> Unsigned: ...
+def members(self: object, index: SupportsIndex, max_count: SupportsIndex = ...) -> Unsigned: ...

@@ -1,7 +1,9 @@
 """Takes a collection from its intake to its file: two passes, in bounded memory."""
 
+import io
 import os
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import BinaryIO
 
@@ -31,14 +33,30 @@ def store(
 ) -> None:
     """The intake has been checked against the universe."""
     folder = folder_of(target)
-    opened = replacing(target) if isinstance(target, str | os.PathLike) else nullcontext(target)
-    with opened as file, scratch_file(folder) as spooled:
+    with _opened(target) as file, scratch_file(folder) as spooled:
         spool = Spool(spooled, intake.parts)
         facts = _facts(intake, spool, frame_of(1, spool.largest, universe, shift))
         if reorder:
             write_smallest(file, spool, facts, folder, threads)
         else:
             write_file(file, spool, facts, threads)
+
+
+@contextmanager
+def _opened(target: Target) -> Iterator[BinaryIO]:
+    if isinstance(target, str | os.PathLike):
+        with replacing(target) as file:
+            yield file
+    elif isinstance(target, io.RawIOBase):  # which may take a part of what it is given
+        buffered = io.BufferedWriter(target)
+        try:
+            yield buffered
+        finally:
+            buffered.detach()
+    elif hasattr(target, "write"):
+        yield target
+    else:
+        raise TypeError(f"the target is {type(target).__name__}; give a path or a binary file")
 
 
 def _facts(intake: Intake, spool: Spool, frame: Frame) -> Facts:
