@@ -27,7 +27,7 @@ DEFAULT_MAX_COUNT = 2**30
 # The containers that hold just what iterating gives, and so need no look at the door.
 PLAIN = frozenset({list, tuple, set, frozenset})
 
-_KNOWN = (range, Stored, bitarray, GeneratorType)
+_KNOWN: tuple[type, ...] = (range, Stored, bitarray, GeneratorType)
 
 _UINT32, _UINT64 = np.dtype(np.uint32), np.dtype(np.uint64)
 

@@ -2,7 +2,7 @@
  *
  * Tools that walk a package import every module in it, and the compiler may use the kernel's
  * instructions anywhere in the module, its set-up included. So Cython's entry point is renamed,
- * and where the processor cannot run it, the module holds only KERNEL = None. */
+ * and where the processor cannot run it, the module holds None for KERNEL and ENCODER. */
 #ifndef MIDSET_GUARD_H
 #define MIDSET_GUARD_H
 
@@ -17,7 +17,9 @@ ANY_X86 static PyObject *init_if_level(int level, const char *name) {
     if (midset_x86_level() >= level) return midset_init_kernel();
     idle.m_name = name;
     PyObject *module = PyModule_Create(&idle);
-    if (!module || PyModule_AddObjectRef(module, "KERNEL", Py_None) == 0) return module;
+    if (!module || (PyModule_AddObjectRef(module, "KERNEL", Py_None) == 0 &&
+                    PyModule_AddObjectRef(module, "ENCODER", Py_None) == 0))
+        return module;
     /* Not Py_DECREF: from Python 3.12 it must be inlined, which GCC refuses across targets. */
     Py_DecRef(module);
     return NULL;

@@ -1,16 +1,18 @@
 import numpy as np
 from numpy.typing import NDArray
-from typing_extensions import disjoint_base
+from typing_extensions import Self, disjoint_base
 
 from midset._engine.bundles.rules import Rules
 from midset._engine.decoder.stored import Stored
 from midset._engine.fields import Framing
 
+__pyx_capi__: dict[str, object]
+
 _Words = NDArray[np.int64]
 
 @disjoint_base
 class Body:
-    def __init__(self, data: memoryview, checksums: bytes) -> None: ...
+    def __new__(cls, data: memoryview, checksums: bytes) -> Self: ...
     def part(self, start: int, stop: int) -> memoryview: ...
 
 @disjoint_base

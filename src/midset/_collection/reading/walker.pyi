@@ -2,15 +2,18 @@ from typing import SupportsIndex, final
 
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import Self
 
 from midset._collection.reading.payload import Payload
 from midset._sets.values import Unsigned
+
+DEFAULT_MAX_COUNT: int
 
 _Words = NDArray[np.int64]
 
 @final
 class Walker:
-    def __init__(self, payload: Payload) -> None: ...
+    def __new__(cls, payload: Payload) -> Self: ...
     def members(self, index: SupportsIndex, max_count: int) -> Unsigned: ...
     def record_bits(self, index: SupportsIndex) -> tuple[int, int] | None: ...
     def layouts(self) -> set[str]: ...

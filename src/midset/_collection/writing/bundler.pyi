@@ -1,6 +1,6 @@
 import numpy as np
 from numpy.typing import NDArray
-from typing_extensions import disjoint_base
+from typing_extensions import Self, disjoint_base
 
 from midset._engine.bundles.rules import Rules
 from midset._engine.bundles.tally import RuleTally
@@ -10,14 +10,14 @@ from midset._sets.values import Unsigned
 
 @disjoint_base
 class Bundler:
-    def __init__(
-        self,
+    def __new__(
+        cls,
         rules: Rules,
         framing: Framing,
         offsets: NDArray[np.int64],
         values: Unsigned,
         pivots: NDArray[np.uint64] | None,
-    ) -> None: ...
+    ) -> Self: ...
     @property
     def gone_alone(self) -> list[int]: ...
     def code(self, start: int, stop: int) -> None: ...

@@ -1,7 +1,7 @@
-from typing_extensions import disjoint_base
+from typing_extensions import Self, disjoint_base
 
 from midset._format.contexts import Table
 
 @disjoint_base
 class Rules:
-    def __init__(self, source: Table, shortcuts: bool) -> None: ...
+    def __new__(cls, source: Table, shortcuts: bool) -> Self: ...

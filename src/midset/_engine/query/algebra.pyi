@@ -3,6 +3,7 @@ from collections.abc import Iterable
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.sources import Source
 
+MAX_MEMBERS: int
 INTERSECTION: int
 UNION: int
 DIFFERENCE: int
