@@ -7,9 +7,9 @@ from midset._engine.kernel.bitmaps cimport count_marked, list_marked, mark_piece
 from midset._engine.kernel.checksum cimport checksum, prepare_checksum
 from midset._engine.kernel.decode cimport fill_runs, read_blocks
 from midset._engine.kernel.encode cimport block_lengths, rule_costs, write_blocks
-from midset._engine.kernel.octets cimport (
-    filter_by_bitmap, filter_by_members, merge_members, prepare_octets,
-)
+from midset._engine.kernel.filtering cimport filter_by_bitmap, filter_by_members
+from midset._engine.kernel.merging cimport merge_members
+from midset._engine.kernel.octets cimport OCTETS_ARE_VECTORS, prepare_octets
 from midset._engine.kernel.subset cimport read_one, read_subset, subset_length, write_subset
 from midset._engine.kernel.table cimport Kernel
 
@@ -17,6 +17,7 @@ from midset._engine.kernel.table cimport Kernel
 cdef inline object assemble(Kernel* table):
     prepare_checksum()
     prepare_octets()
+    table.octets_are_vectors = OCTETS_ARE_VECTORS
     table.read_one = read_one
     table.read_subset = read_subset
     table.write_subset = write_subset

@@ -38,6 +38,8 @@ static inline uint32_t each_marked(const uint32_t *members, const uint64_t *word
 #if defined(MIDSET_AVX512) || defined(MIDSET_AVX2)
 #include <immintrin.h>
 
+#define OCTETS_ARE_VECTORS 1
+
 typedef __m256i octet;
 
 static uint8_t places_of_ones[256][8];
@@ -62,8 +64,18 @@ static inline uint64_t octet_put(uint32_t *out, octet members, uint32_t mask) {
 
 static inline uint32_t octet_among(octet members, const uint32_t *others) {
     octet equal = _mm256_setzero_si256();
-    for (int i = 0; i < 8; i++) equal |= _mm256_cmpeq_epi32(members, _mm256_set1_epi32(others[i]));
+    for (int half = 0; half < 2; half++) {
+        octet four = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)others + half));
+        equal |= _mm256_cmpeq_epi32(members, four);
+        equal |= _mm256_cmpeq_epi32(members, _mm256_shuffle_epi32(four, 0x39));
+        equal |= _mm256_cmpeq_epi32(members, _mm256_shuffle_epi32(four, 0x4E));
+        equal |= _mm256_cmpeq_epi32(members, _mm256_shuffle_epi32(four, 0x93));
+    }
     return mask_of(equal);
+}
+
+static inline uint32_t octet_up_to(octet members, uint32_t last) {
+    return mask_of(_mm256_cmpeq_epi32(members, _mm256_min_epu32(members, _mm256_set1_epi32(last))));
 }
 
 /* Members that lie close together find their bits in one load, with no gather. */
@@ -100,6 +112,8 @@ static inline uint32_t octet_new(octet members, octet before) {
 
 #else
 
+#define OCTETS_ARE_VECTORS 0
+
 typedef struct {
     uint32_t at[8];
 } octet;
@@ -128,6 +142,12 @@ static inline uint32_t octet_among(octet members, const uint32_t *others) {
         for (int j = 0; j < 8; j++) equal |= members.at[i] == others[j];
         mask |= equal << i;
     }
+    return mask;
+}
+
+static inline uint32_t octet_up_to(octet members, uint32_t last) {
+    uint32_t mask = 0;
+    for (int i = 0; i < 8; i++) mask |= (uint32_t)(members.at[i] <= last) << i;
     return mask;
 }
 

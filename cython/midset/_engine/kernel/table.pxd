@@ -111,6 +111,7 @@ cdef inline uint64_t scratch_words(uint64_t shift) noexcept nogil:
 
 
 cdef struct Kernel:
+    bint octets_are_vectors
     void (*read_one)(const Reader*, const Subset*, const Model*, uint64_t, uint64_t) noexcept nogil
     void (*read_subset)(Reader*, Subset, const Model*, uint64_t) noexcept nogil
     void (*write_subset)(Writer*, Subset, const Model*) noexcept nogil

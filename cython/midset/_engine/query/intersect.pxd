@@ -2,8 +2,8 @@
 #
 # | The lists                     | The way                                          |
 # | One is far shorter            | It searches the other                            |
-# | One is single members, dense  | They look themselves up in a bitmap of the other |
 # | Both are single members       | Eight are compared with eight                    |
+# | One is single members, dense  | They look themselves up in a bitmap of the other |
 # | Otherwise                     | A merge with no branches, a piece at a time      |
 
 from libc.stdint cimport uint32_t, uint64_t
@@ -23,6 +23,9 @@ cdef enum:
     # A bitmap pays up to so many bits for each member that is looked up in it.
     DENSE_AMONG_MEMBERS = 24
     DENSE_AMONG_RUNS = 512
+
+    # Vectors compare members quicker than a bitmap does, up to this many for each of the others.
+    EVEN = 4
 
 
 cdef inline void _search_for_each(Pieces few, Pieces many, Pieces* out) noexcept nogil:
@@ -73,7 +76,8 @@ cdef inline bint _filter(
     cdef Bitmap bitmap
     if members.count > LOPSIDED_MEMBERS * others.count or others.count > lopsided * members.count:
         return False
-    if last - first <= dense * members.count:
+    cdef bint even = single and kernel.octets_are_vectors and members.count <= EVEN * others.count
+    if last - first <= dense * members.count and not even:
         clear_bitmap(&bitmap, bits, first, last)
         kernel.mark_pieces(bitmap, others)
         out.count = kernel.filter_by_bitmap(members, bitmap, present, <uint32_t*>out.firsts)

@@ -1,0 +1,113 @@
+# Keeps those of a list of 32-bit members that another set has, or lacks, an octet at a time.
+
+from libc.stdint cimport uint32_t, uint64_t, uint8_t
+from libc.string cimport memcpy, memmove
+
+from midset._engine.kernel.octets cimport (
+    count_ones, octet, octet_among, octet_at, octet_marked, octet_put, octet_up_to,
+)
+from midset._engine.kernel.table cimport Bitmap, Pieces
+
+cdef enum:
+    WORTH_PARTS = 192  # with fewer members, starting and ending three parts costs more than it saves
+
+
+cdef struct Part:
+    # What is left of some members, and of the others that they are looked for in.
+    const uint32_t* members
+    const uint32_t* members_end
+    const uint32_t* others
+    const uint32_t* others_end
+    uint32_t* out
+
+
+cdef inline uint64_t filter_by_bitmap(
+    Pieces members, Bitmap bitmap, bint present, uint32_t* out
+) noexcept nogil:
+    """Keep the members, all within the bitmap, that are `present` in it, or those that are not."""
+    cdef const uint32_t* a = <const uint32_t*>members.firsts
+    cdef uint32_t flip = 0 if present else 0xFF, start = <uint32_t>bitmap.start
+    cdef uint64_t kept = 0, left = members.count // 8, octets, i
+    cdef uint8_t masks[64]
+    # In one loop, each octet would be one long chain of steps, and few could overlap.
+    while left:
+        octets = min(left, sizeof(masks))
+        for i in range(octets):
+            masks[i] = octet_marked(a + 8 * i, bitmap.words, start) ^ flip
+        for i in range(octets):
+            kept += octet_put(out + kept, octet_at(a + 8 * i), masks[i])
+        a, left = a + 8 * octets, left - octets
+    for i in range(members.count & 7):
+        out[kept] = a[i]
+        kept += (bitmap.words[(a[i] - start) >> 6] >> (a[i] & 63) ^ flip) & 1
+    return kept
+
+
+cdef inline uint64_t _sure_steps(const Part* part) noexcept nogil:
+    return <uint64_t>min(part.members_end - part.members, part.others_end - part.others) // 8
+
+
+cdef inline void _step(Part* part, uint32_t flip) noexcept nogil:
+    """Take an octet of each list, and settle them up to the lower of their ends."""
+    cdef octet members = octet_at(part.members)
+    cdef uint32_t settled = octet_up_to(members, part.others[7])
+    cdef uint32_t found = octet_among(members, part.others)
+    part.others += count_ones(octet_up_to(octet_at(part.others), part.members[7]))
+    part.members += count_ones(settled)
+    part.out += octet_put(part.out, members, (found ^ flip) & settled)
+
+
+cdef inline uint32_t* _finish(Part part, uint32_t flip) noexcept nogil:
+    """Returns the end of the output."""
+    cdef uint32_t member, other
+    while _sure_steps(&part):
+        _step(&part, flip)
+    while part.members < part.members_end and part.others < part.others_end:
+        member, other = part.members[0], part.others[0]
+        part.out[0] = member
+        part.out += ((member == other) ^ flip) & (member <= other)
+        part.members += member <= other
+        part.others += other <= member
+    cdef uint64_t left = part.members_end - part.members if flip else 0
+    memcpy(part.out, part.members, 4 * left)
+    return part.out + left
+
+
+cdef inline Part _split_off(Part* part, uint64_t start) noexcept nogil:
+    """Take away the members from number `start` on, as a part with room for them in the output."""
+    cdef Part rest = part[0]
+    cdef uint64_t count = part.others_end - part.others
+    rest.members = part.members_end = part.members + start
+    rest.out += start
+    while count > 1:
+        rest.others += (count >> 1) * (rest.others[(count >> 1) - 1] < rest.members[0])
+        count -= count >> 1
+    return rest
+
+
+cdef inline uint32_t* _append(uint32_t* end, uint32_t* start, uint32_t* stop) noexcept nogil:
+    memmove(end, start, 4 * (stop - start))
+    return end + (stop - start)
+
+
+cdef inline uint64_t filter_by_members(
+    Pieces members, Pieces others, bint present, uint32_t* out
+) noexcept nogil:
+    """Keep the members that are `present` among the others, or not. `out` overlaps neither."""
+    cdef const uint32_t* a = <const uint32_t*>members.firsts
+    cdef const uint32_t* b = <const uint32_t*>others.firsts
+    cdef uint32_t flip = 0 if present else 0xFF
+    cdef Part low = Part(a, a + members.count, b, b + others.count, out)
+    if members.count < WORTH_PARTS:
+        return _finish(low, flip) - out
+    # Each step waits for the one before to say where it starts, so three parts take turns.
+    cdef uint64_t third = members.count // 3, steps = 1
+    cdef Part high = _split_off(&low, 2 * third), middle = _split_off(&low, third)
+    while steps:
+        steps = min(_sure_steps(&low), _sure_steps(&middle), _sure_steps(&high))
+        for _ in range(steps):
+            _step(&low, flip)
+            _step(&middle, flip)
+            _step(&high, flip)
+    cdef uint32_t* end = _append(_finish(low, flip), out + third, _finish(middle, flip))
+    return _append(end, out + 2 * third, _finish(high, flip)) - out
