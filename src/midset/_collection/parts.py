@@ -69,7 +69,7 @@ def sliced(batch: Batch, start: int, stop: int) -> Batch:
 
 def gathered(batch: Batch, rows: NDArray[np.int64]) -> Batch:
     """The sets at these places, which are in range and not negative."""
-    offsets = offsets_of(np.diff(batch.offsets)[rows])
+    offsets = offsets_of(batch.offsets[1:][rows] - batch.offsets[rows])
     values: Any = np.empty(offsets[-1], batch.values.dtype)
     gather(batch.offsets, batch.values, np.ascontiguousarray(rows, np.int64), values)
     return Batch(offsets, values)
