@@ -138,13 +138,13 @@ cdef class _Result(RunSource):
 def combine_all(sets, int operation):
     """The result of one operation on one set or more, from left to right, as a source."""
     cdef _Result result = _Result(tuple(sets), operation)
-    cdef uint64_t size = 0, pieces = 0, least = 0
+    cdef uint64_t size = 0, pieces = 0, likely = 0
     cdef Stored each
     for each in result.sets:
         size += each.view.size if each.view is not None else 0
         pieces += pieces_in(&each.record)
-        if operation == EITHER:
-            least = max(least, each.record.count)
+        if operation == EITHER:  # to list its members and then give up would double the work
+            likely = min(likely + each.record.count, MOST)
     # Holding the result is quickest. But evenly spaced members are stored in far less than a bit
     # each, and a small file of those must not be able to ask for gigabytes.
     cdef uint64_t most_runs = (1 << 20) + 8 * size
@@ -153,7 +153,7 @@ def combine_all(sets, int operation):
     cdef _Members members = _Members(None, 1)
     cdef bint held
     with nogil:
-        held = least <= most_members and result.list_members(members, most_members)
+        held = likely <= most_members and result.list_members(members, most_members)
     if held:
         return members
     members = None
