@@ -9,7 +9,7 @@ from midset._engine.kernel.octets cimport (
 from midset._engine.kernel.table cimport Bitmap, Pieces
 
 cdef enum:
-    WORTH_PARTS = 192  # with fewer members, starting and ending three parts costs more than it saves
+    WORTH_PARTS = 192  # with fewer members, three parts cost more than they save
 
 
 cdef struct Part:
