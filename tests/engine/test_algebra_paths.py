@@ -88,6 +88,17 @@ def test_sets_that_are_equal_or_nearly_so(simd):
             assert_combines([opened(each) for each in pair], pair, operation)
 
 
+def test_members_whose_density_changes_along_the_way(simd):
+    """The parts of a list then run out at different times, and so does the other list."""
+    random = np.random.default_rng(5)
+    for _ in range(150):
+        shares = random.choice([0, 1 / 200, 1 / 20, 1 / 3], (2, 6))
+        pair = random.random((2, 3000)) < np.repeat(shares, 500, axis=1)
+        pair[1] |= pair[0] & (random.random(3000) < random.choice([0, 1 / 2, 1]))
+        for operation in OPERATIONS:
+            assert_combines([opened(each) for each in pair], pair, operation)
+
+
 def test_a_chain_of_very_many_sets_needs_no_deep_stack():
     first, others = MidSet([1, 2, 3]), [MidSet([2, 3, 5, 7, 9])] * 50_000
     assert first.intersection(*others) == {2, 3}
