@@ -2,6 +2,7 @@
 
 import _thread
 import io
+import signal
 import threading
 import zlib
 
@@ -186,8 +187,16 @@ def test_progress_rises_to_its_total():
     assert done[0] == 0 < done[len(done) // 2] < done[-1] == reports[-1][2]
 
 
+@pytest.fixture
+def interruptible():
+    """A suite that runs in the background inherits an ignored SIGINT."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("threads", [1, 3])
-def test_an_interrupt_ends_the_work_and_its_threads(threads):
+def test_an_interrupt_ends_the_work_and_its_threads(threads, interruptible):
     values, reports = np.random.default_rng(2).integers(0, 10**5, (10**5, 8)), []
 
     def interrupt(phase, done, total):

@@ -207,9 +207,9 @@ CALLS = {
 # A vector is a matrix of one row. The code knows nothing of sets, so bits and bytes are numbers.
 SPECIAL = {
     ("Collection.write", "sparse vector"): [[1, 3]],
-    ("FiniteCode", "bitarray"): FLAGS,
     **{("FiniteCode", name): [*bytes(S)] for name in ("bytes", "view of bytes", "arrow buffer")},
 }
+BITS = {*HELD["mask"]} - {"sparse vector", "arrow list scalar"}
 THINGS = [(kind, name) for kind, things in HELD.items() for name in things]
 
 
@@ -220,6 +220,8 @@ def test_each_cell_is_the_right_answer_or_an_error(call):
     for kind, name in THINGS:
         expected = (answer or function)(takes[kind]) if kind in takes else "refused"
         expected = SPECIAL.get((call, name), expected)
+        if (call, kind) == ("FiniteCode", "mask") and name in BITS:
+            expected = FLAGS
         try:
             outcome = function(HELD[kind][name])
         except (TypeError, ValueError) as error:

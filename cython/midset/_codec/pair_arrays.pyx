@@ -34,7 +34,7 @@ cdef as_words(numbers, str name):
         array, nulls = unpack(numbers)
         if nulls is not None:
             raise TypeError(f"{name}[{np.argmax(nulls)}] must be an integer, not null")
-        if array.ndim == 1 and array.dtype.kind in "iu" and array.min(initial=0) >= 0:
+        if array.ndim == 1 and array.dtype.kind in "biu" and array.min(initial=0) >= 0:
             return np.require(array, np.uint64, "CA")
         numbers = array
     # One by one: NumPy would take a list of large integers through floats.

@@ -11,7 +11,7 @@ from numbers import Number
 
 import numpy as np
 
-cdef object WORDS = 2**<object>64
+cdef object WORDS = 2**<object>64, NUMPY_BOOL = np.bool_
 
 
 cdef inline bint _clamp(object integer, uint64_t* word) except -1:
@@ -43,11 +43,11 @@ cdef inline uint64_t _select(Stored stored, uint64_t rank) except? 0:
 
 def as_integer(value):
     """The int that `value` equals, or None. As in a frozenset, 2.0 is the same member as 2."""
+    if type(value) is NUMPY_BOOL:
+        return int(value)
     try:
         return PyNumber_Index(value)
     except TypeError:
-        if isinstance(value, np.bool_):
-            return int(value)
         if not isinstance(value, Number):
             if type(value).__hash__ is None and hasattr(value, "__array__"):
                 kind = type(value).__name__
