@@ -179,6 +179,11 @@ def test_an_archive_that_is_no_sound_matrix_is_refused(sparse):
         assert "not a sparse matrix" in failure(f"compress {name}")
 
 
+def test_a_scipy_that_would_wrap_large_indices_is_refused(sparse, monkeypatch):
+    monkeypatch.setattr("scipy.__version__", "1.11.4")
+    assert "need SciPy 1.12" in failure("compress", stdin=MTX.encode())
+
+
 def test_a_missing_scipy_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "scipy.sparse", None)
     assert "midset[scipy]" in failure("compress", stdin=MTX.encode())

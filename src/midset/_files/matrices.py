@@ -2,6 +2,8 @@
 
 import io
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -34,7 +36,7 @@ def is_npz(head: bytes) -> bool:
 
 
 def read_mtx(stream: Stream, note: Note) -> Any:
-    sparse = needed("scipy.sparse", "Matrix Market", extra="scipy")
+    sparse, mmread = needed("scipy.sparse", "Matrix Market", extra="scipy"), _mmread()
     data = b"".join(block.data for block in read_blocks(stream))
     data = data.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a\n \t").lstrip() + b"\n"
     if not is_mtx(data[:100].decode("ascii", "replace")):
@@ -42,7 +44,7 @@ def read_mtx(stream: Stream, note: Note) -> Any:
     data = _BANNER.encode() + data[len(_BANNER) :]
     _check_entries(data)
     try:
-        matrix = needed("scipy.io", "Matrix Market", extra="scipy").mmread(io.BytesIO(data))
+        matrix = mmread(io.BytesIO(data))
     except (ValueError, OverflowError, RuntimeError, IndexError) as error:
         raise ValueError(f"the Matrix Market file cannot be read: {error!s:.200}") from None
     return _noted(sparse.coo_matrix(matrix), note)
@@ -81,6 +83,14 @@ def write_npz(file: BinaryIO, sets: Sets) -> None:
     matrix = sparse.csr_array((np.ones(len(columns), bool), columns, offsets), shape)
     sparse.save_npz(archive, matrix)
     file.write(archive.getbuffer())
+
+
+def _mmread() -> Callable[[BinaryIO], Any]:
+    scipy, files = (needed(name, "Matrix Market", extra="scipy") for name in ("scipy", "scipy.io"))
+    version = tuple(map(int, scipy.__version__.split(".")[:2]))
+    if version < (1, 12):  # which wraps indices past 32 bits
+        raise ImportError("Matrix Market files need SciPy 1.12: pip install 'midset[scipy]'")
+    return partial(files.mmread, **({"spmatrix": False} if version >= (1, 15) else {}))
 
 
 def _check_entries(data: bytes) -> None:
