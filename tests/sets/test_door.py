@@ -205,11 +205,13 @@ CALLS = {
     "compress_column": (cells, ROWS, same),
 }
 # A vector is a matrix of one row. The code knows nothing of sets, so bits and bytes are numbers.
-SPECIAL = {
-    ("Collection.write", "sparse vector"): [[1, 3]],
-    **{("FiniteCode", name): [*bytes(S)] for name in ("bytes", "view of bytes", "arrow buffer")},
-}
 BITS = {*HELD["mask"]} - {"sparse vector", "arrow list scalar"}
+BYTES = ("bytes", "view of bytes", "arrow buffer")
+SPECIAL = {
+    ("Collection.write", "mask", "sparse vector"): [[1, 3]],
+    **{("FiniteCode", "mask", name): FLAGS for name in BITS},
+    **{("FiniteCode", "nothing", name): [*bytes(S)] for name in BYTES},
+}
 THINGS = [(kind, name) for kind, things in HELD.items() for name in things]
 
 
@@ -219,9 +221,7 @@ def test_each_cell_is_the_right_answer_or_an_error(call):
     wrong = {}
     for kind, name in THINGS:
         expected = (answer or function)(takes[kind]) if kind in takes else "refused"
-        expected = SPECIAL.get((call, name), expected)
-        if (call, kind) == ("FiniteCode", "mask") and name in BITS:
-            expected = FLAGS
+        expected = SPECIAL.get((call, kind, name), expected)
         try:
             outcome = function(HELD[kind][name])
         except (TypeError, ValueError) as error:
