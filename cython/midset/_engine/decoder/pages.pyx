@@ -3,8 +3,8 @@
 from libc.stdlib cimport free
 
 from midset._engine.decoder.column cimport read_values
-from midset._engine.decoder.search cimport Ladder, last_below
 from midset._engine.kernel.dispatch cimport kernel
+from midset._engine.kernel.search cimport Ladder, last_below
 from midset._engine.kernel.table cimport GROUP, Output, array_from
 from midset._engine.memory cimport resize_words
 

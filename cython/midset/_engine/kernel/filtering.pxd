@@ -6,7 +6,8 @@ from libc.string cimport memcpy, memmove
 from midset._engine.kernel.octets cimport (
     count_ones, octet, octet_among, octet_at, octet_marked, octet_put, octet_up_to,
 )
-from midset._engine.kernel.table cimport Bitmap, Pieces
+from midset._engine.kernel.search cimport Ladder, last_below
+from midset._engine.kernel.table cimport Array, Bitmap, Pieces
 
 cdef enum:
     WORTH_PARTS = 192  # with fewer members, three parts cost more than they save
@@ -76,12 +77,10 @@ cdef inline uint32_t* _finish(Part part, uint32_t flip) noexcept nogil:
 cdef inline Part _split_off(Part* part, uint64_t start) noexcept nogil:
     """Take away the members from number `start` on, as a part with room for them in the output."""
     cdef Part rest = part[0]
-    cdef uint64_t count = part.others_end - part.others
+    cdef Ladder others = Ladder(Array(<void*>part.others, False), 0, 0, 0)
     rest.members = part.members_end = part.members + start
     rest.out += start
-    while count > 1:
-        rest.others += (count >> 1) * (rest.others[(count >> 1) - 1] < rest.members[0])
-        count -= count >> 1
+    rest.others += last_below(others, 0, part.others_end - part.others, rest.members[0])
     return rest
 
 

@@ -8,8 +8,8 @@ from libc.stdint cimport uint64_t
 from midset._codec.bits cimport Reader, floor_lg
 from midset._engine.decoder.pages cimport Found
 from midset._engine.decoder.record cimport Record
-from midset._engine.decoder.search cimport Ladder, last_below
 from midset._engine.kernel.dispatch cimport kernel
+from midset._engine.kernel.search cimport Ladder, last_below
 from midset._engine.kernel.table cimport (
     LONGEST_BLOCK, Array, Column, Subset, array_from, depth_of, item, start_block,
 )

@@ -1,4 +1,4 @@
-# The search that single queries make in a directory or in a decoded block.
+# A search with no branch on the data, in a directory, a decoded block or a list of members.
 
 from libc.stdint cimport uint64_t
 
