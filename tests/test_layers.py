@@ -7,7 +7,18 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 
-LAYERS = ["_format", "_codec", "_coder", "_engine", "_sets", "_collection", "_files", "_cli"]
+LAYERS = [
+    "_format",
+    "_host",
+    "_foreign",
+    "_codec",
+    "_coder",
+    "_engine",
+    "_sets",
+    "_collection",
+    "_files",
+    "_cli",
+]
 PUBLIC = ["__init__", "__main__", "arrow", "capi"]
 
 IMPORT = re.compile(r"^\s*from midset\.?([\w.]*) c?import ", re.MULTILINE)

@@ -12,10 +12,10 @@ from midset._engine.decoder.cursor cimport cursor_before
 from midset._engine.decoder.pages cimport free_page, read_members
 from midset._engine.decoder.record cimport Record
 from midset._engine.decoder.stored cimport Stored
-from midset._engine.kernel.table cimport Array
 from midset._engine.memory cimport new_words
 from midset._engine.query cimport point
 from midset._engine.query.scan cimport FIRST_BATCH, Scan, refill, skip_below
+from midset._engine.shapes cimport Array
 
 from midset._collection.collection import Collection
 from midset._format.errors import CorruptDataError

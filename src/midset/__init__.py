@@ -6,6 +6,7 @@ import typing as _typing
 from midset._codec.finite_code import FiniteCode
 from midset._codec.streams import BitReader, BitWriter
 from midset._format.errors import CorruptDataError, LimitError
+from midset._host.notes import InputWarning
 from midset._sets import pickling as _pickling
 from midset._sets.compression import compress, decompress
 from midset._sets.embedding import read_set, set_length, write_set
@@ -20,6 +21,7 @@ __all__ = [
     "Collection",
     "CorruptDataError",
     "FiniteCode",
+    "InputWarning",
     "LimitError",
     "MidSequence",
     "MidSet",

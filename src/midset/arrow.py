@@ -7,9 +7,9 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._codec.foreign import as_arrow, is_a, is_list_column, is_table, list_chunks
 from midset._collection.intake.sets import batched
 from midset._collection.parts import Batch, Part
+from midset._foreign.containers import as_arrow, is_a, is_list_column, is_table, list_chunks
 from midset._sets.csr import naming_rows, sorted_rows
 from midset._sets.options import encode, number_of, shift_of
 from midset._sets.rows import decode_cells, encode_cells

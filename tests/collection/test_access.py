@@ -6,8 +6,8 @@ import struct
 
 import pytest
 
-from midset._collection.disk.access import Access
-from midset._collection.disk.atomic import no_more_open_than, replacing
+from midset._host.disk.access import Access
+from midset._host.disk.atomic import no_more_open_than, replacing
 
 ACL, DEFAULT_ACL = "system.posix_acl_access", "system.posix_acl_default"
 STRANGER = 54321

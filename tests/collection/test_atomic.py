@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from midset._collection.disk.atomic import replacing
+from midset._host.disk.atomic import replacing
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX modes, links and signals")
 
@@ -64,7 +64,7 @@ def test_a_disk_that_fills_at_the_sync_keeps_the_old_file(old, monkeypatch):
 def test_a_kill_leaves_no_partial_file_under_the_name(old, name):
     program = (
         "import os, signal, sys\n"
-        "from midset._collection.disk.atomic import replacing\n"
+        "from midset._host.disk.atomic import replacing\n"
         "with replacing(sys.argv[1]) as file:\n"
         "    file.write(bytes(100_000))\n"
         "    os.kill(os.getpid(), signal.SIGKILL)\n"

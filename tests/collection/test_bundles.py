@@ -20,7 +20,7 @@ from midset._engine.bundles.rules import Rules
 from midset._engine.fields import Framing
 from midset._engine.kernel.dispatch import crc32c
 from midset._format.constants import FARTHEST_BASE, REGION
-from midset._format.contexts import BASE, CONTEXTS, Table
+from midset._format.contexts import BASE, CONTEXTS, RuleTable
 from midset._format.frame import frame_of
 from midset._format.models import BUNDLE_RULES
 
@@ -32,7 +32,7 @@ def bundles(draw):
     """Sets that resemble each other, under a table of any rules at all."""
     random, largest = Random(draw(st.integers())), draw(st.sampled_from(LARGEST))
     some = random.choices(range(BUNDLE_RULES), k=draw(st.sampled_from([1, 64])))
-    table = Table(largest, bytes(random.choices(some, k=CONTEXTS)))
+    table = RuleTable(largest, bytes(random.choices(some, k=CONTEXTS)))
     sets = related(random, draw(st.integers(1, 32)), largest, draw(st.sampled_from([3, 12, 70])))
     return table, sets, draw(st.booleans())
 
@@ -99,7 +99,7 @@ def test_the_twin_reads_what_python_wrote_under_any_bases(bundle, random, simd):
 
 
 def test_an_extra_that_is_also_kept_is_refused(simd):
-    table = Table(100, bytes([32]) * CONTEXTS)
+    table = RuleTable(100, bytes([32]) * CONTEXTS)
     # The second set's bits say "keep all, and add 9". After another first set, that is no set.
     second = in_python(table, [[5], [5, 9]], [0, 1])[len(in_python(table, [[5]], [0])) :]
     bits = in_python(table, [[9]], [0]) + second

@@ -12,11 +12,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from midset import Collection, LimitError, MidSet, find_order
-from midset._collection import progress
 from midset._collection.ordering import memory as ordering_memory
 from midset._collection.ordering import threads as ordering_threads
 from midset._collection.ordering.finding import order_of
 from midset._collection.parts import Batch
+from midset._host import progress
 
 few_sets = st.lists(st.sets(st.integers(0, 70)).map(sorted), max_size=30)
 

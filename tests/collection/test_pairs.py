@@ -16,7 +16,7 @@ from midset._collection.pairs import columns as pairs_columns
 from midset._collection.pairs import grouping as pairs
 from midset._collection.pairs import sorting as pairs_sorting
 from midset._collection.parts import Batch
-from midset._collection.progress import followed_by
+from midset._host.progress import followed_by
 from strategies import TOP
 
 

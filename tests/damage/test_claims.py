@@ -13,7 +13,7 @@ from midset._coder.bundle import Writing
 from midset._coder.record import encode_record
 from midset._collection.reading import format2
 from midset._format.constants import LONGEST_SHORT, MAX_MEMBERS
-from midset._format.contexts import BASE, EXTRAS_ALONE, EXTRAS_TO_ALL, LOST, WHOLE, Table
+from midset._format.contexts import BASE, EXTRAS_ALONE, EXTRAS_TO_ALL, LOST, WHOLE, RuleTable
 from readers import READERS, rows
 
 SETS = [[1, 2], [2, 3], [5], [0], [1], [4]]
@@ -34,7 +34,7 @@ def with_order(pieces, *stretches):
 
 def second_set(base, extras, largest=2000):
     """A bundle of two sets, the second with all of the first and these extras."""
-    out = Writing(writer := BitWriter(), Table(largest, FLAT))
+    out = Writing(writer := BitWriter(), RuleTable(largest, FLAT))
     writer.write(0, 1)
     out.count(EXTRAS_ALONE, len(base), LONGEST_SHORT)
     out.subset(WHOLE, base, largest + 1)

@@ -9,7 +9,7 @@ from bitarray import bitarray
 
 import midset
 from midset._coder.bundle import Reading, Writing, read_short_set, write_short_set
-from midset._format.contexts import CONTEXTS, Table
+from midset._format.contexts import CONTEXTS, RuleTable
 from midset._format.models import BUILT_IN
 
 GOLDEN = Path(__file__).parents[1] / "golden"
@@ -115,7 +115,7 @@ def test_the_bundle_that_is_worked_by_hand():
     section = FORMAT.read_text().split("## A bundle worked by hand")[1]
     sets = [[int(x) for x in text.split(",")] for text in re.findall(r"\{([\d, ]+)\}", section)]
     bits = bitarray("".join(re.findall(r"^\| `([01 ]+)` \|", section, re.MULTILINE)))
-    table, writer = Table(99, bytes([56]) * CONTEXTS), midset.BitWriter()
+    table, writer = RuleTable(99, bytes([56]) * CONTEXTS), midset.BitWriter()
     source, bundle = Reading(midset.BitReader(bits), table), []
     for back, pivot in enumerate([10, 11]):
         write_short_set(Writing(writer, table), sets[back], bundle, back, pivot)

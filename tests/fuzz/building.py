@@ -23,7 +23,7 @@ from midset._collection.layout.envelope import ending, header, split_file
 from midset._collection.layout.index import Index, encode_index
 from midset._engine.kernel.dispatch import crc32c
 from midset._format.constants import FARTHEST_BASE, REGION, bundle_sets
-from midset._format.contexts import CONTEXTS, Table
+from midset._format.contexts import CONTEXTS, RuleTable
 from midset._format.frame import frame_of
 from midset._format.models import BUNDLE_RULES
 
@@ -109,7 +109,7 @@ def built(
 
 
 def _payload(sets, catalogue, pivots, longest):
-    frame, table = catalogue.stored_frame, Table(catalogue.stored_largest, catalogue.rules)
+    frame, table = catalogue.stored_frame, RuleTable(catalogue.stored_largest, catalogue.rules)
     payload, firsts, starts, bundle, random = bitarray(), [], [], [], Random(0)
     for number, (members, pivot) in enumerate(zip(sets, pivots, strict=True)):
         if len(members) > longest or len(bundle) in (0, bundle_sets(frame.shift)):

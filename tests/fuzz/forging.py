@@ -16,7 +16,7 @@ from midset._collection.reading.format1 import contents as format1
 from midset._engine.kernel.dispatch import crc32c
 from midset._files.native import is_stored
 from midset._format.constants import FAMILY, REGION, bundle_sets
-from midset._format.contexts import Table
+from midset._format.contexts import RuleTable
 from midset._format.errors import check_count
 from midset._format.keys import STRINGS
 
@@ -79,7 +79,7 @@ def _reindexed(pieces):
     catalogue, reader = pieces.catalogue, BitReader(pieces.payload + bytes(64))
     sets, frame = catalogue.counts.sets, catalogue.stored_frame
     check_count(sets, FEW)
-    source = Reading(reader, Table(catalogue.stored_largest, catalogue.rules))
+    source = Reading(reader, RuleTable(catalogue.stored_largest, catalogue.rules))
     pivots = [None] * sets if catalogue.pivot == "none" else range(sets)
     if catalogue.pivot == "key":
         pivots = open_keys(memoryview(pieces.keys), sets).as_set or pivots

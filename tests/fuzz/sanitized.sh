@@ -13,6 +13,7 @@ python=${PYTHON:-python3}
 build=${SANITIZED_BUILD:-$(mktemp -d)}
 
 flags="-O1 -g1 -w -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all"
+flags+=" -DMIDSET_CHECKED" # keeps the preconditions
 # Cython's newer constructors add 0 to a null pointer, which clang reports.
 flags+=" -DCYTHON_VECTORCALL_TPNEW=0"
 runtime=$(clang -print-file-name="libclang_rt.asan-$(uname -m).so" 2>/dev/null || true)

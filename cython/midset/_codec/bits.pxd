@@ -7,6 +7,7 @@ from libc.stdint cimport uint64_t, uint8_t
 
 
 cdef extern from "_codec/words.h" nogil:
+    void require "midset_require" (bint holds)
     uint64_t bit_length "midset_bit_length" (uint64_t x)
     uint64_t floor_lg "midset_floor_lg" (uint64_t x)
     uint64_t leading_zeros "midset_leading_zeros" (uint64_t x)

@@ -9,7 +9,7 @@ from midset._codec.views cimport View
 
 import numpy as np
 
-from midset._codec.foreign import is_sparse, is_table, unpack
+from midset._foreign.containers import is_sparse, is_table, unpack
 
 
 @cython.internal

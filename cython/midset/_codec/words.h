@@ -9,6 +9,16 @@
 #define MIDSET_BUILTINS
 #endif
 
+/* A precondition. The sanitized build defines MIDSET_CHECKED; any other does not evaluate it. */
+#if defined(MIDSET_CHECKED)
+#include <stdio.h>
+#include <stdlib.h>
+#define midset_require(holds) \
+    ((holds) ? (void)0 : (fprintf(stderr, "%s:%d: %s\n", __FILE__, __LINE__, #holds), abort()))
+#else
+#define midset_require(holds) ((void)sizeof(holds))
+#endif
+
 /* The number of bits that x needs: 0 for 0. */
 static inline uint64_t midset_bit_length(uint64_t x) {
 #if defined(MIDSET_BUILTINS) && defined(__LZCNT__)

@@ -6,8 +6,8 @@ from libc.string cimport memcpy
 
 from midset._codec.views cimport View
 from midset._collection.reading.sorting cimport renumber
-from midset._engine.kernel.table cimport Array, array_from, item, set_item
 from midset._engine.memory cimport new_words
+from midset._engine.shapes cimport Array, array_from, item, set_item
 
 
 def gather(offsets, values, rows, out):

@@ -6,8 +6,8 @@ from libc.string cimport memset
 from midset._codec.bits cimport bit_length, low_mask, put, put_short, take
 from midset._codec.codes cimport read_balanced, write_balanced
 from midset._codec.finite cimport Code, Tree, read_finite, tree_of, write_finite
-from midset._engine.kernel.table cimport depth_of
 from midset._engine.rules cimport LEVELS, RULES
+from midset._engine.shapes cimport depth_of
 
 from midset._format import constants, errors
 from midset._format.models import BUILT_IN

@@ -3,7 +3,7 @@
 from libc.stdint cimport SIZE_MAX, uint32_t, uint64_t, uint8_t, uintptr_t
 from libc.stdlib cimport realloc
 
-from midset._engine.kernel.table cimport scratch_words
+from midset._engine.shapes cimport scratch_words
 
 
 cdef inline uint64_t* resize_words(uint64_t* words, uint64_t count) except NULL nogil:

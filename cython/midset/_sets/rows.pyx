@@ -14,7 +14,7 @@ from midset._engine.decoder.stored cimport open_alone, read_header
 from midset._engine.encoder.inputs cimport ArraySource
 from midset._engine.encoder.stored cimport frame_for, stored_form
 from midset._engine.fields cimport Frame
-from midset._engine.kernel.table cimport Array, array_from, item, set_item
+from midset._engine.shapes cimport Array, array_from, item, set_item
 
 import numpy as np
 

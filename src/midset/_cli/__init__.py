@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 
 from midset._cli.arguments import parse
 from midset._cli.console import FAILURES, Console, UsageError
-from midset._collection.progress import followed_by
+from midset._host.progress import followed_by
 
 # A shell reports death by a signal as 128 plus its number.
 _SIGNALLED = 128

@@ -9,10 +9,10 @@ from contextlib import contextmanager, suppress
 from typing import BinaryIO, TextIO
 
 from midset._cli.console import CommandError
-from midset._collection.disk.atomic import no_more_open_than, replacing
-from midset._collection.disk.descriptors import descriptor_named, writer_on
 from midset._files.detect import without_wrapper
 from midset._files.wrappers import wrapped
+from midset._host.disk.atomic import no_more_open_than, replacing
+from midset._host.disk.descriptors import descriptor_named, writer_on
 
 
 class Output:

@@ -17,7 +17,7 @@ from midset._coder.rules import BUNDLE_RULE, Rule
 from midset._coder.subset import read_subset, write_subset
 from midset._format import contexts
 from midset._format.constants import FARTHEST_BASE, LONGEST_SHORT
-from midset._format.contexts import BASE, BELOW, DROPPED, KEPT, LEFT, LOST, RIGHT, WHOLE, Table
+from midset._format.contexts import BASE, BELOW, DROPPED, KEPT, LEFT, LOST, RIGHT, WHOLE, RuleTable
 from midset._format.errors import CorruptDataError
 
 Members = list[int]
@@ -92,7 +92,7 @@ def _extras_row(kept: list[int], base: Members) -> int:
 class Writing:
     """Counts and subsets to bits, under the rules of a table."""
 
-    def __init__(self, writer: BitWriter, table: Table) -> None:
+    def __init__(self, writer: BitWriter, table: RuleTable) -> None:
         self.writer, self.table = writer, table
 
     def count(self, row: int, count: int, bound: int) -> None:
@@ -107,7 +107,7 @@ class Writing:
 class Reading:
     """The mirror of `Writing`."""
 
-    def __init__(self, reader: BitReader, table: Table) -> None:
+    def __init__(self, reader: BitReader, table: RuleTable) -> None:
         self.reader, self.table = reader, table
 
     def count(self, row: int, bound: int) -> int:
@@ -119,11 +119,13 @@ class Reading:
         return [height + rank for rank, height in enumerate(heights)]
 
 
-def _count_rule(table: Table, row: int, bound: int) -> Rule:
+def _count_rule(table: RuleTable, row: int, bound: int) -> Rule:
     return BUNDLE_RULE[table.rules[contexts.count_context(row, bound)]]
 
 
-def _rule(table: Table, role: int, level: int, is_first: bool, is_last: bool, bound: int) -> Rule:
+def _rule(
+    table: RuleTable, role: int, level: int, is_first: bool, is_last: bool, bound: int
+) -> Rule:
     return BUNDLE_RULE[
         table.rules[contexts.midpoint_context(role, level, is_first, is_last, bound)]
     ]

@@ -22,8 +22,8 @@ from midset._collection.reading.contents import Contents
 from midset._collection.reading.format1.contents import Format1
 from midset._collection.reading.format2 import Format2
 from midset._collection.reading.walker import Walker, members
-from midset._collection.workers import as_threads
 from midset._collection.writing.storing import Target, folder_of, store
+from midset._host.workers import as_threads
 from midset._sets.batches import as_indices
 from midset._sets.compression import Engine
 from midset._sets.operands import possible_members

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from midset._collection.rows import gather
 from midset._engine.encoder.sources import Source
-from midset._format.contexts import Table
+from midset._format.contexts import RuleTable
 from midset._sets.values import Unsigned
 
 # A batch of about this many members, or sets, hides Python's cost and takes little memory.
@@ -42,7 +42,7 @@ class Precedent(NamedTuple):
     """What was fitted to a file that has nearly the same sets."""
 
     pivot: str
-    table: Table
+    table: RuleTable
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ import numpy as np
 
 from midset._collection.intake.rows import from_lists
 from midset._collection.parts import Batch
-from midset._collection.progress import report
 from midset._files.chunks import Array, Chunks, Gatherer, Pairs
 from midset._files.extras import needed
 from midset._files.sets import Sets
 from midset._files.stream import Stream
 from midset._files.text.records import Row
 from midset._files.text.table import Table
+from midset._host.progress import report
 from midset._sets.csr import naming_rows
 from midset._sets.values import as_column, as_unsigned
 

@@ -20,7 +20,7 @@ CONTEXTS = (COUNTS + ROLES * LEVELS * 4) * COLUMNS
 
 
 @dataclass(frozen=True)
-class Table:
+class RuleTable:
     """What the reader knows before a bundle begins."""
 
     largest: int  # no member is larger

@@ -11,11 +11,11 @@ import numpy as np
 from bitarray import bitarray
 from numpy.typing import NDArray
 
-from midset._codec.foreign import Nulls, unpack
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.collect import collect, refusal
 from midset._engine.encoder.sources import Source
 from midset._engine.query.searchable import as_integer
+from midset._foreign.containers import Nulls, unpack
 from midset._sets.values import Values, admit, as_source, as_unsigned, check_flat
 
 

@@ -7,7 +7,7 @@ arithmetic on the members, one by one.
 from collections.abc import Callable
 from typing import Any
 
-from midset._codec.foreign import is_sparse
+from midset._foreign.containers import is_sparse
 
 
 def is_array(value: object) -> bool:

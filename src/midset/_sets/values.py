@@ -11,11 +11,11 @@ from bitarray import bitarray
 from numpy import ndarray  # looking it up in the module is slow enough to show on short sets
 from numpy.typing import NDArray
 
-from midset._codec.foreign import is_a, is_sparse, is_table, unpack
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.collect import collect, refusal
 from midset._engine.encoder.inputs import ArraySource, bitmap_source, range_source, stored_source
 from midset._engine.encoder.sources import Source
+from midset._foreign.containers import is_a, is_sparse, is_table, unpack
 from midset._format.constants import MAX_MEMBERS
 from midset._format.errors import LimitError, check_count
 

@@ -2,10 +2,10 @@ from libc.stdint cimport uint64_t, uint8_t
 
 from midset._codec.views cimport View
 from midset._engine.bundles.bundle cimport Bundle
-from midset._engine.bundles.table cimport Table
+from midset._engine.bundles.table cimport ContextRules
 from midset._engine.decoder.record cimport Record
 from midset._engine.fields cimport Frame
-from midset._engine.kernel.table cimport Array
+from midset._engine.shapes cimport Array
 
 
 cdef struct Extent:
@@ -39,7 +39,7 @@ cdef struct Layout:
     Frame frame
     const void* index
     int (*find)(const void* index, uint64_t number, Extent* extent) except -1 nogil
-    const Table* table  # NULL in a format that has no bundles
+    const ContextRules* table  # NULL in a format that has no bundles
     uint64_t bundle_sets
     bint has_pivots
     const Record* keys  # the pivots, or NULL if they are the sets' numbers

@@ -17,8 +17,8 @@ from midset._engine.decoder.record cimport close_record, open_filling
 from midset._engine.decoder.stored cimport Stored, is_wide
 from midset._engine.fields cimport Framing, damaged, read_number
 from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.kernel.table cimport item
 from midset._engine.memory cimport new_words
+from midset._engine.shapes cimport item
 
 from midset._format import constants
 from midset._format.errors import CorruptDataError

@@ -4,8 +4,8 @@ from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
-from midset._engine.kernel.table cimport Array
 from midset._engine.memory cimport new_words
+from midset._engine.shapes cimport Array
 
 
 cdef enum:

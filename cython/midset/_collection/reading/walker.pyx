@@ -15,7 +15,7 @@ from midset._engine.bundles.bundle cimport Entry
 from midset._engine.bundles.table cimport LONGEST_SHORT
 from midset._engine.decoder.record cimport Record, close_record
 from midset._engine.fields cimport damaged
-from midset._engine.kernel.table cimport Array, array_from
+from midset._engine.shapes cimport Array, array_from
 
 import numpy as np
 

@@ -15,8 +15,8 @@ from midset._engine.encoder.inputs cimport ArraySource
 from midset._engine.encoder.record cimport Plan, plan_record
 from midset._engine.encoder.sources cimport Source
 from midset._engine.fields cimport IMPLIED, Framing
-from midset._engine.kernel.table cimport Array, array_from, item
 from midset._engine.memory cimport new_words, resize_words
+from midset._engine.shapes cimport Array, array_from, item
 
 from midset._format.constants import bundle_sets
 

@@ -4,7 +4,7 @@ from libc.stdint cimport uint64_t
 
 from midset._engine.encoder.column cimport column_costs
 from midset._engine.encoder.fitting cimport Costs
-from midset._engine.encoder.record cimport Body, body_of
+from midset._engine.encoder.record cimport BodyPlan, body_of
 from midset._engine.encoder.sources cimport Source
 from midset._engine.fields cimport ROLES, SHARED_DEPTHS, Framing, shared_depth
 from midset._engine.rules cimport RULES
@@ -17,7 +17,7 @@ cdef class ModelTally:
     cdef uint64_t bits[ROLES][SHARED_DEPTHS + 1][SHARED_DEPTHS][RULES]
 
     def add(self, Source source not None, Framing framing not None):
-        cdef Body body = body_of(source, &framing.frame)
+        cdef BodyPlan body = body_of(source, &framing.frame)
         cdef Costs costs
         cdef uint64_t role, depth, level, rule
         for role in range(ROLES):

@@ -6,7 +6,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from midset._codec.bits cimport Reader
-from midset._engine.bundles.table cimport LONGEST_SHORT, Table
+from midset._engine.bundles.table cimport LONGEST_SHORT, ContextRules
 
 
 cdef enum:
@@ -26,7 +26,7 @@ cdef struct Entry:
 
 
 cdef struct Bundle:
-    const Table* table
+    const ContextRules* table
     Reader reader
     const uint64_t* pivots  # one for each set, or NULL
     Entry* entries

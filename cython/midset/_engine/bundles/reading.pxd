@@ -8,12 +8,12 @@ from midset._engine.bundles.bundle cimport SPARE, Bundle, Entry
 from midset._engine.bundles.codeword cimport read_quickly
 from midset._engine.bundles.table cimport (
     BASE, BELOW, DROPPED, EXTRAS_ALONE, FARTHEST_BASE, KEPT, LEFT, LISTED, LONGEST_SHORT, LOST,
-    RIGHT, SMALL, TOO_LONG, WHOLE, Step, Table, count_context, list_steps,
+    RIGHT, SMALL, TOO_LONG, WHOLE, ContextRules, Step, count_context, list_steps,
 )
 
 
 cdef inline uint64_t _count(
-    Reader* reader, uint64_t* window, const Table* table, uint64_t row, uint64_t bound
+    Reader* reader, uint64_t* window, const ContextRules* table, uint64_t row, uint64_t bound
 ) noexcept nogil:
     """`window` has the next bits. A set's counts take too few to need another look at memory."""
     cdef uint64_t found = TOO_LONG
@@ -41,7 +41,7 @@ cdef inline uint64_t _midpoints(
 ) noexcept nogil:
     """Read a subset that is not empty from bit `position`, and return the bit that follows."""
     cdef Reader reader = Reader(bundle.reader.data, bundle.reader.size, position, 0)
-    cdef const Table* table = bundle.table
+    cdef const ContextRules* table = bundle.table
     cdef const uint8_t* rules = table.midpoints[role][0]
     cdef uint64_t heights[LONGEST_SHORT + 2]
     cdef uint64_t height, bound, rule
@@ -81,7 +81,7 @@ cdef inline uint64_t* _subset(
 
 cdef inline bint parse_sets(Bundle* bundle, uint64_t stop) noexcept nogil:
     """Parse the sets before number `stop`. Returns whether they are whole."""
-    cdef const Table* table = bundle.table
+    cdef const ContextRules* table = bundle.table
     cdef Reader reader = bundle.reader
     cdef uint64_t* fields = bundle.fields
     cdef uint64_t i, window, back, lost, kept, size, row, role, count, pivot, fewest, below

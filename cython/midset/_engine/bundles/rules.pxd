@@ -1,5 +1,5 @@
-from midset._engine.bundles.table cimport Table
+from midset._engine.bundles.table cimport ContextRules
 
 
 cdef class Rules:
-    cdef Table table
+    cdef ContextRules table

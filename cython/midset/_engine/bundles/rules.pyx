@@ -61,10 +61,10 @@ cdef const Class* _classes(uint64_t largest) noexcept:
 
 
 cdef class Rules:
-    """The compiled form of a `midset._format.contexts.Table`. Only reading needs shortcuts."""
+    """The compiled form of a `midset._format.contexts.RuleTable`. Only reading needs shortcuts."""
 
     def __cinit__(self, source, bint shortcuts):
-        cdef Table* table = &self.table
+        cdef ContextRules* table = &self.table
         cdef bytes numbers = source.rules
         cdef uint64_t context, role, row, width, bound
         if len(numbers) != CONTEXTS or max(numbers) >= BUNDLE_RULES:

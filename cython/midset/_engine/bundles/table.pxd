@@ -47,7 +47,7 @@ cdef struct Step:
     uint16_t row
 
 
-cdef struct Table:
+cdef struct ContextRules:
     uint64_t largest
     uint64_t most_extras
     uint8_t rules[CONTEXTS]  # as 16 * fold + scale, where the scales from 12 are the power scales

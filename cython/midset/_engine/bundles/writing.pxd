@@ -6,7 +6,7 @@ from midset._codec.bits cimport Writer, floor_lg
 from midset._engine.bundles.codeword cimport centre_of, write_any
 from midset._engine.bundles.table cimport (
     BASE, BELOW, DROPPED, EXTRAS_ALONE, FARTHEST_BASE, KEPT, LEFT, LONGEST_SHORT, LOST, RIGHT,
-    WHOLE, Table, count_context, midpoint_context,
+    WHOLE, ContextRules, count_context, midpoint_context,
 )
 from midset._engine.bundles.tally cimport Tally, add_codeword
 from midset._engine.rules cimport Midpoint
@@ -23,7 +23,7 @@ cdef struct Span:
 
 cdef struct Output:
     Writer writer
-    const Table* table
+    const ContextRules* table
     Tally* tally  # if not NULL, the codewords go there and are not written
 
 

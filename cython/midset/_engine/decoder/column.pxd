@@ -1,8 +1,8 @@
 from libc.stdint cimport uint64_t
 
 from midset._codec.bits cimport Reader
-from midset._engine.kernel.table cimport Column, Output, item
 from midset._engine.rules cimport Model
+from midset._engine.shapes cimport Column, Destination, item
 
 
 cdef int open_column(
@@ -12,7 +12,7 @@ cdef int open_column(
 cdef int narrow_column(Column* column) except -1 nogil
 cdef uint64_t column_bytes(const Column* column) noexcept nogil
 cdef void close_column(Column* column) noexcept nogil
-cdef int read_values(const Column* column, Output output) except -1 nogil
+cdef int read_values(const Column* column, Destination output) except -1 nogil
 
 
 cdef inline uint64_t block_start(const Column* column, uint64_t k) noexcept nogil:

@@ -6,8 +6,8 @@ from libc.stdlib cimport free
 from midset._codec.bits cimport overran
 from midset._engine.fields cimport check_size, damaged, read_model, read_number
 from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.kernel.table cimport GROUP, Array, Subset, ceil_shift, set_item
 from midset._engine.memory cimport aligned, new_scratch, new_words
+from midset._engine.shapes cimport GROUP, Array, Subset, ceil_shift, set_item
 
 
 cdef int _read_table(
@@ -95,11 +95,11 @@ cdef void close_column(Column* column) noexcept nogil:
     column.bounds.items = column.offsets.items = NULL
 
 
-cdef inline void _put(Output output, uint64_t i, uint64_t value) noexcept nogil:
+cdef inline void _put(Destination output, uint64_t i, uint64_t value) noexcept nogil:
     set_item(output.array, i - output.start, value + output.slope * i + output.base)
 
 
-cdef int read_values(const Column* column, Output output) except -1 nogil:
+cdef int read_values(const Column* column, Destination output) except -1 nogil:
     """Decode the blocks that hold the range of values that `output` asks for."""
     cdef uint64_t i, k, stop, last = output.stop - 1
     cdef uint64_t* scratch

@@ -1,7 +1,7 @@
 """Walks the pieces of a record in order, skipping the blocks that nobody asks about."""
 
 from midset._engine.decoder.pages cimport block_below, block_of_rank, piece_of_rank, read_page
-from midset._engine.kernel.table cimport GROUP
+from midset._engine.shapes cimport GROUP
 
 
 cdef Cursor cursor_before(const Record* record) noexcept nogil:

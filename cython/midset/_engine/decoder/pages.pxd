@@ -2,7 +2,7 @@ from libc.stdint cimport uint64_t
 
 from midset._engine.decoder.column cimport block_start
 from midset._engine.decoder.record cimport Record
-from midset._engine.kernel.table cimport Array
+from midset._engine.shapes cimport Array
 
 
 cdef struct Page:

@@ -5,8 +5,8 @@ from libc.stdlib cimport free
 from midset._engine.decoder.column cimport read_values
 from midset._engine.kernel.dispatch cimport kernel
 from midset._engine.kernel.search cimport Ladder, last_below
-from midset._engine.kernel.table cimport GROUP, Output, array_from
 from midset._engine.memory cimport resize_words
+from midset._engine.shapes cimport GROUP, Destination, array_from
 
 
 cdef uint64_t block_of_rank(const Record* record, uint64_t rank, uint64_t low) noexcept nogil:
@@ -61,8 +61,8 @@ cdef int _read_runs(
     cdef uint64_t count = stop - start, j
     cdef uint64_t* firsts = page.firsts
     cdef uint64_t* ranks = page.ranks
-    read_values(&record.heights, Output(Array(firsts, True), start, stop, 1, 0))
-    read_values(&record.starts, Output(Array(ranks, True), start, stop + 1, 1, 0 - record.skip))
+    read_values(&record.heights, Destination(Array(firsts, True), start, stop, 1, 0))
+    read_values(&record.starts, Destination(Array(ranks, True), start, stop + 1, 1, 0 - record.skip))
     # The universe's ends are no members: cut them off, and their runs if nothing else is in them.
     if start == 0:
         ranks[0] = 0
@@ -89,7 +89,7 @@ cdef int read_members(
         return 0
     if not record.runs:
         return read_values(
-            &record.heights, Output(out, start + skip, stop + skip, slope, 0 - slope * skip)
+            &record.heights, Destination(out, start + skip, stop + skip, slope, 0 - slope * skip)
         )
     k, last = block_of_rank(record, start, 0), block_of_rank(record, stop - 1, 0)
     try:

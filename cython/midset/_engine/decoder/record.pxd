@@ -2,7 +2,7 @@ from libc.stdint cimport uint64_t
 
 from midset._codec.bits cimport Reader
 from midset._engine.fields cimport Frame
-from midset._engine.kernel.table cimport Column
+from midset._engine.shapes cimport Column
 
 
 cdef struct Record:

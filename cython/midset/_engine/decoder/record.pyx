@@ -6,7 +6,7 @@ from midset._codec.bits cimport overran, take
 from midset._codec.codes cimport read_balanced
 from midset._engine.decoder.column cimport block_start, close_column, open_column
 from midset._engine.fields cimport HEIGHTS, PLAIN, STARTS, TINY, damaged, read_number, shared_model
-from midset._engine.kernel.table cimport ceil_shift
+from midset._engine.shapes cimport ceil_shift
 
 
 cdef int open_record(

@@ -9,7 +9,7 @@ from midset._engine.decoder.pages cimport Page, free_page, read_members, read_pa
 from midset._engine.decoder.record cimport close_record, open_filling, open_record
 from midset._engine.fields cimport Framing, damaged, read_frame, read_number
 from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.kernel.table cimport GROUP, Array
+from midset._engine.shapes cimport GROUP, Array
 
 import numpy as np
 

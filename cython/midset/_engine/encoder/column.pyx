@@ -21,8 +21,8 @@ from midset._engine.encoder.passes cimport (
     Pass, block_of, end_block, first_block, free_pass, new_pass, next_chunk,
 )
 from midset._engine.fields cimport IMPLIED, UNCUT, check_size, write_choice, write_number
-from midset._engine.kernel.table cimport Subset, ceil_shift
 from midset._engine.memory cimport new_words
+from midset._engine.shapes cimport Subset, ceil_shift
 
 
 cdef inline Subset _upper_levels(const ColumnPlan* plan) noexcept nogil:

@@ -1,8 +1,8 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from midset._engine.fields cimport OWN, Choice
-from midset._engine.kernel.table cimport Subset
 from midset._engine.rules cimport RULES, Model
+from midset._engine.shapes cimport Subset
 
 
 cdef enum:

@@ -6,8 +6,8 @@ from midset._codec.bits cimport Writer, bit_length, counter_in
 from midset._engine.fields cimport FLAT, IMPLIED, TINY, choose, write_choice
 from midset._engine.kernel.dispatch cimport encoder
 from midset._engine.kernel.encoder_table cimport MARGIN
-from midset._engine.kernel.table cimport depth_of
 from midset._engine.memory cimport new_words
+from midset._engine.shapes cimport depth_of
 
 from midset._format import constants, tuning
 

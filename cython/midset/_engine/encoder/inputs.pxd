@@ -2,7 +2,7 @@ from libc.stdint cimport uint64_t
 
 from midset._codec.views cimport View
 from midset._engine.encoder.sources cimport Source
-from midset._engine.kernel.table cimport Array
+from midset._engine.shapes cimport Array
 
 
 cdef class ArraySource(Source):

@@ -10,7 +10,7 @@ from midset._engine.decoder.stored cimport Stored
 from midset._engine.encoder.sources cimport RunList, RunSource, quick_to_reread
 from midset._engine.fields cimport HEIGHTS, PLAIN, STARTS
 from midset._engine.kernel.dispatch cimport encoder
-from midset._engine.kernel.table cimport array_from, item
+from midset._engine.shapes cimport array_from, item
 
 
 cdef class ArraySource(Source):

@@ -7,9 +7,9 @@ from libc.string cimport memset
 from midset._codec.bits cimport Writer
 from midset._engine.kernel.dispatch cimport encoder, kernel
 from midset._engine.kernel.encoder_table cimport LANE_SPAN, MARGIN, Midpoints
-from midset._engine.kernel.table cimport LONGEST_BLOCK, Subset, ceil_shift
 from midset._engine.memory cimport aligned, resize_words
 from midset._engine.rules cimport Model
+from midset._engine.shapes cimport LONGEST_BLOCK, Subset, ceil_shift
 
 
 cdef enum:

@@ -6,9 +6,9 @@ from libc.stdlib cimport free
 from midset._engine.encoder.sources cimport Source
 from midset._engine.fields cimport PLAIN
 from midset._engine.kernel.dispatch cimport encoder
-from midset._engine.kernel.table cimport Array, Subset
 from midset._engine.memory cimport new_words
 from midset._engine.rules cimport Model
+from midset._engine.shapes cimport Array, Subset
 
 
 cdef enum:

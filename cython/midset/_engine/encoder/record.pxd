@@ -7,7 +7,7 @@ from midset._engine.encoder.sources cimport Source
 from midset._engine.fields cimport ROLES, Frame
 
 
-cdef struct Body:
+cdef struct BodyPlan:
     # A source's members, between the universe's ends if there is one.
     uint64_t span
     uint64_t steps
@@ -16,7 +16,7 @@ cdef struct Body:
     Outline outlines[ROLES]
 
 
-cdef Body body_of(Source source, const Frame* frame) noexcept nogil
+cdef BodyPlan body_of(Source source, const Frame* frame) noexcept nogil
 
 
 cdef class Plan:
@@ -24,7 +24,7 @@ cdef class Plan:
     cdef Source run_source
     cdef Frame frame
     cdef bint counted
-    cdef Body body
+    cdef BodyPlan body
     cdef ColumnPlan columns[ROLES]
     cdef bint in_runs
     cdef uint64_t bits

@@ -12,9 +12,9 @@ cdef uint64_t CHANCE_LEAST = tuning.CHANCE_LEAST, CHANCE_MOST = tuning.CHANCE_MO
 cdef uint64_t CHANCE_SHARE = tuning.CHANCE_SHARE
 
 
-cdef Body body_of(Source source, const Frame* frame) noexcept nogil:
+cdef BodyPlan body_of(Source source, const Frame* frame) noexcept nogil:
     cdef uint64_t skip = frame.has_universe, low = source.low, high = source.high
-    cdef Body body
+    cdef BodyPlan body
     if skip:
         low, high = 0, frame.ceiling - frame.slope * (source.count - 1)
     # An end of the universe is a run of its own unless a member is level with it.
@@ -75,7 +75,7 @@ cdef class Plan:
     cdef int choose_layout(self, int forced) except -1 nogil:
         cdef uint64_t spare, plain_bits
         cdef Writer counter = counter_in(&spare)
-        cdef Body* body = &self.body
+        cdef BodyPlan* body = &self.body
         cdef int role
         if body.wanted[<int>PLAIN]:
             plan_column(self.columns, self.source, body.outlines[<int>PLAIN], forced)

@@ -4,7 +4,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from midset._engine.kernel.decode cimport narrow_or_wide
 from midset._engine.kernel.octets cimport count_ones, lowest_one
-from midset._engine.kernel.table cimport Bitmap, Pieces
+from midset._engine.shapes cimport Bitmap, Pieces
 
 cdef enum:
     # Which ones to list

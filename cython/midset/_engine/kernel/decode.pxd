@@ -10,11 +10,11 @@ from libc.stdint cimport uint32_t, uint64_t, uint8_t, uintptr_t
 from midset._codec.bits cimport Reader, bit_length
 from midset._engine.kernel.codeword cimport read_midpoint
 from midset._engine.kernel.lanes cimport (
-    LANE_BITS, LANES, TILE, lanes, lanes_gather, lanes_of, least, most, prefetch, transpose_tile,
+    LANES, LANE_BITS, TILE, lanes, lanes_gather, lanes_of, least, most, prefetch, transpose_tile,
 )
 from midset._engine.kernel.subset cimport read_subset
-from midset._engine.kernel.table cimport GROUP, Array, Column, Output, Subset, item, start_block
 from midset._engine.rules cimport LINEAR_SCALES, Rule, rule_at
+from midset._engine.shapes cimport GROUP, Array, Column, Destination, Subset, item, start_block
 
 
 cdef enum:
@@ -123,7 +123,7 @@ cdef inline void _read_rows(
 
 
 cdef inline void emit(
-    const narrow_or_wide* values, uint64_t start, uint64_t count, uint64_t low, Output output
+    const narrow_or_wide* values, uint64_t start, uint64_t count, uint64_t low, Destination output
 ) noexcept nogil:
     """Put out what is wanted of `count` values from index `start`, which are counted from `low`."""
     cdef uint64_t first = max(start, output.start), stop = min(start + count, output.stop), i
@@ -147,7 +147,7 @@ cdef inline void emit(
 
 
 cdef inline bint _read_alone(
-    const Column* column, uint64_t k, Output output, uint64_t* values
+    const Column* column, uint64_t k, Destination output, uint64_t* values
 ) noexcept nogil:
     cdef Reader reader
     cdef Subset block = start_block(column, k, values, &reader)
@@ -157,7 +157,7 @@ cdef inline bint _read_alone(
 
 
 cdef inline bint read_blocks(
-    const Column* column, uint64_t first, uint64_t count, Output output, uint32_t* scratch
+    const Column* column, uint64_t first, uint64_t count, Destination output, uint32_t* scratch
 ) noexcept nogil:
     """Put out up to GROUP blocks, each without its last value. False if one is damaged."""
     cdef uint64_t block = <uint64_t>1 << column.shift, stride = block + TILE, lane, i, k

@@ -5,11 +5,11 @@ from libc.stdint cimport uint32_t, uint64_t
 from midset._codec.bits cimport Writer, put_short
 from midset._engine.kernel.codeword cimport fold, make_midpoint, make_place
 from midset._engine.kernel.lanes cimport (
-    LANE_BITS, LANES, TILE, lanes, lanes_of, most, transpose_tile,
+    LANES, LANE_BITS, TILE, lanes, lanes_of, most, transpose_tile,
 )
 from midset._engine.kernel.subset cimport subset_length, write_subset
-from midset._engine.kernel.table cimport GROUP, Chunk, Subset, ceil_shift
 from midset._engine.rules cimport FOLDS, RULES, SCALES, Model, Rule, rule_at
+from midset._engine.shapes cimport GROUP, Chunk, Subset, ceil_shift
 
 
 cdef inline Subset _block(Chunk chunk, uint64_t k) noexcept nogil:

@@ -3,8 +3,8 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from midset._codec.bits cimport Writer
-from midset._engine.kernel.table cimport Array, Subset
 from midset._engine.rules cimport Model
+from midset._engine.shapes cimport Array, Subset
 
 
 cdef enum:

@@ -7,7 +7,7 @@ from midset._engine.kernel.octets cimport (
     count_ones, octet, octet_among, octet_at, octet_marked, octet_put, octet_up_to,
 )
 from midset._engine.kernel.search cimport Ladder, last_below
-from midset._engine.kernel.table cimport Array, Bitmap, Pieces
+from midset._engine.shapes cimport Array, Bitmap, Pieces
 
 cdef enum:
     WORTH_PARTS = 192  # with fewer members, three parts cost more than they save

@@ -3,7 +3,7 @@
 from libc.stdint cimport uint32_t, uint64_t, uint8_t
 
 from midset._codec.bits cimport floor_lg, load_word
-from midset._engine.kernel.table cimport Array
+from midset._engine.shapes cimport Array
 
 
 ctypedef fused member:

@@ -4,7 +4,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from midset._engine.kernel.octets cimport octet, octet_at, octet_merge, octet_new, octet_put
-from midset._engine.kernel.table cimport Pieces
+from midset._engine.shapes cimport Pieces
 
 
 cdef inline uint64_t merge_members(Pieces first, Pieces second, uint32_t* out) noexcept nogil:

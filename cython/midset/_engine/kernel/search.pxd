@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint64_t
 
-from midset._engine.kernel.table cimport Array, item
+from midset._engine.shapes cimport Array, item
 
 
 cdef struct Ladder:

@@ -14,8 +14,8 @@ from midset._engine.kernel.lanes cimport (
     LANES, lanes, lanes_evens, lanes_odds, lanes_of, lanes_sum, least,
 )
 from midset._engine.kernel.subset cimport write_subset
-from midset._engine.kernel.table cimport Subset, ceil_shift, depth_of
 from midset._engine.rules cimport CENTRE, Midpoint, Model, Rule, expected, fold, rule_at
+from midset._engine.shapes cimport Subset, ceil_shift, depth_of
 
 
 cdef inline lanes* _at(uint32_t* items, int64_t i) noexcept nogil:

@@ -8,11 +8,11 @@ from libc.stdint cimport uint64_t
 from midset._codec.bits cimport WORD_BITS, Reader, Writer, peek, put_short
 from midset._engine.kernel.codeword cimport make_midpoint, read_place
 from midset._engine.kernel.midpoints cimport pass_flat, read_while_simple
-from midset._engine.kernel.table cimport Subset, ceil_shift, depth_of
 from midset._engine.rules cimport (
     LINEAR_SCALES, SCALES, Midpoint, Model, Rule, expected, offset_length, read_offset, rule_at,
     unfold, write_offset,
 )
+from midset._engine.shapes cimport Subset, ceil_shift, depth_of
 
 
 cdef struct Level:

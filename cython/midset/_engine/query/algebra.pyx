@@ -11,7 +11,6 @@ from libc.stdlib cimport calloc, free
 from midset._engine.decoder.stored cimport Stored
 from midset._engine.encoder.inputs cimport ArraySource
 from midset._engine.encoder.sources cimport RunList, RunSource
-from midset._engine.kernel.table cimport SPARE, Array, Pieces
 from midset._engine.query.expression cimport Expression, arrange, restart
 from midset._engine.query.operand cimport Term, pieces_in
 from midset._engine.query.pieces cimport (
@@ -19,6 +18,7 @@ from midset._engine.query.pieces cimport (
 )
 from midset._engine.query.terms cimport COMMON, EITHER, FIRST_ONLY, ONE_ONLY, next_stretch
 from midset._engine.query.unite cimport LONG_RUN
+from midset._engine.shapes cimport SPARE, Array, Pieces
 
 from midset._format.constants import MAX_MEMBERS
 from midset._format.errors import LimitError

@@ -4,9 +4,9 @@ from libc.stdint cimport UINT32_MAX, UINT64_MAX, uint64_t
 from libc.stdlib cimport qsort
 
 from midset._engine.decoder.record cimport Record
-from midset._engine.kernel.table cimport GROUP
 from midset._engine.query.operand cimport Term, pieces_in
 from midset._engine.query.terms cimport COMMON, EITHER, FIRST_ONLY, STORED
+from midset._engine.shapes cimport GROUP
 
 cdef enum:
     # Among more sets than FEW, each decodes about SHARE pieces at a time, however long its blocks.

@@ -9,11 +9,11 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.kernel.table cimport Bitmap, Pieces
 from midset._engine.query.pieces cimport (
     Buffer, Workspace, append_pieces, clear_bitmap, end_of, first_of, is_single, last_of, lay_out,
     part_of, reaching, set_first, set_last, up_to,
 )
+from midset._engine.shapes cimport Bitmap, Pieces
 
 cdef enum:
     # A search pays where one list is this many times as long as the other.

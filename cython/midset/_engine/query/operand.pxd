@@ -5,10 +5,10 @@ from libc.stdint cimport uint32_t, uint64_t
 from midset._engine.decoder.column cimport read_values
 from midset._engine.decoder.pages cimport block_below, first_member
 from midset._engine.decoder.record cimport Record
-from midset._engine.kernel.table cimport Array, Output, Pieces
 from midset._engine.query.pieces cimport (
     Workspace, append_pieces, end_of, last_of, lay_out, member, part_of, set_last, up_to,
 )
+from midset._engine.shapes cimport Array, Destination, Pieces
 
 cdef enum:
     LANES_PAY = 4  # a block decoded alone takes as long as this many in a group
@@ -94,7 +94,7 @@ cdef inline int decode_blocks(Term* term, uint64_t blocks) except -1 nogil:
         added.count = stop - start
         read_values(
             &record.heights,
-            Output(Array(added.firsts, added.wide), start, stop, 1, 0 - record.skip - term.origin),
+            Destination(Array(added.firsts, added.wide), start, stop, 1, 0 - record.skip - term.origin),
         )
     if left.count:
         term.pieces.count += added.count
@@ -109,8 +109,8 @@ cdef inline int _decode_runs(
     cdef const Record* record = term.record
     cdef uint64_t count = stop - start
     cdef Array heights = Array(out.firsts, out.wide), ranks = Array(out.lasts, out.wide)
-    read_values(&record.heights, Output(heights, start, stop, 1, 0 - term.origin))
-    read_values(&record.starts, Output(ranks, start, stop + 1, 1, 0 - record.skip))
+    read_values(&record.heights, Destination(heights, start, stop, 1, 0 - term.origin))
+    read_values(&record.starts, Destination(ranks, start, stop + 1, 1, 0 - record.skip))
     # The universe's ends are no members: cut them off, and their runs if nothing else is in them.
     if start == 0:
         set_last(out[0], 0, 0)

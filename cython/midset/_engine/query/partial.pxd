@@ -10,7 +10,7 @@ from midset._engine.decoder.pages cimport Found
 from midset._engine.decoder.record cimport Record
 from midset._engine.kernel.dispatch cimport kernel
 from midset._engine.kernel.search cimport Ladder, last_below
-from midset._engine.kernel.table cimport (
+from midset._engine.shapes cimport (
     LONGEST_BLOCK, Array, Column, Subset, array_from, depth_of, item, start_block,
 )
 

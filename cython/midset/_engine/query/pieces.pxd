@@ -4,8 +4,8 @@ from libc.stdint cimport uint32_t, uint64_t, uint8_t
 from libc.stdlib cimport free
 from libc.string cimport memmove, memset
 
-from midset._engine.kernel.table cimport SPARE, Array, Bitmap, Pieces, item, set_item
 from midset._engine.memory cimport resize_words
+from midset._engine.shapes cimport SPARE, Array, Bitmap, Pieces, item, set_item
 
 
 ctypedef fused member:

@@ -8,9 +8,9 @@ from midset._engine.decoder.pages cimport (
     Page, block_below, block_of_rank, last_member, piece_of_rank, piece_reaching,
 )
 from midset._engine.kernel.search cimport Ladder, last_below
-from midset._engine.kernel.table cimport Array, Column
 from midset._engine.query.partial cimport locate_among_members, locate_among_runs, select_in_block
 from midset._engine.query.recent cimport Recent, Slot, find_slot, latest_slot, own_recent
+from midset._engine.shapes cimport Array, Column
 
 
 cdef inline bint _suits_a_slot(const Record* record) noexcept nogil:

@@ -6,7 +6,7 @@ from midset._engine.decoder.cursor cimport Cursor, seek_far, seek_rank
 from midset._engine.decoder.pages cimport Page, piece_of_rank
 from midset._engine.fields cimport damaged
 from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.kernel.table cimport Array
+from midset._engine.shapes cimport Array
 
 cdef enum:
     # The members of runs are written out in batches that grow, so that a skip wastes few.

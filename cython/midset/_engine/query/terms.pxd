@@ -6,13 +6,13 @@
 
 from libc.stdint cimport UINT64_MAX, uint64_t
 
-from midset._engine.kernel.table cimport Pieces
 from midset._engine.query.intersect cimport intersect, subtract
 from midset._engine.query.operand cimport Term, blocks_ahead, blocks_wanted, decode_blocks, skip_to
 from midset._engine.query.pieces cimport (
     Workspace, drop_below, drop_through, end_of, first_of, part_of, reserve, set_last, up_to,
 )
 from midset._engine.query.unite cimport unite
+from midset._engine.shapes cimport Pieces
 
 cdef enum:
     STORED = 0

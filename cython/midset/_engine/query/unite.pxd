@@ -4,11 +4,11 @@
 from libc.stdint cimport uint32_t, uint64_t, uint8_t
 
 from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.kernel.table cimport SPARE, Bitmap, Pieces
 from midset._engine.query.pieces cimport (
     Buffer, Workspace, append_pieces, clear_bitmap, count_members, end_of, first_of, is_single,
     last_of, lay_out, reserve, set_first, set_last, write_members,
 )
+from midset._engine.shapes cimport SPARE, Bitmap, Pieces
 
 cdef enum:
     # A bitmap pays up to so many bits for each piece.

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from midset._codec.foreign import is_list_column, is_sparse, is_table, unpack
 from midset._collection.intake.keys import as_keys
 from midset._collection.intake.rows import from_csr, from_lists, from_matrix, set_number
 from midset._collection.intake.sets import batched
 from midset._collection.pairs import grouping
 from midset._collection.pairs.columns import side_by_side
 from midset._collection.parts import Batch, Intake, Keys, Part
+from midset._foreign.containers import is_list_column, is_sparse, is_table, unpack
 from midset._sets.csr import naming_rows
 from midset._sets.values import check_universe, refuse_impostor
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._codec.foreign import unpack
 from midset._collection.parts import Keys
+from midset._foreign.containers import unpack
 
 
 def as_keys(column: Any, first_row: int) -> Keys:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._codec.foreign import list_chunks
 from midset._collection.parts import BATCH, Batch
+from midset._foreign.containers import list_chunks
 from midset._sets.csr import is_in_order, naming_rows, sorted_rows
 from midset._sets.values import Unsigned, as_column, as_unsigned, check_universe
 

@@ -11,9 +11,9 @@ import numpy as np
 from midset._codec.fields import read_number, write_number
 from midset._codec.streams import BitReader, BitWriter
 from midset._coder.keys.fitting import fit_tables
-from midset._collection.keys.reading import Blocks, Codebook
-from midset._collection.keys.writing import count_events, write_blocks, write_tables
 from midset._collection.parts import Keys
+from midset._engine.keys.reading import Blocks, Codebook
+from midset._engine.keys.writing import count_events, write_blocks, write_tables
 from midset._engine.query.searchable import as_integer
 from midset._format.errors import CorruptDataError
 from midset._format.keys import BIAS, BLOCK, CONTEXTS, SIGNED, STRINGS, UNSIGNED

@@ -11,8 +11,8 @@ from midset._collection.ordering.ids import distinct, narrowest, ranks
 from midset._collection.ordering.memory import Budget
 from midset._collection.ordering.threads import bisect
 from midset._collection.parts import Batch, Intake, Part
-from midset._collection.workers import as_threads
 from midset._format.constants import MAX_MEMBERS
+from midset._host.workers import as_threads
 from midset._sets.compression import decompress
 from midset._sets.options import encode
 from midset._sets.pickling import publish

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection import progress
 from midset._collection.ordering.bisection import Bisection
+from midset._host import progress
 
 if TYPE_CHECKING:
     from midset._collection.ordering.bisection import Group

@@ -6,7 +6,7 @@ from typing import Any
 
 from bitarray import bitarray
 
-from midset._codec.foreign import is_table
+from midset._foreign.containers import is_table
 from midset._sets.values import refuse_impostor
 
 _CHUNK = 1 << 18

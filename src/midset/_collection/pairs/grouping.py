@@ -6,12 +6,12 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from midset._collection.disk.scratch import scratch_file
 from midset._collection.intake.rows import windows
 from midset._collection.pairs.checking import SortedPairs
 from midset._collection.pairs.sorting import Integers, Pairs, groups
 from midset._collection.parts import BATCH, Batch, Intake, Keys, Part
 from midset._engine.encoder.inputs import ArraySource
+from midset._host.disk.scratch import scratch_file
 from midset._sets.csr import naming_rows
 from midset._sets.values import as_column, as_unsigned
 

@@ -12,8 +12,8 @@ from weakref import finalize
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.disk.scratch import scratch_file
-from midset._collection.progress import report
+from midset._host.disk.scratch import scratch_file
+from midset._host.progress import report
 from midset._sets.csr import sorted_rows
 
 Integers: TypeAlias = NDArray[Any]

@@ -21,7 +21,7 @@ from midset._collection.reading.payload import Body, Bundles
 from midset._engine.bundles.rules import Rules
 from midset._engine.fields import Framing
 from midset._format.constants import bundle_sets
-from midset._format.contexts import Table
+from midset._format.contexts import RuleTable
 from midset._format.errors import CorruptDataError
 from midset._sets.set import MidSet
 
@@ -43,7 +43,7 @@ class Format2(Contents):
         self.frame, self.largest = catalogue.frame, catalogue.largest
         self.sets, self.members = catalogue.counts.sets, catalogue.counts.members
         self.columns, self.ordering = catalogue.columns, catalogue.ordering
-        self._table = Table(catalogue.stored_largest, catalogue.rules)
+        self._table = RuleTable(catalogue.stored_largest, catalogue.rules)
         self.precedent = None if self.is_ordered else Precedent(catalogue.pivot, self._table)
 
     def _section(self, number: int) -> memoryview:

@@ -6,13 +6,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection import progress
 from midset._collection.parts import BATCH, Batch, Part, gathered, joined, offsets_of
 from midset._collection.reading.contents import Contents, mismatch
 from midset._collection.reading.walker import Walker
-from midset._collection.workers import in_order
 from midset._engine.encoder.inputs import stored_source
 from midset._format.errors import check_count
+from midset._host import progress
+from midset._host.workers import in_order
 from midset._sets.set import MidSet
 from midset._sets.values import Unsigned
 

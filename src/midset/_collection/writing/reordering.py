@@ -10,7 +10,6 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.disk.scratch import scratch_file
 from midset._collection.layout.catalogue import may_order
 from midset._collection.ordering.finding import order_of
 from midset._collection.parts import Batch, gathered, inverse
@@ -19,6 +18,7 @@ from midset._collection.writing.sections import Facts, write_file
 from midset._collection.writing.spool import Spool
 from midset._format.constants import LONGEST_SHIFT
 from midset._format.frame import frame_of
+from midset._host.disk.scratch import scratch_file
 
 Order = NDArray[np.uint64]
 

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from midset._collection.layout.catalogue import FIRST_RULE, Pivot
 from midset._collection.parts import Batch, Precedent, gathered, joined, sliced
-from midset._collection.workers import in_order
 from midset._collection.writing.bundler import Bundler
 from midset._collection.writing.model_tally import ModelTally
 from midset._collection.writing.spool import Spool, short_weights
@@ -19,10 +18,11 @@ from midset._engine.bundles.tally import RuleTally, fit_rules
 from midset._engine.encoder.sources import Source
 from midset._engine.fields import Framing
 from midset._format.constants import LONGEST_SHORT, SHARED_DEPTHS
-from midset._format.contexts import COLUMNS, CONTEXTS, COUNTS, Table
+from midset._format.contexts import COLUMNS, CONTEXTS, COUNTS, RuleTable
 from midset._format.frame import Frame
 from midset._format.models import LOW, POWER_SCALES, RULES
 from midset._format.tuning import fit
+from midset._host.workers import in_order
 from midset._sets.values import as_source
 
 Pivots = Callable[[NDArray[np.int64]], NDArray[np.uint64]]  # of the sets with these numbers
@@ -69,7 +69,7 @@ def fit_collection(
     windows, framing = _windows(spool), Framing(frame)
 
     def refit(rules: bytes, pivot: Pivot, samples: list[_Sample], threads: int) -> _Round:
-        compiled = Rules(Table(largest, rules), False)
+        compiled = Rules(RuleTable(largest, rules), False)
         tally = partial(_tally, compiled, framing, pivots[pivot])
         tallies, gone_alone = zip(*in_order(tally, samples, threads), strict=True)
         rules, bits = fit_rules(list(tallies), FIRST_RULE)

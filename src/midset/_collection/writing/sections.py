@@ -9,7 +9,6 @@ import numpy as np
 from bitarray import bitarray
 from numpy.typing import NDArray
 
-from midset._collection import progress
 from midset._collection.layout.catalogue import (
     Catalogue,
     Counts,
@@ -21,7 +20,6 @@ from midset._collection.layout.catalogue import (
 from midset._collection.layout.envelope import ending, header
 from midset._collection.layout.index import Index, encode_index
 from midset._collection.parts import Precedent
-from midset._collection.workers import in_order
 from midset._collection.writing.bundler import Bundler
 from midset._collection.writing.sampling import Fitted, Pivots, fit_collection
 from midset._collection.writing.spool import Segment, Spool
@@ -29,8 +27,10 @@ from midset._engine.bundles.rules import Rules
 from midset._engine.fields import Framing
 from midset._engine.kernel.dispatch import crc32c
 from midset._format.constants import REGION
-from midset._format.contexts import Table
+from midset._format.contexts import RuleTable
 from midset._format.frame import Frame
+from midset._host import progress
+from midset._host.workers import in_order
 
 _LANDMARK_BITS = 1 << 16  # of payload between two landmarks at least, so that they cost little
 
@@ -116,7 +116,9 @@ def _pivots(keys: NDArray[np.uint64] | None) -> dict[Pivot, Pivots | None]:
 def _write_payload(
     body: _Body, spool: Spool, fitted: Fitted, largest: int, pivots: Pivots | None, threads: int
 ) -> Index:
-    code = partial(_code, Rules(Table(largest, fitted.rules), False), Framing(fitted.frame), pivots)
+    code = partial(
+        _code, Rules(RuleTable(largest, fitted.rules), False), Framing(fitted.frame), pivots
+    )
     firsts, starts, landmarks, members_before = (array("q", [0]) for _ in Index._fields)
     unwritten, bits, landmark_bits = bitarray(endian="big"), 0, 0
     for summary, (data, length, entries) in zip(

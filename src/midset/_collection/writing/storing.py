@@ -9,14 +9,14 @@ from typing import BinaryIO
 
 import numpy as np
 
-from midset._collection.disk.atomic import replacing
-from midset._collection.disk.scratch import scratch_file
 from midset._collection.keys.table import encode_keys
 from midset._collection.parts import Intake
 from midset._collection.writing.reordering import write_smallest
 from midset._collection.writing.sections import Facts, write_file
 from midset._collection.writing.spool import Spool
 from midset._format.frame import Frame, frame_of
+from midset._host.disk.atomic import replacing
+from midset._host.disk.scratch import scratch_file
 
 Target = str | os.PathLike[str] | BinaryIO
 

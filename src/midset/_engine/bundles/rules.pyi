@@ -1,7 +1,7 @@
 from typing_extensions import Self, disjoint_base
 
-from midset._format.contexts import Table
+from midset._format.contexts import RuleTable
 
 @disjoint_base
 class Rules:
-    def __new__(cls, source: Table, shortcuts: bool) -> Self: ...
+    def __new__(cls, source: RuleTable, shortcuts: bool) -> Self: ...

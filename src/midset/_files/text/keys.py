@@ -7,9 +7,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.disk.scratch import scratch_file
 from midset._files.chunks import Pairs
 from midset._files.phrases import Note, shown
+from midset._host.disk.scratch import scratch_file
 
 # Only this spelling is given back by str(), so that 007 and 7 stay apart.
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,19}")

@@ -26,7 +26,7 @@ cdef struct Context:
     uint32_t far
 
 
-cdef struct Table:
+cdef struct SymbolTable:
     Tree tree  # its m is 0 for the balanced code
     const uint8_t* symbols
 
@@ -41,20 +41,20 @@ cdef inline uint32_t serving(const uint32_t* slots, Context context) noexcept no
     return max(slots[number], slots[number - context.far - 1], slots[context.role * BASE * BASE])
 
 
-cdef inline Table table_of(uint64_t m, uint64_t size, const uint8_t* symbols) noexcept nogil:
-    cdef Table table = Table(tree_of(Code(max(m, <uint64_t>1), m + m // 2), size - 1), symbols)
+cdef inline SymbolTable table_of(uint64_t m, uint64_t size, const uint8_t* symbols) noexcept nogil:
+    cdef SymbolTable table = SymbolTable(tree_of(Code(max(m, <uint64_t>1), m + m // 2), size - 1), symbols)
     table.tree.m = m
     return table
 
 
-cdef inline void write_rank(Writer* writer, const Table* table, uint64_t rank) noexcept nogil:
+cdef inline void write_rank(Writer* writer, const SymbolTable* table, uint64_t rank) noexcept nogil:
     if table.tree.m:
         write_finite(writer, table.tree, rank)
     else:
         write_balanced(writer, rank, table.tree.bound)
 
 
-cdef inline uint8_t read_symbol(Reader* reader, const Table* table) noexcept nogil:
+cdef inline uint8_t read_symbol(Reader* reader, const SymbolTable* table) noexcept nogil:
     if table.tree.m:
         return table.symbols[read_finite(reader, table.tree)]
     return table.symbols[read_balanced(reader, table.tree.bound)]

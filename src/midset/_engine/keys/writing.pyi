@@ -3,7 +3,7 @@ from numpy.typing import NDArray
 
 from midset._codec.streams import BitWriter
 from midset._coder.keys.tables import Tables
-from midset._collection.keys.reading import Codebook
+from midset._engine.keys.reading import Codebook
 
 def write_tables(writer: BitWriter, tables: Tables) -> None: ...
 def count_events(keys: list[str]) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...

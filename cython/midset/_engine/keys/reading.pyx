@@ -10,11 +10,11 @@ from midset._codec.bits cimport Reader, peek, reader_of, take
 from midset._codec.finite cimport read_finite
 from midset._codec.streams cimport BitReader
 from midset._codec.views cimport View
-from midset._collection.keys.symbols cimport (
-    BLOCK, BYTES_PER_BIT, CONTEXTS, END, FIRST, LATER, SHARED, Context, Table, bound_tree, clue,
-    least_bits, read_symbol, serving, table_of, with_room, zeroed,
-)
 from midset._engine.fields cimport damaged
+from midset._engine.keys.symbols cimport (
+    BLOCK, BYTES_PER_BIT, CONTEXTS, END, FIRST, LATER, SHARED, Context, SymbolTable, bound_tree,
+    clue, least_bits, read_symbol, serving, table_of, with_room, zeroed,
+)
 
 from midset._format import keys as numbers
 
@@ -25,13 +25,13 @@ cdef bytes EVERY_BYTE = bytes(range(256))
 
 @cython.final
 cdef class Codebook:
-    """The tables, read from a stream. Table 0 serves the contexts that have none."""
+    """The tables, read from a stream. SymbolTable 0 serves the contexts that have none."""
 
     def __cinit__(self, BitReader reader not None, list contexts not None):
         cdef uint64_t start = reader.state.position, used = 0, m, size, t, i
         self.count, self.symbols = len(contexts) + 1, bytearray()
         self.slots = <uint32_t*>zeroed(CONTEXTS, sizeof(uint32_t))
-        self.tables = <Table*>zeroed(self.count, sizeof(Table))
+        self.tables = <SymbolTable*>zeroed(self.count, sizeof(SymbolTable))
         self.seen = <uint16_t*>zeroed(256 * self.count, sizeof(uint16_t))
         self.tables[0] = table_of(0, 256, EVERY_BYTE)
         for t in range(1, self.count):

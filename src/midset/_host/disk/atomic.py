@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import BinaryIO
 
-from midset._collection.disk.access import Access, inherit, share, widest_mode
-from midset._collection.disk.descriptors import descriptor_named, writer_on
+from midset._host.disk.access import Access, inherit, share, widest_mode
+from midset._host.disk.descriptors import descriptor_named, writer_on
 
 _CREATE = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
 

@@ -11,8 +11,8 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
 from midset._codec.bits cimport Writer, counter_in, put, put_short
 from midset._codec.finite cimport write_finite
 from midset._codec.streams cimport BitWriter
-from midset._collection.keys.reading cimport Codebook
-from midset._collection.keys.symbols cimport (
+from midset._engine.keys.reading cimport Codebook
+from midset._engine.keys.symbols cimport (
     BLOCK, CONTEXTS, END, FIRST, LATER, SHARED, Context, bound_tree, clue, least_bits, number_of,
     serving, with_room, write_rank, zeroed,
 )

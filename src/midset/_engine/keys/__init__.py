@@ -1,0 +1,1 @@
+"""String keys, written and read: the twin of `_coder/keys`."""

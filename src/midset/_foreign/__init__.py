@@ -1,0 +1,1 @@
+"""What midset knows of NumPy, pandas, polars, Arrow and SciPy objects, without importing them."""
