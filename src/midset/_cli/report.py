@@ -76,9 +76,10 @@ def _facts(stored: Stored | Collection, console: Console) -> dict[str, Any]:
     counts, low, high = _survey(Sets(stored, console.advance))
     if isinstance(stored, Collection):
         facts, size, layouts = _of_collection(stored), stored.nbytes, stored._layouts()
+        block = stored.block
     else:
         facts, size = {"kind": "sequence" if repeats else "set"}, len(bytes(stored))
-        layouts = {stored._layout}
+        layouts, block = {stored._layout}, stored._block
 
     members = sum(count * times for count, times in counts.items())
     universe = stored.universe or high + 1
@@ -95,7 +96,7 @@ def _facts(stored: Stored | Collection, console: Console) -> dict[str, Any]:
         "max": high if members else None,
         "universe": stored.universe,
         "layout": " and ".join(sorted(layouts)) if members else None,
-        "block": stored._block if members else None,
+        "block": block if members else None,
         "bytes": size,
         "bits_per_integer": 8 * size / members if members else None,
         "bound_bits_per_integer": bound / members if members else None,

@@ -170,6 +170,11 @@ class Collection(Sequence[MidSet]):
         return self._open.universe
 
     @property
+    def block(self) -> int:
+        """The `block` that the file was written with."""
+        return 1 << self._open.frame.shift
+
+    @property
     def nbytes(self) -> int:
         """The size of the file."""
         return len(self._open.data)
@@ -262,10 +267,6 @@ class Collection(Sequence[MidSet]):
     @property
     def _columns(self) -> int | None:
         return self._open.columns
-
-    @property
-    def _block(self) -> int:
-        return 1 << self._open.frame.shift
 
     @property
     def _version(self) -> int:
