@@ -11,6 +11,8 @@ cdef extern from "_codec/words.h" nogil:
     uint64_t bit_length "midset_bit_length" (uint64_t x)
     uint64_t floor_lg "midset_floor_lg" (uint64_t x)
     uint64_t leading_zeros "midset_leading_zeros" (uint64_t x)
+    uint64_t count_ones "midset_count_ones" (uint64_t x)
+    uint64_t lowest_one "midset_lowest_one" (uint64_t x)
     uint64_t load_word "midset_load_word" (const uint8_t* bytes)
     void store_word "midset_store_word" (uint8_t* bytes, uint64_t word)
 

@@ -7,6 +7,10 @@
 
 #if (defined(__GNUC__) || defined(__clang__)) && !defined(MIDSET_PLAIN_C)
 #define MIDSET_BUILTINS
+#elif defined(_WIN64)
+#define MIDSET_INTRINSICS /* MSVC's */
+#include <intrin.h>
+#include <stdlib.h>
 #endif
 
 /* A precondition. The sanitized build defines MIDSET_CHECKED; any other does not evaluate it. */
@@ -25,6 +29,9 @@ static inline uint64_t midset_bit_length(uint64_t x) {
     return 64 - __builtin_ia32_lzcnt_u64(x);
 #elif defined(MIDSET_BUILTINS)
     return (uint64_t)(63 ^ __builtin_clzll(x | 1)) + (x != 0);
+#elif defined(MIDSET_INTRINSICS)
+    unsigned long top;
+    return _BitScanReverse64(&top, x) ? top + 1 : 0;
 #else
     uint64_t length = 0;
     for (int step = 32; step; step >>= 1)
@@ -54,12 +61,45 @@ static inline uint64_t midset_leading_zeros(uint64_t x) {
 #endif
 }
 
+/* Every processor since about 2008 has the instruction that MSVC's form takes for granted. */
+static inline uint64_t midset_count_ones(uint64_t x) {
+#if defined(MIDSET_BUILTINS) && (defined(__POPCNT__) || defined(__aarch64__))
+    return (uint64_t)__builtin_popcountll(x);
+#elif defined(MIDSET_INTRINSICS) && defined(_M_X64)
+    return __popcnt64(x);
+#else
+    x -= x >> 1 & 0x5555555555555555u;
+    x = (x & 0x3333333333333333u) + (x >> 2 & 0x3333333333333333u);
+    return ((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0Fu) * 0x0101010101010101u >> 56;
+#endif
+}
+
+/* The place of the lowest one. For 0, any number. */
+static inline uint64_t midset_lowest_one(uint64_t x) {
+#if defined(MIDSET_BUILTINS) && defined(__BMI__)
+    return __builtin_ia32_tzcnt_u64(x);
+#elif defined(MIDSET_BUILTINS)
+    return (uint64_t)__builtin_ctzll(x | (uint64_t)1 << 63);
+#elif defined(MIDSET_INTRINSICS)
+    unsigned long place;
+    return _BitScanForward64(&place, x) ? place : 64;
+#else
+    return midset_count_ones(~x & (x - 1));
+#endif
+}
+
+#if defined(MIDSET_BUILTINS) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#define MIDSET_SWAP_BYTES __builtin_bswap64
+#elif defined(MIDSET_INTRINSICS)
+#define MIDSET_SWAP_BYTES _byteswap_uint64
+#endif
+
 /* Eight bytes at any address, most significant first. */
 static inline uint64_t midset_load_word(const uint8_t *bytes) {
     uint64_t word = 0;
-#if defined(MIDSET_BUILTINS) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#if defined(MIDSET_SWAP_BYTES)
     memcpy(&word, bytes, 8);
-    word = __builtin_bswap64(word);
+    word = MIDSET_SWAP_BYTES(word);
 #else
     for (int i = 0; i < 8; i++) word = word << 8 | bytes[i];
 #endif
@@ -67,8 +107,8 @@ static inline uint64_t midset_load_word(const uint8_t *bytes) {
 }
 
 static inline void midset_store_word(uint8_t *bytes, uint64_t word) {
-#if defined(MIDSET_BUILTINS) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-    word = __builtin_bswap64(word);
+#if defined(MIDSET_SWAP_BYTES)
+    word = MIDSET_SWAP_BYTES(word);
     memcpy(bytes, &word, 8);
 #else
     for (int i = 0; i < 8; i++) bytes[i] = (uint8_t)(word >> (56 - 8 * i));

@@ -62,7 +62,9 @@ cdef int _read_runs(
     cdef uint64_t* firsts = page.firsts
     cdef uint64_t* ranks = page.ranks
     read_values(&record.heights, Destination(Array(firsts, True), start, stop, 1, 0))
-    read_values(&record.starts, Destination(Array(ranks, True), start, stop + 1, 1, 0 - record.skip))
+    read_values(
+        &record.starts, Destination(Array(ranks, True), start, stop + 1, 1, 0 - record.skip)
+    )
     # The universe's ends are no members: cut them off, and their runs if nothing else is in them.
     if start == 0:
         ranks[0] = 0

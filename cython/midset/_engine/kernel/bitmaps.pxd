@@ -2,8 +2,8 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
+from midset._codec.bits cimport count_ones, lowest_one
 from midset._engine.kernel.decode cimport narrow_or_wide
-from midset._engine.kernel.octets cimport count_ones, lowest_one
 from midset._engine.shapes cimport Bitmap, Pieces
 
 cdef enum:

@@ -3,8 +3,9 @@
 from libc.stdint cimport uint32_t, uint64_t, uint8_t
 from libc.string cimport memcpy, memmove
 
+from midset._codec.bits cimport count_ones
 from midset._engine.kernel.octets cimport (
-    count_ones, octet, octet_among, octet_at, octet_marked, octet_put, octet_up_to,
+    octet, octet_among, octet_at, octet_marked, octet_put, octet_up_to,
 )
 from midset._engine.kernel.search cimport Ladder, last_below
 from midset._engine.shapes cimport Array, Bitmap, Pieces

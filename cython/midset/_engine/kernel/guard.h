@@ -17,6 +17,9 @@ ANY_X86 static PyObject *init_if_level(int level, const char *name) {
     if (midset_x86_level() >= level) return midset_init_kernel();
     idle.m_name = name;
     PyObject *module = PyModule_Create(&idle);
+#ifdef Py_GIL_DISABLED
+    if (module) PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED);
+#endif
     if (!module || (PyModule_AddObjectRef(module, "KERNEL", Py_None) == 0 &&
                     PyModule_AddObjectRef(module, "ENCODER", Py_None) == 0))
         return module;

@@ -7,27 +7,6 @@
 
 #include "_codec/words.h"
 
-static inline uint64_t count_ones(uint64_t x) {
-#if defined(MIDSET_BUILTINS) && (defined(__POPCNT__) || defined(__aarch64__))
-    return (uint64_t)__builtin_popcountll(x);
-#else
-    x -= x >> 1 & 0x5555555555555555u;
-    x = (x & 0x3333333333333333u) + (x >> 2 & 0x3333333333333333u);
-    return ((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0Fu) * 0x0101010101010101u >> 56;
-#endif
-}
-
-/* The place of the lowest one. For 0, any number. */
-static inline uint64_t lowest_one(uint64_t x) {
-#if defined(MIDSET_BUILTINS) && defined(__BMI__)
-    return __builtin_ia32_tzcnt_u64(x);
-#elif defined(MIDSET_BUILTINS)
-    return (uint64_t)__builtin_ctzll(x | (uint64_t)1 << 63);
-#else
-    return count_ones(~x & (x - 1));
-#endif
-}
-
 static inline uint32_t each_marked(const uint32_t *members, const uint64_t *words, uint32_t start) {
     uint32_t mask = 0;
     for (int i = 0; i < 8; i++)
@@ -59,7 +38,7 @@ static inline octet octet_at(const uint32_t *members) {
 static inline uint64_t octet_put(uint32_t *out, octet members, uint32_t mask) {
     octet places = _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)places_of_ones[mask]));
     _mm256_storeu_si256((__m256i *)out, _mm256_permutevar8x32_epi32(members, places));
-    return count_ones(mask);
+    return midset_count_ones(mask);
 }
 
 static inline uint32_t octet_among(octet members, const uint32_t *others) {

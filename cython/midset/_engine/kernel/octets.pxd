@@ -10,8 +10,6 @@ cdef extern from "_engine/kernel/octets.h" nogil:
     ctypedef struct octet:
         pass
     void prepare_octets()
-    uint64_t count_ones(uint64_t word)
-    uint64_t lowest_one(uint64_t word)
     octet octet_at(const uint32_t* members)
     uint64_t octet_put(uint32_t* out, octet members, uint32_t mask)  # returns how many it chose
     uint32_t octet_among(octet members, const uint32_t* others)

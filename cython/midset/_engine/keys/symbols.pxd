@@ -42,7 +42,8 @@ cdef inline uint32_t serving(const uint32_t* slots, Context context) noexcept no
 
 
 cdef inline SymbolTable table_of(uint64_t m, uint64_t size, const uint8_t* symbols) noexcept nogil:
-    cdef SymbolTable table = SymbolTable(tree_of(Code(max(m, <uint64_t>1), m + m // 2), size - 1), symbols)
+    cdef Code code = Code(max(m, <uint64_t>1), m + m // 2)
+    cdef SymbolTable table = SymbolTable(tree_of(code, size - 1), symbols)
     table.tree.m = m
     return table
 

@@ -94,7 +94,9 @@ cdef inline int decode_blocks(Term* term, uint64_t blocks) except -1 nogil:
         added.count = stop - start
         read_values(
             &record.heights,
-            Destination(Array(added.firsts, added.wide), start, stop, 1, 0 - record.skip - term.origin),
+            Destination(
+                Array(added.firsts, added.wide), start, stop, 1, 0 - record.skip - term.origin
+            ),
         )
     if left.count:
         term.pieces.count += added.count
