@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from midset._collection.rows import gather
 from midset._engine.encoder.sources import Source
+from midset._format.constants import MAX_MEMBERS
 from midset._format.contexts import RuleTable
+from midset._format.errors import LimitError
 from midset._sets.values import Unsigned
 
 # A batch of about this many members, or sets, hides Python's cost and takes little memory.
@@ -20,19 +22,27 @@ BATCH = 1 << 20
 class Batch:
     """Consecutive sets: set i is values[offsets[i] : offsets[i + 1]], ascending and distinct.
 
-    Both arrays are contiguous and aligned, and the offsets rise from 0 to len(values).
+    The arrays are contiguous and aligned, and the offsets rise from 0 to len(values).
     """
 
     offsets: NDArray[np.int64]
     values: Unsigned
+    counts: Unsigned | None = None  # of each member, and at least 1
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
 
+class Counted(NamedTuple):
+    """A single set with counts, which may be too long for a batch."""
+
+    members: Source
+    totals: Source  # the running totals of its counts, from the first count to their sum
+
+
 # A source is a single set. It may stand for more members than memory could hold. It may also look
 # at a buffer that the caller fills again, so it must be used before the next part is asked for.
-Part: TypeAlias = Batch | Source
+Part: TypeAlias = Batch | Source | Counted
 
 # Ascending and distinct, one for each set. Strings are in the order of their code points.
 Keys: TypeAlias = list[str] | NDArray[np.int64] | NDArray[np.uint64]
@@ -53,6 +63,7 @@ class Intake:
     keys: Callable[[], Keys] | None = None
     columns: int | None = None  # of the matrix that the sets are the rows of
     precedent: Precedent | None = None
+    has_counts: bool = False  # if so, every part is `Counted` or a batch with counts
 
 
 def offsets_of(sizes: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -64,15 +75,21 @@ def offsets_of(sizes: NDArray[np.int64]) -> NDArray[np.int64]:
 def sliced(batch: Batch, start: int, stop: int) -> Batch:
     """Some consecutive sets. Their members are not copied."""
     offsets = batch.offsets[start : stop + 1]
-    return Batch(offsets - offsets[0], batch.values[offsets[0] : offsets[-1]])
+    cells = slice(offsets[0], offsets[-1])
+    counts = None if batch.counts is None else batch.counts[cells]
+    return Batch(offsets - offsets[0], batch.values[cells], counts)
 
 
 def gathered(batch: Batch, rows: NDArray[np.int64]) -> Batch:
     """The sets at these places, which are in range and not negative."""
     offsets = offsets_of(batch.offsets[1:][rows] - batch.offsets[rows])
-    values: Any = np.empty(offsets[-1], batch.values.dtype)
-    gather(batch.offsets, batch.values, np.ascontiguousarray(rows, np.int64), values)
-    return Batch(offsets, values)
+
+    def of(cells: Unsigned) -> Unsigned:
+        out: Any = np.empty(offsets[-1], cells.dtype)
+        gather(batch.offsets, cells, np.ascontiguousarray(rows, np.int64), out)
+        return cast(Unsigned, out)
+
+    return Batch(offsets, of(batch.values), None if batch.counts is None else of(batch.counts))
 
 
 def joined(batches: Sequence[Batch]) -> Batch:
@@ -80,7 +97,20 @@ def joined(batches: Sequence[Batch]) -> Batch:
         return batches[0]
     sizes = np.concatenate([np.empty(0, np.int64), *(np.diff(each.offsets) for each in batches)])
     values: Any = np.concatenate([np.empty(0, np.uint32), *(each.values for each in batches)])
-    return Batch(offsets_of(sizes), values)
+    counts = [each.counts for each in batches if each.counts is not None]
+    return Batch(offsets_of(sizes), values, np.concatenate(counts) if counts else None)
+
+
+def check_total(total: int) -> None:
+    if total > MAX_MEMBERS:
+        raise LimitError(f"the counts of a collection can add up to at most {MAX_MEMBERS:,}")
+
+
+def total_of(counts: Unsigned) -> int:
+    """Their exact sum, which 64 bits may not hold."""
+    if int(counts.max(initial=0)) * len(counts) < 2**64:
+        return int(counts.sum(dtype=np.uint64))
+    return sum(counts.tolist())
 
 
 def inverse(order: NDArray[np.uint64]) -> NDArray[np.int64]:
