@@ -9,7 +9,7 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks import corpora, peers, sections
+from benchmarks import builds, corpora, peers, sections
 from benchmarks.run import Run
 from benchmarks.sections import speed
 from midset._engine.kernel import dispatch
@@ -35,6 +35,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--only", nargs="+", choices=SECTIONS, default=USUAL, metavar="SECTION", help="see below")
     add("--corpus", nargs="+", metavar="NAME", help="measure on these corpora alone")
     add("--graphs", type=Path, metavar="FOLDER", help="of corpora in WebGraph's format, to time it")
+    add("--beside", type=Path, metavar="BUILD", help="another midset's folder or interpreter")
     add("--plot", type=Path, metavar="FILE", help="draw the speed section's size against time")
     add("--repeats", type=int, default=5, metavar="N", help="take the best of N (default: 5)")
     add("--scale", type=float, default=1, metavar="X", help="shrink generated data, 0 < X <= 1")
@@ -47,6 +48,10 @@ def check_options(options: argparse.Namespace) -> None:
         raise ValueError("--repeats must be at least 1, and --scale above 0 and at most 1")
     if options.graphs and not (options.graphs.is_dir() and find_spec("webgraph")):
         raise ValueError("--graphs needs a folder, and webgraph: pip install '.[bench]'")
+    if options.beside and "builds" not in options.only:
+        raise ValueError("--beside needs the builds section: add --only builds")
+    if options.beside:
+        builds.locate(options.beside)
     if options.plot and "speed" not in options.only:
         raise ValueError("--plot needs the speed section")
     if options.plot and not find_spec("matplotlib"):
@@ -87,7 +92,7 @@ def main(argv: list[str] | None = None) -> None:
     try:
         check_options(options)
         chosen = chosen_corpora(options)
-        run = Run(chosen, installed, options.repeats, options.scale, options.graphs)
+        run = Run(chosen, installed, options.repeats, options.scale, options.graphs, options.beside)
     except (OSError, ValueError) as error:
         parser.error(str(error))
     print_conditions(run, missing)

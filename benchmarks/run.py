@@ -21,6 +21,7 @@ class Run:
     repeats: int
     scale: float
     graphs: Path | None = None  # the folder with corpora in WebGraph's format
+    beside: Path | None = None  # another build of midset: its folder or its interpreter
 
     def scaled(self, count: int) -> int:
         return scaled(count, self.scale)

@@ -18,6 +18,8 @@ TINY = ["--scale", "0.001", "--repeats", "1"]
 def test_each_section_prints_tables_with_figures(section, capsys):
     if section == "forms":
         pytest.importorskip("Cython")
+    if section == "parquet":
+        pytest.importorskip("pyarrow")
     main([*TINY, "--only", section])
     tables = capsys.readouterr().out.split("### ")[1:]
     assert tables
@@ -46,6 +48,17 @@ def test_a_folder_without_corpora_is_an_error(tmp_path, capsys):
     with pytest.raises(SystemExit):
         main([str(tmp_path)])
     assert "holds no file that ends in .docs" in capsys.readouterr().err
+
+
+def test_the_other_build_is_the_one_that_is_named(tmp_path, capsys):
+    options = [*TINY, "--corpus", "runs", "--only", "builds", "--beside", str(tmp_path)]
+    with pytest.raises(SystemExit):
+        main(options)
+    assert "nor a folder that holds midset" in capsys.readouterr().err
+    (tmp_path / "midset").mkdir()
+    (tmp_path / "midset" / "__init__.py").touch()
+    with pytest.raises(RuntimeError, match="failed at bits"):
+        main(options)
 
 
 def test_a_codec_that_loses_a_bit_is_not_timed():
