@@ -9,9 +9,7 @@ from numpy.typing import NDArray
 
 from midset._collection.rows import gather
 from midset._engine.encoder.sources import Source
-from midset._format.constants import MAX_MEMBERS
 from midset._format.contexts import RuleTable
-from midset._format.errors import LimitError
 from midset._sets.values import Unsigned
 
 # A batch of about this many members, or sets, hides Python's cost and takes little memory.
@@ -37,7 +35,7 @@ class Counted(NamedTuple):
     """A single set with counts, which may be too long for a batch."""
 
     members: Source
-    totals: Source  # the running totals of its counts, from the first count to their sum
+    counts: Iterable[Unsigned]  # in pieces, which can be read once
 
 
 # A source is a single set. It may stand for more members than memory could hold. It may also look
@@ -99,18 +97,6 @@ def joined(batches: Sequence[Batch]) -> Batch:
     values: Any = np.concatenate([np.empty(0, np.uint32), *(each.values for each in batches)])
     counts = [each.counts for each in batches if each.counts is not None]
     return Batch(offsets_of(sizes), values, np.concatenate(counts) if counts else None)
-
-
-def check_total(total: int) -> None:
-    if total > MAX_MEMBERS:
-        raise LimitError(f"the counts of a collection can add up to at most {MAX_MEMBERS:,}")
-
-
-def total_of(counts: Unsigned) -> int:
-    """Their exact sum, which 64 bits may not hold."""
-    if int(counts.max(initial=0)) * len(counts) < 2**64:
-        return int(counts.sum(dtype=np.uint64))
-    return sum(counts.tolist())
 
 
 def inverse(order: NDArray[np.uint64]) -> NDArray[np.int64]:

@@ -12,7 +12,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.parts import Batch, Counted, Part, check_total, joined, sliced, total_of
+from midset._collection.parts import Batch, Part, joined, sliced
 from midset._collection.rows import from_gaps, to_gaps
 from midset._engine.encoder.inputs import stored_source
 from midset._engine.encoder.sources import Source
@@ -20,7 +20,6 @@ from midset._format.constants import LONGEST_SHORT, MAX_MEMBERS
 from midset._format.errors import LimitError
 from midset._sets.options import encode
 from midset._sets.set import MidSet
-from midset._sets.values import as_unsigned
 
 SEGMENT = 1 << 16  # a segment ends with the set that brings its sets and members to this many
 _IN_MEMORY = 32 << 20  # bytes of segments that are kept as they are
@@ -30,7 +29,6 @@ class Segment(NamedTuple):
     first: int
     batch: Batch
     unexpanded: dict[int, bytes]  # long sets that did not come as arrays; their rows are empty
-    totals: dict[int, bytes]  # with counts, the running totals of each of those, as a stored set
 
     def source(self, row: int) -> Source:
         stored = MidSet.from_bytes(self.unexpanded[row])
@@ -42,7 +40,6 @@ class Summary(NamedTuple):
     members_before: int
     short_weight: int  # the short sets and their members
     has_long: bool
-    total_before: int  # the sum of the counts
 
 
 def short_weights(segment: Segment) -> NDArray[np.int64]:
@@ -52,32 +49,25 @@ def short_weights(segment: Segment) -> NDArray[np.int64]:
     return weights
 
 
-def _expanded(stored: bytes, totals: bytes | None) -> Batch:
-    values, counts = MidSet.from_bytes(stored).to_numpy(MAX_MEMBERS), None
-    if totals is not None:
-        running = MidSet.from_bytes(totals).to_numpy(MAX_MEMBERS)
-        counts = np.diff(running, prepend=running.dtype.type(0))
-    return Batch(np.array([0, len(values)], np.int64), values, counts)
+def _expanded(stored: bytes) -> Batch:
+    values = MidSet.from_bytes(stored).to_numpy(MAX_MEMBERS)
+    return Batch(np.array([0, len(values)], np.int64), values)
 
 
 class Spool:
-    def __init__(self, file: BinaryIO, parts: Iterable[Part], has_counts: bool = False) -> None:
-        self.has_counts = has_counts
-        self.sets = self.members = self.largest = self.total = 0
+    def __init__(self, file: BinaryIO, parts: Iterable[Part]) -> None:
+        self.sets = self.members = self.largest = 0
         self.summaries: list[Summary] = []
         self._file, self._room = file, _IN_MEMORY
         self._kept: list[Segment | int] = []  # each segment, or its place in the file
         self._open: list[Batch] = []
         self._unexpanded: dict[int, bytes] = {}
-        self._totals: dict[int, bytes] = {}
         self._first = self._before = 0  # the sets and the members before the open segment
         for part in parts:
             if isinstance(part, Batch):
                 self._add_batch(part)
-            elif isinstance(part, Counted):
-                self._add_source(*part)
             else:
-                self._add_source(part, None)
+                self._add_source(part)
         self._close_segment()
 
     def __iter__(self) -> Iterator[Segment]:
@@ -88,11 +78,10 @@ class Spool:
         if isinstance(kept, Segment):
             return kept
         self._file.seek(kept)
-        sets, members, dtype, gaps, counts, unexpanded, totals = pickle.load(self._file)
-        counts = None if counts is None else as_unsigned(counts)
-        batch = Batch(np.empty(sets + 1, np.int64), np.empty(members, dtype), counts)
+        sets, members, dtype, gaps, unexpanded = pickle.load(self._file)
+        batch = Batch(np.empty(sets + 1, np.int64), np.empty(members, dtype))
         from_gaps(gaps, batch.offsets, batch.values)
-        return Segment(self.summaries[number].first, batch, unexpanded, totals)
+        return Segment(self.summaries[number].first, batch, unexpanded)
 
     def whole(self) -> Batch:
         """All the sets in memory, the unexpanded ones too."""
@@ -100,24 +89,18 @@ class Spool:
         for segment in self:
             start = 0
             for row, data in segment.unexpanded.items():
-                long = _expanded(data, segment.totals.get(row))
-                pieces += [sliced(segment.batch, start, row), long]
+                pieces += [sliced(segment.batch, start, row), _expanded(data)]
                 start = row + 1
             pieces.append(sliced(segment.batch, start, len(segment.batch)))
         return joined(pieces)
 
-    def _add_source(self, source: Source, totals: Source | None) -> None:
+    def _add_source(self, source: Source) -> None:
         self.largest = max(self.largest, source.largest)
         data = encode(source, None, None, "flat")
-        running = None if totals is None else encode(totals, None, None, "flat")
         if source.count <= LONGEST_SHORT:
-            return self._take(_expanded(data, running), source.count)
+            return self._take(_expanded(data), source.count)
         self._unexpanded[self.sets - self._first] = data
-        if running is not None:
-            self._totals[self.sets - self._first] = running
-        nothing = np.empty(0, np.uint32)
-        empty = Batch(np.zeros(2, np.int64), nothing, nothing if self.has_counts else None)
-        self._take(empty, source.count)
+        self._take(Batch(np.zeros(2, np.int64), np.empty(0, np.uint32)), source.count)
 
     def _add_batch(self, batch: Batch) -> None:
         self.largest = max(self.largest, int(batch.values.max(initial=0)))
@@ -142,29 +125,16 @@ class Spool:
     def _close_segment(self) -> None:
         if not self._open:
             return
-        batch = joined(self._open)
-        segment = Segment(self._first, batch, self._unexpanded, self._totals)
+        segment = Segment(self._first, joined(self._open), self._unexpanded)
         weights = short_weights(segment)
-        self.summaries.append(
-            Summary(self._first, self._before, int(weights.sum()), not weights.all(), self.total)
-        )
-        self._open, self._unexpanded, self._totals = [], {}, {}
-        self._first, self._before = self.sets, self.members
-        if batch.counts is not None:
-            self.total += total_of(batch.counts)
-            self.total += sum(MidSet.from_bytes(each)[-1] for each in segment.totals.values())
-            check_total(self.total)
-        self._keep(segment)
-
-    def _keep(self, segment: Segment) -> None:
-        offsets, values, counts = segment.batch.offsets, segment.batch.values, segment.batch.counts
-        self._room -= offsets.nbytes + values.nbytes + (0 if counts is None else counts.nbytes)
-        self._room -= sum(map(len, [*segment.unexpanded.values(), *segment.totals.values()]))
+        summary = Summary(self._first, self._before, int(weights.sum()), not weights.all())
+        self.summaries.append(summary)
+        self._open, self._unexpanded, self._first, self._before = [], {}, self.sets, self.members
+        offsets, values = segment.batch.offsets, segment.batch.values
+        self._room -= offsets.nbytes + values.nbytes + sum(map(len, segment.unexpanded.values()))
         if self._room >= 0:
             self._kept.append(segment)
             return
         self._kept.append(self._file.tell())
-        if counts is not None:
-            counts = counts.astype(np.min_scalar_type(counts.max(initial=0)), copy=False)
-        shape, gaps = (len(segment.batch), len(values), values.dtype), to_gaps(offsets, values)
-        pickle.dump((*shape, gaps, counts, segment.unexpanded, segment.totals), self._file)
+        shape = len(segment.batch), len(values), values.dtype
+        pickle.dump((*shape, to_gaps(offsets, values), segment.unexpanded), self._file)

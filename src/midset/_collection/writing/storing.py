@@ -34,7 +34,7 @@ def store(
     """The intake has been checked against the universe."""
     folder = folder_of(target)
     with _opened(target) as file, scratch_file(folder) as spooled:
-        spool = Spool(spooled, intake.parts, intake.has_counts)
+        spool = Spool(spooled, intake.parts)
         facts = _facts(intake, spool, frame_of(1, spool.largest, universe, shift))
         if reorder:
             write_smallest(file, spool, facts, folder, threads)
