@@ -3,6 +3,7 @@
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 
+from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.encoder.sources cimport Source
 from midset._engine.fields cimport PLAIN
 from midset._engine.kernel.dispatch cimport encoder
@@ -64,6 +65,7 @@ cdef inline bint next_chunk(Pass* each, Source source) except -1 nogil:
     chunk.steps = _chunk_steps(each)
     if not chunk.steps:
         return False
+    heed_interrupts(chunk.steps)
     cdef uint64_t* fresh = chunk.values + 1
     cdef uint64_t count = chunk.steps - (each.start + chunk.steps == outline.steps)
     chunk.values[chunk.steps] = outline.high  # read over, unless the column ends here
