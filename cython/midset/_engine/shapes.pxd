@@ -8,7 +8,7 @@ from midset._engine.rules cimport Model
 
 cdef enum:
     LONGEST_BLOCK = 4096
-    GROUP = 32  # the blocks that are coded side by side
+    GROUP = 32  # the blocks that are decoded side by side
     SPARE = 8  # the items that a vector may touch past the end of a list or a bitmap
 
 
@@ -97,13 +97,7 @@ cdef struct Destination:
     uint64_t base
 
 
-cdef struct Chunk:
-    # Up to GROUP consecutive blocks on their way to be coded; only the last may be short.
-    uint64_t* values
-    uint64_t steps
-    uint64_t shift
-    uint32_t* scratch  # of scratch_words(shift)
-
-
 cdef inline uint64_t scratch_words(uint64_t shift) noexcept nogil:
-    return (2 * GROUP + 8) * ((<uint64_t>1 << shift) + 8)
+    """The 32-bit words in which `read_blocks` works: a line for each of a GROUP of lanes, 8 for
+    the tile that it turns over, and 2 for one block of 64-bit values. Each has 8 words to spare."""
+    return (GROUP + 8 + 2) * ((<uint64_t>1 << shift) + 8)

@@ -6,7 +6,6 @@ from midset._engine.bundles.reading cimport build_sets, parse_sets
 from midset._engine.kernel.bitmaps cimport count_marked, list_marked, mark_pieces
 from midset._engine.kernel.checksum cimport checksum, prepare_checksum
 from midset._engine.kernel.decode cimport fill_runs, read_blocks
-from midset._engine.kernel.encode cimport block_lengths, rule_costs, write_blocks
 from midset._engine.kernel.filtering cimport filter_by_bitmap, filter_by_members
 from midset._engine.kernel.merging cimport merge_members
 from midset._engine.kernel.octets cimport OCTETS_ARE_VECTORS, prepare_octets
@@ -23,9 +22,6 @@ cdef inline object assemble(Kernel* table):
     table.write_subset = write_subset
     table.subset_length = subset_length
     table.read_blocks = read_blocks
-    table.write_blocks = write_blocks
-    table.block_lengths = block_lengths
-    table.rule_costs = rule_costs
     table.fill_runs = fill_runs
     table.mark_pieces = mark_pieces
     table.count_marked = count_marked

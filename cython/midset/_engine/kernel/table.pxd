@@ -5,7 +5,7 @@ from libc.stdint cimport uint32_t, uint64_t, uint8_t
 from midset._codec.bits cimport Reader, Writer
 from midset._engine.bundles.bundle cimport Bundle
 from midset._engine.rules cimport Model
-from midset._engine.shapes cimport Array, Bitmap, Chunk, Column, Destination, Pieces, Subset
+from midset._engine.shapes cimport Array, Bitmap, Column, Destination, Pieces, Subset
 
 
 cdef struct Kernel:
@@ -15,9 +15,6 @@ cdef struct Kernel:
     void (*write_subset)(Writer*, Subset, const Model*) noexcept nogil
     uint64_t (*subset_length)(Subset, const Model*) noexcept nogil
     bint (*read_blocks)(const Column*, uint64_t, uint64_t, Destination, uint32_t*) noexcept nogil
-    void (*write_blocks)(Writer*, Chunk, const Model*) noexcept nogil
-    void (*block_lengths)(Chunk, const Model*, uint64_t*) noexcept nogil
-    void (*rule_costs)(const uint32_t*, const uint32_t*, uint64_t, uint64_t*) noexcept nogil
     void (*fill_runs)(const uint64_t*, const uint64_t*, uint64_t, uint64_t, Array) noexcept nogil
     void (*mark_pieces)(Bitmap, Pieces) noexcept nogil
     uint64_t (*count_marked)(Bitmap, uint64_t*) noexcept nogil
