@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midset._files import docs
-from midset._files.source import open_source
+from midset._files.stream import open_stream
 
 Values = NDArray[np.unsignedinteger]
 SUFFIXES = (".docs", ".docs.gz", ".docs.xz")
@@ -68,7 +68,7 @@ def _read_folder(folder: Path) -> Iterator[Corpus]:
         raise ValueError(f"{folder} holds no file that ends in {', '.join(SUFFIXES)}")
     for path in paths:
         try:
-            with open_source(path) as source:
+            with open_stream(path) as source:
                 universe, lists = docs.read(source)
                 # Copies are aligned and writable.
                 rows = [values.astype(np.uint32) for values in lists]

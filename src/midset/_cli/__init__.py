@@ -9,7 +9,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from midset._cli.arguments import parse
+from midset._cli.arguments import parse_arguments
 from midset._cli.console import FAILURES, Console, UsageError
 from midset._host.progress import followed_by
 
@@ -34,8 +34,8 @@ def _run(argv: Sequence[str] | None) -> int:
     _prepare_streams()
     console = Console()
     try:
-        with _exiting_on_signals(), followed_by(console.follow):
-            arguments = parse(argv)
+        with _exiting_on_signals(), followed_by(console.follow), console.showing_notes():
+            arguments = parse_arguments(argv)
             console.quiet = arguments.quiet
             arguments.run(arguments, console)
             sys.stdout.flush()

@@ -28,7 +28,7 @@ class _Version(argparse.Action):
         sys.exit(0)
 
 
-def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     argv = sys.argv[1:] if argv is None else argv
     parser = _Parser(prog="midset", description="Compress sets of integers, and query them.")
     parser.add_argument("-V", "--version", action=_Version, nargs=0, help="show the version")
@@ -121,12 +121,12 @@ def _number(text: str) -> int | str:
 
 
 _COMMANDS: dict[str, tuple[Command, str, Callable[[argparse.ArgumentParser], None]]] = {
-    "compress": (compress.compress, "compress lists, tables, graphs or bitmaps", _compress),
-    "decompress": (export.decompress, "write a compressed file in another format", _decompress),
-    "info": (report.info, "describe compressed files", _info),
-    "verify": (report.verify, "check that compressed files are whole", _verify),
-    "query": (query.query, "look values up without decompressing", _query),
-    "combine": (export.combine, "intersect, unite or subtract sets", _combine),
-    "merge": (compress.merge, "unite collections, key by key or number by number", _merge),
-    "order": (export.order, "find the order of the ids that compresses best", _order),
+    "compress": (compress.run_compress, "compress lists, tables, graphs or bitmaps", _compress),
+    "decompress": (export.run_decompress, "write a compressed file in another format", _decompress),
+    "info": (report.run_info, "describe compressed files", _info),
+    "verify": (report.run_verify, "check that compressed files are whole", _verify),
+    "query": (query.run_query, "look values up without decompressing", _query),
+    "combine": (export.run_combine, "intersect, unite or subtract sets", _combine),
+    "merge": (compress.run_merge, "unite collections, key by key or number by number", _merge),
+    "order": (export.run_order, "find the order of the ids that compresses best", _order),
 }

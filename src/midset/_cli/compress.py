@@ -5,33 +5,33 @@ from collections.abc import Sequence
 
 from midset._cli import inputs, writers
 from midset._cli.console import CommandError, Console, UsageError
-from midset._cli.gathering import gathered
-from midset._cli.outputs import Output, Spared
+from midset._cli.gathering import gathering
+from midset._cli.outputs import Destination, Spared
 from midset._cli.readers import ManySets
 from midset._collection.collection import Collection
 from midset._files.detect import STORED_SUFFIX, without_wrapper
 from midset._sets import compression
 
 
-def compress(options: Namespace, console: Console) -> None:
+def run_compress(options: Namespace, console: Console) -> None:
     names = options.files
     spared = Spared(names)
     if options.output is not None:
-        return _compress(names, Output(options.output, names), spared, options, console)
+        return _compress(names, Destination(options.output, names), spared, options, console)
     for name in names:
         with console.carrying_on():
             default = "-" if name == "-" else without_wrapper(name) + STORED_SUFFIX
-            output = Output(default, [name])
+            output = Destination(default, [name])
             _compress([name], output, spared, options, console)
             spared.add(output)
 
 
-def merge(options: Namespace, console: Console) -> None:
-    output = Output(options.output or "-", options.files)
+def run_merge(options: Namespace, console: Console) -> None:
+    output = Destination(options.output or "-", options.files)
     if output.is_stream:  # A file may be an input too, as it is replaced only by the whole result.
         Spared(options.files).refuse(output)
     output.check(binary=True, force=options.force)
-    writers.note_misnomer(output.name, "midset", console)
+    writers.note_misnomer(output.name, "midset")
     collections = []
     for name in options.files:
         if not isinstance(stored := inputs.load_file(name), Collection):
@@ -45,13 +45,13 @@ def merge(options: Namespace, console: Console) -> None:
 
 
 def _compress(
-    names: Sequence[str], output: Output, spared: Spared, options: Namespace, console: Console
+    names: Sequence[str], output: Destination, spared: Spared, options: Namespace, console: Console
 ) -> None:
     console.begin(inputs.total_size(names))
     spared.refuse(output)
     output.check(binary=True, force=options.force)
-    writers.note_misnomer(output.name, "midset", console)
-    with gathered(names, options, console, output.folder) as contents:
+    writers.note_misnomer(output.name, "midset")
+    with gathering(names, options, console, output.folder) as contents:
         universe = contents.universe if options.universe is None else options.universe
         if isinstance(contents, ManySets):
             return _compress_many(contents, output, universe, options)
@@ -63,7 +63,7 @@ def _compress(
 
 
 def _compress_many(
-    sets: ManySets, output: Output, universe: int | None, options: Namespace
+    sets: ManySets, output: Destination, universe: int | None, options: Namespace
 ) -> None:
     if options.model is not None:
         raise UsageError("--model is for one set; a collection fits a model to all of its sets")

@@ -3,12 +3,19 @@
 import os
 import sys
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
+
+from midset._files.phrases import escaped
+from midset._host.notes import InputWarning
 
 PROGRESS_DELAY = 0.5  # Seconds. Shorter work shows no bar.
 REDRAW_EVERY = 0.1
 _BAR_WIDTH = 30
+
+_open_inputs: list[str] = []
 
 
 class CommandError(Exception):
@@ -31,6 +38,16 @@ def about(name: str) -> Iterator[None]:
         raise CommandError(f"{name}: {error}") from error
 
 
+@contextmanager
+def noting(name: str) -> Iterator[None]:
+    """Put the name of an input before the notes that come while it is the last one opened."""
+    _open_inputs.append(name)
+    try:
+        yield
+    finally:
+        _open_inputs.remove(name)
+
+
 class Console:
     def __init__(self) -> None:
         self.quiet = False
@@ -40,9 +57,21 @@ class Console:
         self._done = 0
         self._drawn = 0
 
-    def note(self, message: str) -> None:
-        if not self.quiet:
-            self._say(message)
+    @contextmanager
+    def showing_notes(self) -> Iterator[None]:
+        """Each note is a line, whatever the user's filters would do with a warning."""
+        show_other = warnings.showwarning
+
+        def show(message: Warning | str, *place: Any, **more: Any) -> None:
+            if not isinstance(message, InputWarning):
+                show_other(message, *place, **more)
+            elif not self.quiet:
+                self._say(": ".join([*_open_inputs[-1:], str(message)]))
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = show
+            yield
 
     def fail(self, error: Exception) -> None:
         self.failed = True
@@ -100,4 +129,4 @@ class Console:
 
     def _say(self, message: str) -> None:
         self.clear()
-        print("midset:", *message.splitlines(), file=sys.stderr)
+        print("midset:", escaped(message.strip()), file=sys.stderr)

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midset._collection.parts import Batch, Part
-from midset._files.chunks import Pairs, is_increasing
-from midset._files.phrases import NEGATIVE_ADVICE, Note, counted
+from midset._files.chunks import Entries, is_increasing
+from midset._files.phrases import NEGATIVE_ADVICE, counted
+from midset._host.notes import note
 from midset._sets.csr import sorted_rows
 from midset._sets.sequence import MidSequence
 
@@ -38,7 +39,7 @@ class Duplicates:
         self._count += len(values) - len(batch.values)
         return batch
 
-    def before_grouping(self, chunks: Iterable[Pairs]) -> Iterator[tuple[Any, Any]]:
+    def before_grouping(self, chunks: Iterable[Entries]) -> Iterator[tuple[Any, Any]]:
         for keys, ids, _ in chunks:
             self._count += len(ids)
             yield keys, ids
@@ -48,6 +49,6 @@ class Duplicates:
             self._count -= len(part.values) if isinstance(part, Batch) else part.count
             yield part
 
-    def own_up(self, note: Note) -> None:
+    def own_up(self) -> None:
         if self._count:
             note(f"dropped {counted(self._count, 'duplicate')}")

@@ -8,8 +8,8 @@ import numpy as np
 
 from midset._cli import inputs, writers
 from midset._cli.console import CommandError, Console, UsageError, about
-from midset._cli.gathering import as_intake, every_set, gathered
-from midset._cli.outputs import Output, Spared
+from midset._cli.gathering import as_intake, every_set, gathering
+from midset._cli.outputs import Destination, Spared
 from midset._cli.readers import ManySets
 from midset._collection.ordering.finding import find_order
 from midset._files.detect import STORED_SUFFIX, by_name, without_wrapper
@@ -37,22 +37,22 @@ _SETS_AT_ONCE = 256
 _IDS_AT_ONCE = 1 << 18
 
 
-def decompress(options: Namespace, console: Console) -> None:
+def run_decompress(options: Namespace, console: Console) -> None:
     if options.output is not None and len(options.files) > 1:
         raise UsageError("an output holds one input; leave out -o, or use combine")
     spared = Spared(options.files)
     for name in options.files:
         with console.carrying_on():
             stored = inputs.load_file(name, options.set, options.key)
-            output = Output(options.output or _original_name(name), [name])
+            output = Destination(options.output or _original_name(name), [name])
             unnamed = None if options.output else f"the bare numbers in {name}"
-            format = _checked_format(output, spared, "text", options, console, unnamed)
+            format = _checked_format(output, spared, "text", options, unnamed)
             with about(inputs.label(name)), output.opened() as file:
-                writers.write(file, stored, format, console)
+                writers.write_as(file, stored, format, console)
             spared.add(output)
 
 
-def combine(options: Namespace, console: Console) -> None:
+def run_combine(options: Namespace, console: Console) -> None:
     output, format = _begin(options.files, "midset", options, console)
     # A collection may hold millions of sets, so only a few are kept open at a time.
     operands: list[MidSet] = []
@@ -64,16 +64,16 @@ def combine(options: Namespace, console: Console) -> None:
     if not operands:
         raise CommandError("the inputs hold no sets")
     with output.opened() as file:
-        writers.write(file, operation(*operands), format, console)
+        writers.write_as(file, operation(*operands), format, console)
 
 
-def order(options: Namespace, console: Console) -> None:
+def run_order(options: Namespace, console: Console) -> None:
     output, format = _begin(options.files, "text", options, console)
     if format not in ORDER_FORMATS:
         raise UsageError(
             f"an order is not a set, so it is written as text, json or npy, not {format}"
         )
-    with gathered(options.files, options, console, output.folder) as contents:
+    with gathering(options.files, options, console, output.folder) as contents:
         is_graph = options.graph or (isinstance(contents, ManySets) and contents.is_graph)
         ids = find_order(as_intake(contents), graph=is_graph, threads=options.threads)
     console.clear()
@@ -83,7 +83,7 @@ def order(options: Namespace, console: Console) -> None:
             np.save(array := io.BytesIO(), ids)  # Given a real file, it would want to seek.
             file.write(array.getbuffer())
         else:
-            (writing.write_set if format == "text" else writing.write_array)(file, chunks)
+            (writing.write_list if format == "text" else writing.write_array)(file, chunks)
 
 
 def _original_name(name: str) -> str:
@@ -97,23 +97,22 @@ def _original_name(name: str) -> str:
 
 def _begin(
     names: Sequence[str], default: str, options: Namespace, console: Console
-) -> tuple[Output, str]:
+) -> tuple[Destination, str]:
     console.begin(inputs.total_size(names))
-    output = Output(options.output or "-", names)
-    return output, _checked_format(output, Spared(names), default, options, console)
+    output = Destination(options.output or "-", names)
+    return output, _checked_format(output, Spared(names), default, options)
 
 
 def _checked_format(
-    output: Output,
+    output: Destination,
     spared: Spared,
     default: str,
     options: Namespace,
-    console: Console,
     unnamed: str | None = None,
 ) -> str:
     """The format to write, once it is known that the output may be written."""
     spared.refuse(output)
     format = options.to or by_name(output.name) or default
     output.check(binary=format not in writers.TEXT_FORMATS, force=options.force, unnamed=unnamed)
-    writers.note_misnomer(output.name, format, console)
+    writers.note_misnomer(output.name, format)
     return format

@@ -13,14 +13,14 @@ from midset._cli.readers import ManySets, OneSet, Rows, reading
 from midset._collection.intake.door import take_in
 from midset._collection.pairs import grouping
 from midset._collection.parts import Batch, Intake, Part
-from midset._files.chunks import Pairs
+from midset._files.chunks import Entries
 from midset._files.detect import by_name
 from midset._files.text.keys import as_strings, of_one_type
 from midset._sets.set import MidSet
 
 
 @contextmanager
-def gathered(
+def gathering(
     names: Sequence[str], options: Namespace, console: Console, folder: str | None = None
 ) -> Iterator[OneSet | ManySets]:
     """The rows of several tables are grouped together. Other inputs' sets follow one another.
@@ -30,7 +30,7 @@ def gathered(
     if len(names) == 1:
         with reading(names[0], options, console) as contents:
             if isinstance(contents, Rows):
-                with _grouped(contents, names, options, console, folder) as sets:
+                with _grouped(contents, options, folder) as sets:
                     yield sets
             else:
                 yield contents
@@ -40,7 +40,7 @@ def gathered(
         chunks = chain.from_iterable(_rows_of(name, options, console) for name in names)
         with (
             about("the inputs"),
-            _grouped(Rows(chunks, are_edges), names, options, console, folder) as sets,
+            _grouped(Rows(chunks, are_edges), options, folder) as sets,
         ):
             yield sets
     else:
@@ -50,7 +50,7 @@ def gathered(
 
 def every_set(names: Sequence[str], options: Namespace, console: Console) -> Iterator[MidSet]:
     for group in [names] if options.by is not None else ([name] for name in names):
-        with gathered(group, options, console) as contents:
+        with gathering(group, options, console) as contents:
             if isinstance(contents, OneSet):
                 values = contents.values
                 yield values if isinstance(values, MidSet) else MidSet(values)
@@ -73,17 +73,14 @@ def as_intake(contents: OneSet | ManySets) -> Intake:
 
 
 @contextmanager
-def _grouped(
-    rows: Rows, names: Sequence[str], options: Namespace, console: Console, folder: str | None
-) -> Iterator[ManySets]:
-    note = inputs.notes_on(names[0], console) if len(names) == 1 else console.note
+def _grouped(rows: Rows, options: Namespace, folder: str | None) -> Iterator[ManySets]:
     duplicates = Duplicates()
     if options.by is None:
         group, chunks = grouping.numbered, rows.chunks
     elif options.string_keys:
         group, chunks = grouping.keyed, as_strings(rows.chunks)
     else:
-        group, chunks = grouping.keyed, of_one_type(rows.chunks, folder, note)
+        group, chunks = grouping.keyed, of_one_type(rows.chunks, folder)
     try:
         intake = group(duplicates.before_grouping(chunks), folder, threads=options.threads)
     except grouping.SparseIdsError as error:
@@ -92,10 +89,10 @@ def _grouped(
     intake = replace(intake, parts=duplicates.after_grouping(intake.parts))
     yield ManySets(intake, is_graph=rows.are_edges)
     if not options.undirected:  # A list may well give an undirected edge from both of its ends.
-        duplicates.own_up(note)
+        duplicates.own_up()
 
 
-def _rows_of(name: str, options: Namespace, console: Console) -> Iterator[Pairs]:
+def _rows_of(name: str, options: Namespace, console: Console) -> Iterator[Entries]:
     with reading(name, options, console) as contents:
         if not isinstance(contents, Rows):
             raise _keys_lost(name)
@@ -105,7 +102,7 @@ def _rows_of(name: str, options: Namespace, console: Console) -> Iterator[Pairs]
 def _parts_of(
     name: str, options: Namespace, console: Console, folder: str | None
 ) -> Iterator[Part]:
-    with gathered([name], options, console, folder) as contents:
+    with gathering([name], options, console, folder) as contents:
         intake = as_intake(contents)
         if intake.keys is not None:
             raise _keys_lost(name)

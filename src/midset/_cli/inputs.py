@@ -6,12 +6,12 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from midset._cli.console import CommandError, Console, about
+from midset._cli.console import CommandError, about, noting
 from midset._collection.collection import Collection
-from midset._files.chunks import Stored
+from midset._files.chunks import Single
 from midset._files.detect import delimiter_by_name
 from midset._files.native import is_stored, load
-from midset._files.phrases import Note, counted
+from midset._files.phrases import counted
 from midset._files.stream import OnRead, Stream, open_stream
 from midset._files.text import lines
 from midset._files.text.dialect import Text
@@ -22,10 +22,6 @@ def label(name: str) -> str:
     return "standard input" if name == "-" else name
 
 
-def notes_on(name: str, console: Console) -> Note:
-    return lambda message: console.note(f"{label(name)}: {message}")
-
-
 def total_size(names: Sequence[str]) -> int | None:
     """The bytes to be read, if that is known. A missing file fails here, before any work."""
     sizes = [0 if name == "-" else os.stat(name).st_size for name in names]
@@ -34,7 +30,7 @@ def total_size(names: Sequence[str]) -> int | None:
 
 @contextmanager
 def opened(name: str, on_read: OnRead | None = None) -> Iterator[Stream]:
-    with about(label(name)):
+    with about(label(name)), noting(label(name)):
         if name == "-":
             yield Stream(sys.stdin.buffer, on_read)
         else:
@@ -42,24 +38,23 @@ def opened(name: str, on_read: OnRead | None = None) -> Iterator[Stream]:
                 yield stream
 
 
-def as_text(stream: Stream, name: str, options: Namespace, note: Note) -> Text:
+def as_text(stream: Stream, name: str, options: Namespace) -> Text:
     return Text(
-        lines.starting_at(options.skip + 1, lines.read_blocks(stream)),
+        lines.starting_at(options.skip + 1, lines.blocks_of_lines(stream)),
         Notation(THOUSANDS.get(options.thousands), options.scientific),
-        note,
         options.delimiter,
         delimiter_by_name(name),
         options.comments,
     ).with_declaration()
 
 
-def load_stream(stream: Stream) -> Stored | Collection:
+def load_stream(stream: Stream) -> Single | Collection:
     if not is_stored(stream.head):
         raise ValueError("not a midset file" if stream.head else "the file is empty")
     return load(stream.read_all())
 
 
-def load_file(name: str, index: int | None = None, key: str | None = None) -> Stored | Collection:
+def load_file(name: str, index: int | None = None, key: str | None = None) -> Single | Collection:
     """What a compressed file holds, or the set in it that has this index or key."""
     if name == "-" and sys.stdin.isatty():
         raise CommandError("compressed data is not read from a terminal; name a file")

@@ -15,7 +15,7 @@ from midset._host.disk.atomic import no_more_open_than, replacing
 from midset._host.disk.descriptors import descriptor_named, writer_on
 
 
-class Output:
+class Destination:
     """A file that appears under its name only once it is complete, or a stream.
 
     A new file is no more open than the `origins`, which are the inputs that it is made from.
@@ -98,11 +98,11 @@ class Spared:
     def __init__(self, inputs: Sequence[str]) -> None:
         self._roles = {_identity(_file_of(name)): "an input" for name in inputs}
 
-    def add(self, output: Output) -> None:
+    def add(self, output: Destination) -> None:
         if not output.is_stream:
             self._roles[output.identity] = "the output of another input"
 
-    def refuse(self, output: Output) -> None:
+    def refuse(self, output: Destination) -> None:
         if output.identity and (role := self._roles.get(output.identity)):
             raise CommandError(f"{output.label} is {role} too; choose another output")
 

@@ -8,18 +8,19 @@ import numpy as np
 
 from midset._cli import inputs
 from midset._cli.console import CommandError, Console, UsageError, about
-from midset._cli.outputs import Output, Spared
+from midset._cli.outputs import Destination, Spared
 from midset._collection.collection import Collection
-from midset._files.chunks import Array, Chunks, Stored
+from midset._files.chunks import Chunks, Ids, Single
 from midset._files.phrases import counted
 from midset._files.text.columns import read_pairs
 from midset._files.text.numbers import read_numbers
-from midset._files.text.writing import write_set
+from midset._files.text.writing import write_list
+from midset._host.notes import note
 
-Numbers = Array | list[int]
+Asked = Ids | list[int]
 
 
-def query(options: Namespace, console: Console) -> None:
+def run_query(options: Namespace, console: Console) -> None:
     piped = options.numbers in ([], ["-"])
     if "-" in options.numbers and not piped:
         raise UsageError("the numbers come from the command line or from -, not from both")
@@ -27,30 +28,30 @@ def query(options: Namespace, console: Console) -> None:
         raise UsageError("standard input cannot hold both the file and the numbers")
     if options.question == "range" and not piped and len(options.numbers) != 2:
         raise UsageError("range takes two numbers, START and STOP")
-    output = Output("-")
+    output = Destination("-")
     Spared([options.file, "-"] if piped else [options.file]).refuse(output)
     stored = inputs.load_file(options.file, options.set, options.key)
     with about(inputs.label(options.file)), output.opened() as file:
         if isinstance(stored, Collection):
             option = "--set" if stored._keys is None else "--set or --key"
             raise ValueError(f"a collection of {counted(len(stored), 'set')}; pass {option}")
-        batches = _piped_numbers(options, console) if piped else iter([options.numbers])
+        batches = _piped_numbers(options) if piped else iter([options.numbers])
         if options.question == "range":
             bounds = [int(number) for numbers in batches for number in numbers]
             if len(bounds) != 2:
                 raise CommandError("range takes two numbers, START and STOP")
-            write_set(file, Chunks(stored).between(*stored.rank_many(bounds).tolist()))
+            write_list(file, Chunks(stored).between(*stored.rank_many(bounds).tolist()))
             return
         for numbers in filter(len, batches):
             answers = QUESTIONS[options.question](stored, numbers)
             file.write("\n".join(map(str, answers)).lower().encode() + b"\n")
 
 
-def _piped_numbers(options: Namespace, console: Console) -> Iterator[Numbers]:
+def _piped_numbers(options: Namespace) -> Iterator[Asked]:
     with inputs.opened("-") as stream:
-        text = inputs.as_text(stream, "-", options, inputs.notes_on("-", console))
+        text = inputs.as_text(stream, "-", options)
         if not stream.head:
-            text.note("the input is empty")
+            note("the input is empty")
         if options.column is None:
             yield from read_numbers(text)
         else:
@@ -59,25 +60,25 @@ def _piped_numbers(options: Namespace, console: Console) -> Iterator[Numbers]:
             )
 
 
-def _select(stored: Stored, indices: Numbers) -> Any:
+def _select(stored: Single, indices: Asked) -> Any:
     for index in min(indices), max(indices):
         if not -len(stored) <= int(index) < len(stored):
             raise ValueError(f"there is no index {index} among {counted(len(stored), 'member')}")
     return stored.select_many(indices).tolist()
 
 
-def _at(stored: Stored, ranks: Any) -> Any:
+def _at(stored: Single, ranks: Any) -> Any:
     """The member of each rank, or None."""
     members, inside = np.full(len(ranks), None), (ranks >= 0) & (ranks < len(stored))
     members[inside] = stored.select_many(ranks[inside]).tolist()
     return members
 
 
-def _predecessor(stored: Stored, values: Numbers) -> Any:
+def _predecessor(stored: Single, values: Asked) -> Any:
     return _at(stored, stored.rank_many(values) + stored.contains_many(values) - 1)
 
 
-QUESTIONS: dict[str, Callable[[Stored, Numbers], Any]] = {
+QUESTIONS: dict[str, Callable[[Single, Asked], Any]] = {
     "contains": lambda stored, values: stored.contains_many(values).tolist(),
     "rank": lambda stored, values: stored.rank_many(values).tolist(),
     "select": _select,

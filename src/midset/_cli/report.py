@@ -9,10 +9,10 @@ import numpy as np
 
 from midset._cli import inputs
 from midset._cli.console import Console, about
-from midset._cli.outputs import Output, Spared
+from midset._cli.outputs import Destination, Spared
 from midset._collection.collection import Collection
-from midset._files.chunks import Chunks, Stored
-from midset._files.sets import Sets
+from midset._files.chunks import Chunks, Single
+from midset._files.sets import SetStream
 from midset._sets.sequence import MidSequence
 
 _EXACT_UP_TO = 32
@@ -24,8 +24,8 @@ _ORDERS = {
 }
 
 
-def verify(options: Namespace, console: Console) -> None:
-    Spared(options.files).refuse(Output("-"))
+def run_verify(options: Namespace, console: Console) -> None:
+    Spared(options.files).refuse(Destination("-"))
     for name in options.files:
         with console.carrying_on(), about(inputs.label(name)):
             stored = inputs.load_file(name)
@@ -39,10 +39,10 @@ def verify(options: Namespace, console: Console) -> None:
                 print(f"{inputs.label(name)}: ok")
 
 
-def info(options: Namespace, console: Console) -> None:
+def run_info(options: Namespace, console: Console) -> None:
     import json  # The other commands start sooner without it.
 
-    Spared(options.files).refuse(Output("-"))
+    Spared(options.files).refuse(Destination("-"))
     gap = ""
     for name in options.files:
         with console.carrying_on(), about(inputs.label(name)):
@@ -70,10 +70,10 @@ def counting_bound(universe: int, count: int) -> float:
     return stirling / math.log(2)
 
 
-def _facts(stored: Stored | Collection, console: Console) -> dict[str, Any]:
+def _facts(stored: Single | Collection, console: Console) -> dict[str, Any]:
     repeats = isinstance(stored, MidSequence)
     console.begin(len(stored))
-    counts, low, high = _survey(Sets(stored, console.advance))
+    counts, low, high = _survey(SetStream(stored, console.advance))
     if isinstance(stored, Collection):
         facts, size, layouts = _of_collection(stored), stored.nbytes, stored._layouts()
         block = stored.block
@@ -117,7 +117,7 @@ def _of_collection(sets: Collection) -> dict[str, Any]:
     }
 
 
-def _survey(sets: Sets) -> tuple[Counter[int], int, int]:
+def _survey(sets: SetStream) -> tuple[Counter[int], int, int]:
     """How many sets there are of each size, and the least and the greatest member."""
     counts, ends = Counter[int](), list[int]()
     for _, some in sets:

@@ -12,15 +12,15 @@ from midset._sets.sequence import MidSequence
 from midset._sets.set import MidSet
 from midset._sets.values import Unsigned
 
-Array: TypeAlias = NDArray[np.unsignedinteger[Any]]
-Stored: TypeAlias = MidSet | MidSequence
-Runs: TypeAlias = tuple[NDArray[np.uint64], NDArray[np.uint64]]  # their first and last members
+Ids: TypeAlias = NDArray[np.unsignedinteger[Any]]
+Single: TypeAlias = MidSet | MidSequence
+RunEnds: TypeAlias = tuple[NDArray[np.uint64], NDArray[np.uint64]]  # their first and last members
 
 _CHUNK = 1 << 18
 _FIRST_ROOM = 1 << 22
 
 
-class Pairs(NamedTuple):
+class Entries(NamedTuple):
     """Some rows of a column of keys and a column of ids."""
 
     keys: Any
@@ -31,7 +31,7 @@ class Pairs(NamedTuple):
 class Chunks:
     """What a writer takes. It iterates over the members in order, a bounded number at a time."""
 
-    def __init__(self, stored: Stored, on_chunk: Callable[[int], None] | None = None) -> None:
+    def __init__(self, stored: Single, on_chunk: Callable[[int], None] | None = None) -> None:
         self._stored = stored
         self._on_chunk = on_chunk
         self.count = len(stored)
@@ -45,7 +45,7 @@ class Chunks:
         """One more than the largest member: the smallest universe that would do."""
         return self._stored[-1] + 1 if self.count else 0
 
-    def between(self, start: int, stop: int) -> Iterator[Array]:
+    def between(self, start: int, stop: int) -> Iterator[Ids]:
         """The members with ranks from `start` up to `stop`."""
         for rank in range(start, stop, _CHUNK):
             chunk = self._stored._decode(rank, min(rank + _CHUNK, stop))
@@ -53,7 +53,7 @@ class Chunks:
             if self._on_chunk:
                 self._on_chunk(len(chunk))
 
-    def __iter__(self) -> Iterator[Array]:
+    def __iter__(self) -> Iterator[Ids]:
         return self.between(0, self.count)
 
     def whole(self) -> Unsigned:
@@ -62,10 +62,10 @@ class Chunks:
     def count_runs(self) -> int:
         return stored_source(self._stored, 0, self.count).runs
 
-    def runs(self) -> Iterator[Runs]:
+    def runs(self) -> Iterator[RunEnds]:
         """A set's whole runs, in time and memory that do not depend on their lengths."""
         start, size = 0, _CHUNK
-        held: Runs | None = None  # Its last run may go on in the next stretch.
+        held: RunEnds | None = None  # Its last run may go on in the next stretch.
         while start < self.count:
             source = stored_source(self._stored, start, min(start + size, self.count))
             if source.runs > _CHUNK:
@@ -84,7 +84,7 @@ class Chunks:
             yield held
 
 
-def set_of_runs(firsts: Array, lasts: Array) -> MidSet:
+def set_of_runs(firsts: Ids, lasts: Ids) -> MidSet:
     """The runs may come in any order, and overlap."""
     order = firsts.argsort(kind="stable")
     return MidSet._from_source(source_of_runs(firsts[order], lasts[order]), None, None)
@@ -101,10 +101,10 @@ class Gatherer:
     """
 
     def __init__(self) -> None:
-        self._room: Array = np.empty(_FIRST_ROOM, np.uint32)
+        self._room: Ids = np.empty(_FIRST_ROOM, np.uint32)
         self.values = self._room[:0]
 
-    def add(self, values: Array) -> None:
+    def add(self, values: Ids) -> None:
         start, stop = len(self.values), len(self.values) + len(values)
         dtype = self._room.dtype if values.max(initial=0) < 2**32 else np.dtype(np.uint64)
         if stop > len(self._room) or dtype != self._room.dtype:

@@ -89,17 +89,17 @@ def detect(name: str, stream: Stream) -> str:
             "that midset reads; --from names one outright"
         )
     start = first_text(head)
-    return "mtx" if matrices.is_mtx(start) else "jsonl" if keyed_json.matches(start) else "text"
+    return "mtx" if matrices.is_mtx(start) else "jsonl" if keyed_json.is_object(start) else "text"
 
 
 def _by_signature(head: bytes, is_whole: bool) -> str | None:
-    if npy.matches(head):
+    if npy.is_npy(head):
         return "npy"
     if matrices.is_npz(head):
         return "npz"
-    if parquet.matches(head):
+    if parquet.is_parquet(head):
         return "parquet"
-    if docs.matches(head, is_whole):
+    if docs.is_docs(head, is_whole):
         return "docs"
     for start, what in _UNREADABLE.items():
         if head.startswith(start):

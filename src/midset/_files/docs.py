@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midset._files.chunks import Chunks, is_increasing
-from midset._files.sets import Sets
+from midset._files.sets import SetStream
 from midset._files.stream import Stream
 
 _HEADER = struct.Struct("<II")
@@ -20,7 +20,7 @@ _WORD = np.dtype("<u4")
 _CHECKED_AT_ONCE = 1 << 20
 
 
-def matches(head: bytes, is_whole: bool) -> bool:
+def is_docs(head: bytes, is_whole: bool) -> bool:
     """Whether the first list that has ids is sound. Many formats start with a word of 1."""
     if not _has_header(head):
         return False
@@ -45,7 +45,7 @@ def read(stream: Stream) -> tuple[int, Iterator[NDArray[np.uint32]]]:
     return universe, _lists(stream, universe)
 
 
-def write(file: BinaryIO, sets: Sets) -> None:
+def write_docs(file: BinaryIO, sets: SetStream) -> None:
     universe = sets.width()
     if universe >= 2**32:
         raise ValueError(

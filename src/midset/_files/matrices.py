@@ -9,12 +9,13 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from midset._files.extras import needed
-from midset._files.phrases import Note, counted, shown
-from midset._files.sets import Sets
+from midset._files.phrases import counted, shown
+from midset._files.sets import SetStream
 from midset._files.stream import Stream
-from midset._files.text.lines import read_blocks
+from midset._files.text.lines import blocks_of_lines
 from midset._files.text.writing import as_pairs
 from midset._format.errors import LimitError
+from midset._host.notes import note
 
 _BANNER = "%%MatrixMarket"
 _HEAD = re.compile(
@@ -35,9 +36,9 @@ def is_npz(head: bytes) -> bool:
     return _FIRST_MEMBER.match(head) is not None
 
 
-def read_mtx(stream: Stream, note: Note) -> Any:
+def read_mtx(stream: Stream) -> Any:
     sparse, mmread = needed("scipy.sparse", "Matrix Market", extra="scipy"), _mmread()
-    data = b"".join(block.data for block in read_blocks(stream))
+    data = b"".join(block.data for block in blocks_of_lines(stream))
     data = data.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a\n \t").lstrip() + b"\n"
     if not is_mtx(data[:100].decode("ascii", "replace")):
         raise ValueError(f"not a Matrix Market file, which starts with {_BANNER}")
@@ -47,10 +48,10 @@ def read_mtx(stream: Stream, note: Note) -> Any:
         matrix = mmread(io.BytesIO(data))
     except (ValueError, OverflowError, RuntimeError, IndexError) as error:
         raise ValueError(f"the Matrix Market file cannot be read: {error!s:.200}") from None
-    return _noted(sparse.coo_matrix(matrix), note)
+    return _noted(sparse.coo_matrix(matrix))
 
 
-def read_npz(stream: Stream, note: Note) -> Any:
+def read_npz(stream: Stream) -> Any:
     sparse = needed("scipy.sparse", ".npz", extra="scipy")
     try:
         matrix = sparse.load_npz(io.BytesIO(stream.read_all()))
@@ -60,17 +61,17 @@ def read_npz(stream: Stream, note: Note) -> Any:
         raise
     except Exception:  # zipfile, zlib, NumPy and SciPy each fail in their own ways.
         raise ValueError("not a sparse matrix from scipy.sparse.save_npz, or damaged") from None
-    return _noted(matrix, note)
+    return _noted(matrix)
 
 
-def write_mtx(file: BinaryIO, sets: Sets) -> None:
+def write_mtx(file: BinaryIO, sets: SetStream) -> None:
     size = f"{sets.count} {_width(sets)} {sets.extent()[0]}"
     file.write(f"{_BANNER} matrix coordinate pattern general\n{size}\n".encode())
     for numbers, members in sets.pairs():
         file.write(as_pairs(numbers + 1, members.astype(np.uint64) + np.uint64(1), b" "))
 
 
-def write_npz(file: BinaryIO, sets: Sets) -> None:
+def write_npz(file: BinaryIO, sets: SetStream) -> None:
     sparse, shape = needed("scipy.sparse", ".npz", extra="scipy"), (sets.count, _width(sets))
     dtype = np.int32 if max(*shape, sets.extent()[0]) < 2**31 else np.int64
     sizes, members = [np.zeros(1, dtype)], [np.empty(0, dtype)]
@@ -117,7 +118,7 @@ def _check_entries(data: bytes) -> None:
             raise ValueError("the Matrix Market file is cut short")
 
 
-def _width(sets: Sets) -> int:
+def _width(sets: SetStream) -> int:
     if (width := sets.width()) >= 2**63:
         raise ValueError(
             f"values up to {width - 1} do not fit a matrix, whose indices have 63 bits"
@@ -125,7 +126,7 @@ def _width(sets: Sets) -> int:
     return width
 
 
-def _noted(matrix: Any, note: Note) -> Any:
+def _noted(matrix: Any) -> Any:
     if matrix.format == "coo" and matrix.ndim == 2:
         matrix = matrix.tocsr()  # which adds up the entries of a cell, perhaps to zero
     zeros = len(matrix.data) - int(np.count_nonzero(matrix.data)) if matrix.data.ndim == 1 else 0

@@ -11,11 +11,11 @@ from midset._files.chunks import Chunks
 from midset._files.stream import Stream
 
 
-def matches(head: bytes) -> bool:
+def is_npy(head: bytes) -> bool:
     return head.startswith(b"\x93NUMPY")
 
 
-def read(stream: Stream) -> NDArray[Any]:
+def read_npy(stream: Stream) -> NDArray[Any]:
     """Unlike numpy.load, this needs no seeking, and allocates nothing on the header's word."""
     header = io.BytesIO(stream.head)
     try:
@@ -39,7 +39,7 @@ def read(stream: Stream) -> NDArray[Any]:
     return np.frombuffer(data, dtype if size else np.uint32)
 
 
-def write(file: BinaryIO, members: Chunks) -> None:
+def write_npy(file: BinaryIO, members: Chunks) -> None:
     dtype = np.dtype("<u4" if members.end <= 2**32 else "<u8")
     header = {"descr": dtype.str, "fortran_order": False, "shape": (members.count,)}
     npy.write_array_header_1_0(file, header)

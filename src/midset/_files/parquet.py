@@ -9,12 +9,12 @@ import numpy as np
 
 from midset._collection.intake.rows import from_lists
 from midset._collection.parts import Batch
-from midset._files.chunks import Array, Chunks, Gatherer, Pairs
+from midset._files.chunks import Chunks, Entries, Gatherer, Ids
 from midset._files.extras import needed
-from midset._files.sets import Sets
+from midset._files.sets import SetStream
 from midset._files.stream import Stream
 from midset._files.text.records import Row
-from midset._files.text.table import Table
+from midset._files.text.table import TextTable
 from midset._host.progress import report
 from midset._sets.csr import naming_rows
 from midset._sets.values import as_column, as_unsigned
@@ -23,11 +23,11 @@ _KEY, _MEMBERS = "key", "members"
 _ROWS_AT_ONCE = 1 << 16
 
 
-def matches(head: bytes) -> bool:
+def is_parquet(head: bytes) -> bool:
     return head.startswith(b"PAR1\x15")
 
 
-class Columns:
+class ParquetTable:
     """The column of ids that `column` names, and that of keys that `by` does."""
 
     def __init__(self, stream: Stream, by: str | None, column: str | None) -> None:
@@ -38,7 +38,7 @@ class Columns:
         names = [name for name in schema.names if not name.startswith("__index_level_")]
         if names == [_KEY, _MEMBERS] and column is None:
             by, column = by or _KEY, _MEMBERS
-        table = Table(",", len(names), Row(0, names), [])
+        table = TextTable(",", len(names), Row(0, names), [])
         self.key = None if by is None else names[table.find(by)]
         others = [name for name in names if name != self.key]
         if column is None and len(others) != 1:
@@ -55,21 +55,21 @@ class Columns:
         if not (types.is_integer(kind) or types.is_null(kind)):
             raise ValueError(f"the column {self._name!r} holds {kind}, and ids must be integers")
 
-    def ids(self) -> Array:
+    def ids(self) -> Ids:
         gatherer = Gatherer()
         for first, _, column in self._chunks():
             with naming_rows(None, "row {}".format, first):
                 gatherer.add(as_unsigned(as_column(column)))
         return gatherer.values
 
-    def pairs(self) -> Iterator[Pairs]:
-        return (Pairs(keys, column) for _, keys, column in self._chunks())
+    def pairs(self) -> Iterator[Entries]:
+        return (Entries(keys, column) for _, keys, column in self._chunks())
 
     def lists(self) -> Iterator[Batch]:
         for first, _, column in self._chunks():
             yield from _from_lists(column, first)
 
-    def keyed_lists(self) -> Iterator[tuple[str, Any, Array]]:
+    def keyed_lists(self) -> Iterator[tuple[str, Any, Ids]]:
         for first, keys, column in self._chunks():
             batches = _from_lists(column, first)
             lists = (each.values[a:b] for each in batches for a, b in pairwise(each.offsets))
@@ -91,7 +91,7 @@ def _from_lists(column: Any, first: int) -> Iterator[Batch]:
     return from_lists(column, None, first)
 
 
-def write_set(file: BinaryIO, members: Chunks) -> None:
+def write_id_column(file: BinaryIO, members: Chunks) -> None:
     arrow, parquet = _modules()
     schema = arrow.schema([("id", arrow.uint32() if members.end <= 2**32 else arrow.uint64())])
     with parquet.ParquetWriter(file, schema) as writer:
@@ -99,7 +99,7 @@ def write_set(file: BinaryIO, members: Chunks) -> None:
             writer.write_table(arrow.table([chunk], schema=schema))
 
 
-def write_sets(file: BinaryIO, sets: Sets) -> None:
+def write_list_column(file: BinaryIO, sets: SetStream) -> None:
     arrow, parquet = _modules()
     member = arrow.uint32() if sets.extent()[1] <= 2**32 else arrow.uint64()
     fields = [(_MEMBERS, arrow.list_(member))]

@@ -1,10 +1,15 @@
 """Pieces of messages."""
 
-from collections.abc import Callable
-
-Note = Callable[[str], None]  # tells the user of something that is no error
+import re
 
 NEGATIVE_ADVICE = '(see "Negative ids" in docs/api.md)'
+
+# What a terminal obeys: the C0 and C1 controls, and the marks that break or turn a line.
+CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def escaped(text: str) -> str:
+    return CONTROLS.sub(lambda control: repr(control[0])[1:-1], text)
 
 
 def counted(count: int, noun: str) -> str:

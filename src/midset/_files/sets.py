@@ -8,18 +8,18 @@ from numpy.typing import NDArray
 
 from midset._collection.collection import Collection
 from midset._collection.parts import Batch
-from midset._files.chunks import Array, Chunks, Stored
+from midset._files.chunks import Chunks, Ids, Single
 from midset._files.phrases import shown
 
 
-class Sets:
+class SetStream:
     """Iterates over batches of short sets, and over long ones alone, with the first one's number.
 
     A lone set stands for a collection of one. `on_sets` is told of the sets that are done.
     """
 
     def __init__(
-        self, stored: Stored | Collection, on_sets: Callable[[int], None] = lambda count: None
+        self, stored: Single | Collection, on_sets: Callable[[int], None] = lambda count: None
     ) -> None:
         self._stored, self._on_sets = stored, on_sets
         self._collection = stored if isinstance(stored, Collection) else None
@@ -41,7 +41,7 @@ class Sets:
     def keys(self, start: int, stop: int) -> list[Any] | None:
         return None if self._keys is None else self._keys.between(start, stop)
 
-    def pairs(self) -> Iterator[tuple[NDArray[np.int64], Array]]:
+    def pairs(self) -> Iterator[tuple[NDArray[np.int64], Ids]]:
         """Each member beside its set's number, a bounded number at a time but never none."""
         for first, some in self:
             if isinstance(some, Chunks):
@@ -60,7 +60,7 @@ class Sets:
     def extent(self) -> tuple[int, int]:
         """The number of members, and the smallest universe that would hold them."""
         members = end = 0
-        for _, some in Sets(self._stored):
+        for _, some in SetStream(self._stored):
             if isinstance(some, Chunks):
                 members, end = members + some.count, max(end, some.end)
             elif len(some.values):
@@ -73,9 +73,9 @@ class Sets:
         return self._stored.universe or columns or self.extent()[1]
 
 
-def by_key(entries: Iterable[tuple[str, Any, Array]]) -> dict[Any, Array]:
+def by_key(entries: Iterable[tuple[str, Any, Ids]]) -> dict[Any, Ids]:
     """Takes each set with its place and its key. Sets that have the same key are joined."""
-    sets: dict[Any, list[Array]] = {}
+    sets: dict[Any, list[Ids]] = {}
     kind, low, high = None, 0, 0
     for place, key, members in entries:
         kind = kind or type(key)

@@ -5,10 +5,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from midset._files.chunks import Array, Chunks, Runs, set_of_runs
+from midset._files.chunks import Chunks, Ids, RunEnds, set_of_runs
 from midset._files.extras import needed
 from midset._files.roaring.layout import Container, containers, likely_widths
-from midset._files.stream import Stream
 from midset._format.errors import LimitError
 from midset._sets.set import MidSet
 
@@ -17,10 +16,9 @@ MAX_WRITTEN = 1 << 32
 _LONG_RUN = 64  # From this mean length, runs are quicker to hand over than their members.
 
 
-def read(stream: Stream, bits: int = 32) -> Array | MidSet:
+def read_bitmap(data: memoryview, bits: int = 32) -> Ids | MidSet:
     """A bitmap of either width. If the file could be both, it has `bits`."""
-    widths = sorted(likely_widths(stream.head), key=lambda width: width != bits)
-    data = memoryview(stream.read_all())
+    widths = sorted(likely_widths(bytes(data[:16])), key=lambda width: width != bits)
     errors = []
     for width in widths:
         try:
@@ -35,7 +33,7 @@ def read(stream: Stream, bits: int = 32) -> Array | MidSet:
     raise errors[0] if errors else ValueError("not a Roaring bitmap in the portable format")
 
 
-def write(file: BinaryIO, members: Chunks, bits: int) -> None:
+def write_bitmap(file: BinaryIO, members: Chunks, bits: int) -> None:
     if members.end > 2**bits:
         raise ValueError(f"{members.end - 1} does not fit 32-bit Roaring; pass --to roaring64")
     if members.count > MAX_WRITTEN:
@@ -68,7 +66,7 @@ def _whole_bitmap(data: memoryview, bits: int) -> Any:
     raise ValueError("there is more after the Roaring bitmap")
 
 
-def _runs_in(container: Container) -> Runs:
+def _runs_in(container: Container) -> RunEnds:
     if container.kind == "bitset":
         bits = np.unpackbits(np.frombuffer(container.data, np.uint8), bitorder="little")
         changes = np.flatnonzero(np.diff(bits, prepend=0, append=0)).astype(np.uint64)

@@ -5,12 +5,13 @@ from typing import NoReturn
 
 import numpy as np
 
-from midset._files.chunks import Array, is_increasing
-from midset._files.phrases import Note, shown
+from midset._files.chunks import Ids, is_increasing
+from midset._files.phrases import shown
 from midset._files.text.dialect import Text
 from midset._files.text.lines import Block, Line
 from midset._files.text.notation import grouped_by, without_comment
-from midset._files.text.table import Table, survey
+from midset._files.text.table import TextTable, survey
+from midset._host.notes import note
 
 _COMMA_GROUPS = re.compile(rf"(?<![\d,.]){grouped_by(',')}(?!,\d)")
 _THREE_DIGITS = re.compile(rb",\d{3}(?!\d)")
@@ -32,7 +33,7 @@ def refuse_grouping(block: Block, text: Text, *, beside_others: bool = False) ->
             _ambiguous(number, match[0], "comma")
 
 
-def refuse_table(table: Table) -> None:
+def refuse_table(table: TextTable) -> None:
     """Refuse several columns under a header, or with more than plain numbers in them."""
     cells = [[cell.strip() for cell in row.cells if cell.strip()] for row in table.rows]
     if table.width == 1 or all(len(row) < 2 for row in cells):
@@ -54,14 +55,14 @@ class Shape:
         self._widest = 0
         self._first_wide: Line | None = None
 
-    def add(self, block: Block, widths: Array) -> None:
+    def add(self, block: Block, widths: Ids) -> None:
         self._rows += int(np.count_nonzero(widths))
         self._widest = max(self._widest, int(widths.max()))
         if self._widest > 1 and self._first_wide is None:
             wide = block.number + int((widths > 1).argmax())
             self._first_wide = next(line for line in block.lines() if line.number == wide)
 
-    def settle(self, values: Array, note: Note) -> None:
+    def settle(self, values: Ids) -> None:
         """Pass one line, one number to a line, or ragged lines that rise from first to last."""
         if self._first_wide is None or self._rows == 1:
             return
@@ -86,7 +87,7 @@ def _ambiguous(number: int, text: str, mark: str) -> NoReturn:
     )
 
 
-def _table(table: Table) -> NoReturn:
+def _table(table: TextTable) -> NoReturn:
     raise ValueError(
         f"line {(table.header or table.rows[0]).number} starts a table with the columns "
         f"{table.columns()}; pass --column with a name or a number, {_OTHER_READINGS}"

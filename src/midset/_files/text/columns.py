@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from midset._files.chunks import Array, Gatherer, Pairs
+from midset._files.chunks import Entries, Gatherer, Ids
 from midset._files.decimal import count_lines, scan_columns
 from midset._files.phrases import counted, shown
 from midset._files.text.comments import Comments
@@ -15,14 +15,15 @@ from midset._files.text.delimiter import choose_table, holds
 from midset._files.text.dialect import Text
 from midset._files.text.lines import Block, Line, starting_at
 from midset._files.text.records import record
-from midset._files.text.table import Table, note_skipped
+from midset._files.text.table import TextTable, note_skipped
+from midset._host.notes import note
 
 NO_KEY = -1
 
 _PERCENT_ROW = r'\s*%.*[,;|\t] *"?\d+"? *(?:[,;|\t]|$)'
 
 
-def read_column(text: Text, column: str) -> Array:
+def read_ids(text: Text, column: str) -> Ids:
     gatherer = Gatherer()
     for pairs in read_pairs(text, None, column):
         gatherer.add(pairs.ids)
@@ -31,19 +32,19 @@ def read_column(text: Text, column: str) -> Array:
 
 def read_pairs(
     text: Text, by: str | None, column: str, *, every_row: bool = False
-) -> Iterator[Pairs]:
+) -> Iterator[Entries]:
     """With `every_row`, an empty cell is an error."""
     lines, blocks, table = _surveyed(text, column)
     table = with_first_row(table, text, by, column)
     # With no rows, the file is empty, or reading it will show what is wrong.
     found = bool(table.header or table.rows)
     key = table.find(by) if by is not None and found else NO_KEY
-    reader = Reader(text, table, key, table.find(column) if found else 0)
+    reader = RowReader(text, table, key, table.find(column) if found else 0)
     reader.every_row = every_row
     return reader.read(lines, blocks, header_is_used=not column.isdecimal())
 
 
-def _surveyed(text: Text, column: str) -> tuple[list[Line], Iterator[Block], Table]:
+def _surveyed(text: Text, column: str) -> tuple[list[Line], Iterator[Block], TextTable]:
     """A line that starts with % counts if it looks like a row, or if the column needs it."""
     blocks, tables = text.blocks, []
     for pattern in (_PERCENT_ROW, r"\s*%"):
@@ -55,7 +56,7 @@ def _surveyed(text: Text, column: str) -> tuple[list[Line], Iterator[Block], Tab
     return tables[0][0], blocks, tables[0][1]
 
 
-def with_first_row(table: Table, text: Text, by: str | None, column: str) -> Table:
+def with_first_row(table: TextTable, text: Text, by: str | None, column: str) -> TextTable:
     """A word among the keys does not make a header of a row that is otherwise numbers."""
     header = table.header
     if not (header and by and by.isdecimal() and column.isdecimal()):
@@ -63,14 +64,14 @@ def with_first_row(table: Table, text: Text, by: str | None, column: str) -> Tab
     others = [cell for at, cell in enumerate(header.cells, 1) if at != int(by)]
     if max(int(by), int(column)) > table.width or not all(map(str.isdecimal, others)):
         return table
-    text.note(f"read line {header.number} as data; pass --skip {header.number} if it is a header")
+    note(f"read line {header.number} as data; pass --skip {header.number} if it is a header")
     return table._replace(header=None, rows=[header, *table.rows])
 
 
-class Reader:
+class RowReader:
     """Reads the cells at `key` and `value`. Plain blocks go through compiled code."""
 
-    def __init__(self, text: Text, table: Table, key: int, value: int) -> None:
+    def __init__(self, text: Text, table: TextTable, key: int, value: int) -> None:
         self.text, self.table, self.key, self.value = text, table, key, value
         self.width = table.width  # 0 allows a row any further cells
         self.every_row = False
@@ -80,27 +81,29 @@ class Reader:
 
     def read(
         self, sample: list[Line], blocks: Iterator[Block], *, header_is_used: bool
-    ) -> Iterator[Pairs]:
+    ) -> Iterator[Entries]:
         header, rows = self.table.header, self.table.rows
         body = header.number + 1 if header else rows[0].number if rows else 0
         above = [line for line in sample if line.number < body and self.text.has_content(line.text)]
         used = header.number if header and header_is_used else None
-        note_skipped([line for line in above if line.number != used], self.text.note)
+        note_skipped([line for line in above if line.number != used])
         blocks = starting_at(body if header else above[-1].number + 1 if above else 1, blocks)
         for block in blocks:
             yield self._scanned(block) or self._parsed(block, blocks)
         if self._empty:
-            self.text.note(f"skipped {counted(self._empty, 'empty cell')}")
+            note(f"skipped {counted(self._empty, 'empty cell')}")
         self.comments.own_up()
 
-    def scanned_keys(self, block: Block, ids: Array) -> Pairs | None:
+    def scanned_keys(self, block: Block, ids: Ids) -> Entries | None:
         """For a block that is plain but for its keys."""
         if len(ids) != count_lines(block.data):
             return None
         mark = None if self.table.delimiter == " " else self.table.delimiter
         rows = [line.split(mark, self.key + 1) for line in self._decoded(block)]
         keys = [row[self.key].strip() if len(row) > self.key else "" for row in rows]
-        return Pairs(keys, ids, range(block.number, block.number + len(ids))) if all(keys) else None
+        return (
+            Entries(keys, ids, range(block.number, block.number + len(ids))) if all(keys) else None
+        )
 
     def parse(self, cells: list[str]) -> tuple[str | int, int] | None:
         """A row's key and id, or None if it has no id."""
@@ -115,16 +118,16 @@ class Reader:
             raise ValueError("the key is empty")
         return cells[self.key], self.text.notation.parse(cells[self.value])
 
-    def _scanned(self, block: Block) -> Pairs | None:
+    def _scanned(self, block: Block) -> Entries | None:
         mark = ord(self.table.delimiter)
         if found := scan_columns(block.data, mark, self.width, self.key, self.value):
-            return Pairs(*found, lines=())
+            return Entries(*found, lines=())
         if self.key == NO_KEY:
             return None
         found = scan_columns(block.data, mark, self.width, NO_KEY, self.value)
         return found and self.scanned_keys(block, found[1])
 
-    def _parsed(self, block: Block, blocks: Iterator[Block]) -> Pairs:
+    def _parsed(self, block: Block, blocks: Iterator[Block]) -> Entries:
         """It takes further blocks only for a quoted cell that goes on in them."""
         waiting = deque(self._lines(block))
 
@@ -150,7 +153,7 @@ class Reader:
                 keys.append(parsed[0])
                 ids.append(parsed[1])
                 numbers.append(line.number)
-        return Pairs(keys, np.frombuffer(ids, np.uint64), numbers)
+        return Entries(keys, np.frombuffer(ids, np.uint64), numbers)
 
     def _cells(self, line: Line, rest: Iterator[Line]) -> list[str]:
         """Outside CSV, a quote may be a stray one, which must not swallow rows in silence."""
@@ -164,7 +167,7 @@ class Reader:
     def _note_once(self, number: int | None, fact: str) -> None:
         if number and fact not in self._noted:
             self._noted.add(fact)
-            self.text.note(f"line {number} {fact}")
+            note(f"line {number} {fact}")
 
     def _lines(self, block: Block) -> Iterator[Line]:
         return map(Line._make, enumerate(self._decoded(block), block.number))

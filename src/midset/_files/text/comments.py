@@ -7,7 +7,7 @@ from midset._files.text.dialect import Text
 from midset._files.text.lines import Line
 from midset._files.text.notation import is_number_like
 from midset._files.text.records import is_rule, record
-from midset._files.text.table import Table
+from midset._files.text.table import TextTable
 
 _SKIPPED = "skipped {} as a comment; pass --no-comments to read it as data"
 _TAKEN = "read {} as data, though it starts with %"
@@ -16,7 +16,7 @@ _TAKEN = "read {} as data, though it starts with %"
 class Comments:
     """`value` is the column of ids. Any line that has a number there could be data."""
 
-    def __init__(self, text: Text, table: Table, value: int) -> None:
+    def __init__(self, text: Text, table: TextTable, value: int) -> None:
         self._text, self._table, self._value = text, table, value
         self._doubts: dict[str, tuple[int, int]] = {}  # for each note, its first line and a count
 
@@ -40,6 +40,6 @@ class Comments:
         return not is_data
 
     def own_up(self) -> None:
-        for note, (first, count) in self._doubts.items():
+        for fact, (first, count) in self._doubts.items():
             others = f" and {count - 1} more like it" if count > 1 else ""
-            self._text.note(note.format(f"line {first}{others}"))
+            note(fact.format(f"line {first}{others}"))

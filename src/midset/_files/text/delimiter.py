@@ -6,12 +6,13 @@ from collections.abc import Callable, Sequence
 from midset._files.text.dialect import DELIMITERS, Text
 from midset._files.text.lines import Line
 from midset._files.text.notation import is_number_like
-from midset._files.text.table import Table, agreement, survey
+from midset._files.text.table import TextTable, agreement, survey
+from midset._host.notes import note
 
 _NAMES = {mark: name for name, mark in DELIMITERS.items()}
 
 
-def choose_table(lines: list[Line], text: Text, numeric: Sequence[str]) -> Table:
+def choose_table(lines: list[Line], text: Text, numeric: Sequence[str]) -> TextTable:
     """The reading in which the columns called `numeric` hold the numbers."""
     best, usual = survey(lines, text), text.usual_delimiter
     if text.delimiter or best.width == 1 or best.delimiter == usual:
@@ -25,7 +26,7 @@ def choose_table(lines: list[Line], text: Text, numeric: Sequence[str]) -> Table
             continue
         if not usual:
             if holds(best, numeric, is_numeral):
-                text.note(f"took {name} as the delimiter, though {_NAMES[mark]} would do as well")
+                note(f"took {name} as the delimiter, though {_NAMES[mark]} would do as well")
             return best
         if best.delimiter == " " or not holds(best, numeric, is_numeral):
             return rival
@@ -34,7 +35,7 @@ def choose_table(lines: list[Line], text: Text, numeric: Sequence[str]) -> Table
             f"{mark!r} or {best.delimiter!r}; pass --delimiter {_NAMES[mark]} or --delimiter {name}"
         )
     if usual and not best.header and best.delimiter in ", ":  # These also stand inside numbers.
-        text.note(f"took {name} as the delimiter, though the name suggests {_NAMES[usual]}")
+        note(f"took {name} as the delimiter, though the name suggests {_NAMES[usual]}")
     return best
 
 
@@ -43,7 +44,7 @@ def is_numeral(cell: str) -> bool:
     return re.fullmatch(r"""[-+="]*\d[\d.,'_\s]*(?:[eE][-+]?\d+)?"?""", cell.strip()) is not None
 
 
-def holds(table: Table, columns: Sequence[str], is_right: Callable[[str], bool]) -> bool:
+def holds(table: TextTable, columns: Sequence[str], is_right: Callable[[str], bool]) -> bool:
     """Whether the table has these columns, with the right cells or none in its first rows."""
     try:
         places = [table.find(column) for column in columns]

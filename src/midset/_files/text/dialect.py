@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 
-from midset._files.phrases import Note
 from midset._files.text.lines import Block, Line, first_text, sample, starting_at
 from midset._files.text.notation import Notation, has_content
 
@@ -18,7 +17,6 @@ _DECLARATION = re.compile(r'"?sep=([\t -~])"?[,;\t ]*\n', re.IGNORECASE)
 class Text:
     blocks: Iterator[Block]
     notation: Notation
-    note: Note
     delimiter: str | None = None  # as the user or the file has declared it
     usual_delimiter: str | None = None  # in files with this one's extension
     comments: bool = True  # whether a table has any

@@ -5,46 +5,49 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from midset._files.chunks import Array, Pairs
-from midset._files.text.columns import Reader, with_first_row
+from midset._files.chunks import Entries, Ids
+from midset._files.text.columns import RowReader, with_first_row
 from midset._files.text.comments import Comments
 from midset._files.text.delimiter import choose_table, holds, is_numeral
 from midset._files.text.dialect import Text
 from midset._files.text.lines import Block, Line
 from midset._files.text.notation import grouped_by, unquoted, without_comment
 from midset._files.text.records import Row
-from midset._files.text.table import Table, survey
+from midset._files.text.table import TextTable, survey
+from midset._host.notes import note
 
 _USUAL_NAMES = [("source", "target"), ("src", "dst"), ("from", "to")]
 
 
-def read(text: Text, by: str | None, column: str | None, undirected: bool) -> Iterator[Pairs]:
+def read_edges(
+    text: Text, by: str | None, column: str | None, undirected: bool
+) -> Iterator[Entries]:
     """`by` and `column` name the sources and the targets. With `by`, a source may be a word."""
     lines, blocks = text.sample()
     table = _table(lines, text, [column or "2"] if by else ["1", column or "2"])
     table = with_first_row(_with_row_names(table, lines, text), text, by, column or "2")
     source, target = _ends(table, by, column, text)
-    kind = Reader if by and not undirected else _Edges
+    kind = RowReader if by and not undirected else _Edges
     reader = kind(text, table, source, target)
     reader.width = 0
     for pairs in reader.read(lines, blocks, header_is_used=False):
-        if kind is Reader:
+        if kind is RowReader:
             yield pairs
             continue
         sources = np.asarray(pairs.keys, np.uint64)
-        yield Pairs(sources, pairs.ids)
+        yield Entries(sources, pairs.ids)
         if undirected:
-            yield Pairs(pairs.ids, sources)
+            yield Entries(pairs.ids, sources)
 
 
-class _Edges(Reader):
+class _Edges(RowReader):
     """Both ends are numbers, and neither may be missing."""
 
-    def __init__(self, text: Text, table: Table, key: int, value: int) -> None:
+    def __init__(self, text: Text, table: TextTable, key: int, value: int) -> None:
         super().__init__(text, table, key, value)
         self.comments = Comments(text, table, value if key else 0)
 
-    def scanned_keys(self, block: Block, ids: Array) -> None:
+    def scanned_keys(self, block: Block, ids: Ids) -> None:
         return None
 
     def parse(self, cells: list[str]) -> tuple[int, int]:
@@ -56,7 +59,7 @@ class _Edges(Reader):
         return self.text.notation.parse(ends[0]), self.text.notation.parse(ends[1])
 
 
-def _table(lines: list[Line], text: Text, numeric: list[str]) -> Table:
+def _table(lines: list[Line], text: Text, numeric: list[str]) -> TextTable:
     table = choose_table(lines, text, numeric)
     # The further columns may hold anything, such as the commas of a printed dict.
     if not text.delimiter and not holds(table, numeric, _is_one_number):
@@ -73,7 +76,7 @@ def _is_one_number(cell: str) -> bool:
     return is_numeral(cell) and (" " not in cell or bool(re.fullmatch(grouped_by(" "), cell)))
 
 
-def _with_row_names(table: Table, lines: list[Line], text: Text) -> Table:
+def _with_row_names(table: TextTable, lines: list[Line], text: Text) -> TextTable:
     """R numbers the rows, and leaves that column out of the header."""
     rows = table.rows
     above = [line for line in lines if rows and line.number == rows[0].number - 1]
@@ -84,11 +87,11 @@ def _with_row_names(table: Table, lines: list[Line], text: Text) -> Table:
     if len(names) != table.width - 1 or [row.cells[0] for row in rows] not in counts:
         return table
     number = above[0].number
-    text.note(f"took the first column for row numbers; pass --skip {number} if it has the sources")
+    note(f"took the first column for row numbers; pass --skip {number} if it has the sources")
     return table._replace(header=Row(number, ["", *names]))
 
 
-def _ends(table: Table, by: str | None, column: str | None, text: Text) -> tuple[int, int]:
+def _ends(table: TextTable, by: str | None, column: str | None, text: Text) -> tuple[int, int]:
     names = [unquoted(cell).casefold() for cell in table.header.cells] if table.header else []
     first = int(names[:1] == [""] and len(names) > 2)  # pandas writes its index with no name
     # Between spaces, the words may be prose, or names of two words each.
@@ -97,7 +100,7 @@ def _ends(table: Table, by: str | None, column: str | None, text: Text) -> tuple
     usual = (pair for pair in _USUAL_NAMES if set(pair) <= set(names) and not is_prose)
     source, target = next((map(names.index, pair) for pair in usual), (first, first + 1))
     if is_spaced and by is None and {source, target} != {first, first + 1}:
-        text.note(f"took columns {source + 1} and {target + 1} for the ends, by their names")
+        note(f"took columns {source + 1} and {target + 1} for the ends, by their names")
     if not (table.header or table.rows):
         return source, target
     if by is not None:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from itertools import takewhile
 
-from midset._files.phrases import Note
 from midset._files.text.lines import Block, Line, starting_at
 from midset._files.text.notation import has_content, is_heading, without_comment
 from midset._files.text.table import note_skipped
@@ -22,10 +21,10 @@ def split_headings(lines: list[Line]) -> tuple[list[Line], Line | None]:
 
 
 def after_headings(
-    blocks: Iterator[Block], headings: list[Line], first: Line | None, note: Note
+    blocks: Iterator[Block], headings: list[Line], first: Line | None
 ) -> Iterator[Block]:
     # With no data below them, words are more likely to be the wrong file than a header.
     if not (headings and first):
         return blocks
-    note_skipped(headings, note)
+    note_skipped(headings)
     return starting_at(headings[-1].number + 1, blocks)

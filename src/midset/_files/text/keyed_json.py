@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from midset._files.chunks import Array
+from midset._files.chunks import Ids
 from midset._files.text.dialect import Text
 from midset._files.text.notation import has_content
 
 _START = re.compile(r'\s*\{\s*"[^"]*"\s*:')
 
 
-def matches(start: str) -> bool:
+def is_object(start: str) -> bool:
     return _START.match(start) is not None
 
 
@@ -24,10 +24,10 @@ def has_keys(text: Text) -> tuple[bool, Text]:
     """The answer, and the text from its start again."""
     lines, blocks = text.sample()
     first = next((line.text for line in lines if has_content(line.text)), "")
-    return matches(first), replace(text, blocks=blocks)
+    return is_object(first), replace(text, blocks=blocks)
 
 
-def read(text: Text) -> Iterator[tuple[str, Any, Array]]:
+def read_objects(text: Text) -> Iterator[tuple[str, Any, Ids]]:
     """Where each set stands, its key, and its members as they were written."""
     import json
 
@@ -56,7 +56,7 @@ def _integer(digits: str) -> int | _Spelled:
     return int(digits) if len(digits) <= 21 else _Spelled(digits)
 
 
-def _entry(entry: Any, text: Text) -> tuple[Any, Array]:
+def _entry(entry: Any, text: Text) -> tuple[Any, Ids]:
     if not isinstance(entry, dict) or "key" not in entry or type(entry.get("members")) is not list:
         raise ValueError('each line must be like {"key": "cat", "members": [1, 5]}')
     key, members = entry["key"], entry["members"]

@@ -7,16 +7,17 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._files.chunks import Pairs
-from midset._files.phrases import Note, shown
+from midset._files.chunks import Entries
+from midset._files.phrases import shown
 from midset._host.disk.scratch import scratch_file
+from midset._host.notes import note
 
 # Only this spelling is given back by str(), so that 007 and 7 stay apart.
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,19}")
 _NULL = re.compile(r"(?i)nan?|n/a|#n/a|<na>|null|none|\\N")
 
 
-def of_one_type(chunks: Iterable[Pairs], folder: str | None, note: Note) -> Iterator[Pairs]:
+def of_one_type(chunks: Iterable[Entries], folder: str | None) -> Iterator[Entries]:
     """The last row may be the one that decides, so the chunks before it wait on disk."""
     chunks = iter(chunks)
     low = high = 0
@@ -51,28 +52,28 @@ def of_one_type(chunks: Iterable[Pairs], folder: str | None, note: Note) -> Iter
                 yield from map(_with_strings, _replayed(file))
             else:
                 dtype = np.int64 if low else np.uint64
-                yield from (Pairs(_parsed(keys, dtype), ids) for keys, ids, _ in _replayed(file))
+                yield from (Entries(_parsed(keys, dtype), ids) for keys, ids, _ in _replayed(file))
             return
         yield from map(_with_strings, _replayed(file))
     yield _with_strings(chunk)
     yield from (each if each.lines is None else _with_strings(each) for each in chunks)
 
 
-def as_strings(chunks: Iterable[Pairs]) -> Iterator[Pairs]:
+def as_strings(chunks: Iterable[Entries]) -> Iterator[Entries]:
     return map(_with_strings, chunks)
 
 
-def _replayed(file: BinaryIO) -> Iterator[Pairs]:
+def _replayed(file: BinaryIO) -> Iterator[Entries]:
     end = file.tell()
     file.seek(0)
     while file.tell() < end:
-        yield Pairs(np.load(file), np.load(file))
+        yield Entries(np.load(file), np.load(file))
 
 
 def _parsed(keys: NDArray[Any], dtype: type[np.int64 | np.uint64]) -> NDArray[Any]:
     return np.array(list(map(int, keys.tolist())), dtype) if keys.dtype.kind == "S" else keys
 
 
-def _with_strings(chunk: Pairs) -> Pairs:
+def _with_strings(chunk: Entries) -> Entries:
     keys = chunk.keys
-    return Pairs(keys if isinstance(keys, list) else keys.astype(str).tolist(), chunk.ids)
+    return Entries(keys if isinstance(keys, list) else keys.astype(str).tolist(), chunk.ids)

@@ -85,7 +85,7 @@ def is_text(head: bytes) -> bool:
     return b"\0" not in head[:START] or wide_encoding(head) is not None
 
 
-def read_blocks(stream: Stream) -> Iterator[Block]:
+def blocks_of_lines(stream: Stream) -> Iterator[Block]:
     pieces = stream.pieces()
     if encoding := wide_encoding(stream.head):
         pieces = (text.encode() for text in codecs.iterdecode(pieces, encoding, "replace"))

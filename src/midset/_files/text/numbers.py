@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from midset._files.chunks import Array
+from midset._files.chunks import Ids
 from midset._files.decimal import scan
 from midset._files.text.ambiguity import refuse_grouping
 from midset._files.text.dialect import Text
@@ -13,11 +13,11 @@ from midset._files.text.notation import Notation, unquoted, without_comment
 _INTEGER = re.compile(r"-?\d{1,400}")
 
 
-def read_numbers(text: Text) -> Iterator[Array | list[int]]:
+def read_numbers(text: Text) -> Iterator[Ids | list[int]]:
     lines, blocks = text.sample()
     headings, first = split_headings(lines)
     is_array = first is not None and first.text.lstrip().startswith("[")
-    for block in after_headings(blocks, headings, first, text.note):
+    for block in after_headings(blocks, headings, first):
         if not is_array:
             refuse_grouping(block, text)
         if not text.notation.thousands and (scanned := scan(block.data)):

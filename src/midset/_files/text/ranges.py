@@ -13,6 +13,7 @@ from midset._files.text.dialect import Text
 from midset._files.text.headings import after_headings, is_set, split_headings
 from midset._files.text.lines import Line
 from midset._files.text.notation import Notation, unquoted, without_comment
+from midset._host.notes import note
 from midset._sets.set import MidSet
 
 _DASH = re.compile("(?<![eE])[-\u2010-\u2014\u2212]")
@@ -20,7 +21,7 @@ _LOPSIDED = re.compile(r"(?:^|[,;]|\d\s)\s*-\d|-\s*(?:[,;]|$)")
 _GROUPED = re.compile(r"(?<!\d)[1-9]\d{0,2}([, ])0\d\d(?!\d)")
 
 
-def read_set(text: Text) -> MidSet:
+def read_ranges(text: Text) -> MidSet:
     firsts, lasts, starts = array("Q"), array("Q"), []
     for line in _lines(text):
         before = len(firsts)
@@ -28,11 +29,11 @@ def read_set(text: Text) -> MidSet:
         starts += [before] * (len(firsts) > before)
     is_ragged = 1 < len(starts) < len(firsts)
     if is_ragged and any(firsts[at] <= lasts[at - 1] for _, at in pairwise(starts)):
-        text.note(f"read {len(starts)} lines as one set; --from range-lines makes a set of each")
+        note(f"read {len(starts)} lines as one set; --from range-lines makes a set of each")
     return set_of_runs(np.frombuffer(firsts, np.uint64), np.frombuffer(lasts, np.uint64))
 
 
-def read_sets(text: Text) -> Iterator[MidSet]:
+def read_range_lines(text: Text) -> Iterator[MidSet]:
     for line in _lines(text):
         firsts, lasts = array("Q"), array("Q")
         _parse(line, text.notation, firsts, lasts)
@@ -41,7 +42,7 @@ def read_sets(text: Text) -> Iterator[MidSet]:
 
 def _lines(text: Text) -> Iterator[Line]:
     lines, blocks = text.sample()
-    for block in after_headings(blocks, *split_headings(lines), text.note):
+    for block in after_headings(blocks, *split_headings(lines)):
         yield from (line for line in block.lines() if is_set(line.text))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._files.chunks import Array, Gatherer
+from midset._files.chunks import Gatherer, Ids
 from midset._files.decimal import count_lines, scan
 from midset._files.phrases import counted
 from midset._files.text.ambiguity import Shape, refuse_grouping, refuse_table
@@ -21,13 +21,14 @@ from midset._files.text.notation import (
     unquoted,
     without_comment,
 )
+from midset._host.notes import note
 
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
 _RANGE = re.compile(r"(?<![\d-])\d+-\d+(?![\d-])")
 _PLAIN = b"0123456789, \n"
 
 
-def read_set(text: Text, *, any_shape: bool) -> Array:
+def read_list(text: Text, *, any_shape: bool) -> Ids:
     """Every number. Unless `any_shape`, text that may be a table or several sets is refused."""
     lines, blocks = text.sample()
     headings, first = split_headings(lines)
@@ -35,7 +36,7 @@ def read_set(text: Text, *, any_shape: bool) -> Array:
     shape = None if any_shape or opener in _CLOSERS else Shape(lines, text)
     if shape:
         refuse_table(shape.table)
-    blocks = after_headings(blocks, headings, first, text.note)
+    blocks = after_headings(blocks, headings, first)
     if first and opener in _CLOSERS:
         blocks = _inside_brackets(starting_at(first.number, blocks), opener)
 
@@ -48,11 +49,11 @@ def read_set(text: Text, *, any_shape: bool) -> Array:
         if shape:
             shape.add(block, widths)
     if shape:
-        shape.settle(gatherer.values, text.note)
+        shape.settle(gatherer.values)
     return gatherer.values
 
 
-def read_sets(text: Text) -> Iterator[tuple[NDArray[np.int64], Array]]:
+def read_lines(text: Text) -> Iterator[tuple[NDArray[np.int64], Ids]]:
     """A set for each line, as stretches of CSR form whose rows are as they were written.
 
     A blank line is an empty set, unless the sets are in brackets.
@@ -61,7 +62,7 @@ def read_sets(text: Text) -> Iterator[tuple[NDArray[np.int64], Array]]:
     headings, first = split_headings(lines)
     bracketed = _opener(first) in _CLOSERS
     empty = 0
-    for block in after_headings(blocks, headings, first, text.note):
+    for block in after_headings(blocks, headings, first):
         if not bracketed:
             refuse_grouping(block, text, beside_others=True)
         bare = _without_brackets(block) if bracketed else None
@@ -72,7 +73,7 @@ def read_sets(text: Text) -> Iterator[tuple[NDArray[np.int64], Array]]:
         empty += int(np.count_nonzero(widths == 0))
         yield np.concatenate([[0], np.cumsum(widths, dtype=np.int64)]), values
     if empty and not bracketed:
-        text.note(f"read {counted(empty, 'blank line')} as {counted(empty, 'empty set')}")
+        note(f"read {counted(empty, 'blank line')} as {counted(empty, 'empty set')}")
 
 
 def _without_brackets(block: Block) -> Block | None:
@@ -112,7 +113,7 @@ def _inside_brackets(blocks: Iterator[Block], opener: str) -> Iterator[Block]:
 
 def _numbers(
     block: Block, text: Text, first: Line | None, *, sets: bool = False
-) -> tuple[Array, Array]:
+) -> tuple[Ids, Ids]:
     """The numbers in a block, and how many each line has. With `sets`, comments are not lines."""
     notation = text.notation
     joining = {",": b",", ".": b",", " ": b" "}.get(notation.thousands or "")

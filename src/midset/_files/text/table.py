@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
-from midset._files.phrases import Note, shown
+from midset._files.phrases import shown
 from midset._files.text.dialect import DELIMITERS, Text
 from midset._files.text.lines import Line
 from midset._files.text.notation import (
@@ -18,12 +18,13 @@ from midset._files.text.notation import (
     without_comment,
 )
 from midset._files.text.records import Row, is_rule, record
+from midset._host.notes import note
 
 _MOST_LISTED = 30
 _COMMENT_MARKS = "#% "
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """What the first lines of a file show. Text that is no table has one column."""
 
     delimiter: str
@@ -54,7 +55,7 @@ class Table(NamedTuple):
         return found.pop()
 
 
-def survey(lines: list[Line], text: Text, delimiter: str | None = None) -> Table:
+def survey(lines: list[Line], text: Text, delimiter: str | None = None) -> TextTable:
     """Unless it is known, the delimiter is the one that most rows agree on."""
     delimiter = delimiter or text.delimiter
     delimiter = delimiter or max(DELIMITERS.values(), key=lambda mark: agreement(lines, text, mark))
@@ -62,13 +63,13 @@ def survey(lines: list[Line], text: Text, delimiter: str | None = None) -> Table
     width = _usual_width(rows)
     header = _find_header(rows, width)
     if header:
-        return Table(delimiter, width, header, rows[rows.index(header) + 1 :])
+        return TextTable(delimiter, width, header, rows[rows.index(header) + 1 :])
     while len(rows) > 1 and len(rows[0].cells) != width and is_heading(" ".join(rows[0].cells)):
         del rows[0]
     # NumPy, among others, writes the header as a comment.
     above = [line for line in lines if rows and line.number == rows[0].number - 1]
     named = _sample_rows([Line(at, line.lstrip(_COMMENT_MARKS)) for at, line in above], delimiter)
-    return Table(delimiter, width, _find_header(named, width), rows)
+    return TextTable(delimiter, width, _find_header(named, width), rows)
 
 
 def agreement(lines: list[Line], text: Text, delimiter: str) -> int:
@@ -81,7 +82,7 @@ def agreement(lines: list[Line], text: Text, delimiter: str) -> int:
     return sum(len(row.cells) == width > 1 for row in rows)
 
 
-def note_skipped(headings: Iterable[Line], note: Note) -> None:
+def note_skipped(headings: Iterable[Line]) -> None:
     """Own up to each heading that has a digit in it, in case it was meant as data."""
     for number, text in headings:
         if re.search(r"\d", without_comment(text)):

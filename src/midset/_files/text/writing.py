@@ -8,24 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midset._collection.parts import Batch
-from midset._files.chunks import Array, Chunks
+from midset._files.chunks import Chunks, Ids
 from midset._files.decimal import render, render_rows
-from midset._files.sets import Sets
+from midset._files.sets import SetStream
 
 _BARE_KEY = re.compile(r"[^\W\d]\w*")
 
 
-def write_set(file: BinaryIO, chunks: Iterable[Array]) -> None:
+def write_list(file: BinaryIO, chunks: Iterable[Ids]) -> None:
     """One number on each line."""
     for chunk in chunks:
         file.write(render(chunk, ord("\n")))
 
 
-def write_line(file: BinaryIO, chunks: Iterable[Array]) -> None:
+def write_line(file: BinaryIO, chunks: Iterable[Ids]) -> None:
     _write_joined(file, (render(chunk, ord(" ")) for chunk in chunks), b" ", b"\n")
 
 
-def write_array(file: BinaryIO, chunks: Iterable[Array], end: bytes = b"]\n") -> None:
+def write_array(file: BinaryIO, chunks: Iterable[Ids], end: bytes = b"]\n") -> None:
     file.write(b"[")
     _write_joined(file, (render(chunk, ord(",")) for chunk in chunks), b",", end)
 
@@ -35,7 +35,7 @@ def write_ranges(file: BinaryIO, members: Chunks) -> None:
     _write_joined(file, texts, b",", b"\n")
 
 
-def write_lines(file: BinaryIO, sets: Sets) -> None:
+def write_lines(file: BinaryIO, sets: SetStream) -> None:
     for _, some in sets:
         if isinstance(some, Batch):
             file.write(render_rows(some.offsets, some.values, b" " * len(some.values)))
@@ -43,7 +43,7 @@ def write_lines(file: BinaryIO, sets: Sets) -> None:
             write_line(file, some)
 
 
-def write_range_lines(file: BinaryIO, sets: Sets) -> None:
+def write_range_lines(file: BinaryIO, sets: SetStream) -> None:
     for _, some in sets:
         if isinstance(some, Chunks):
             write_ranges(file, some)
@@ -56,7 +56,7 @@ def write_range_lines(file: BinaryIO, sets: Sets) -> None:
         file.write(_as_ranges(cuts.searchsorted(some.offsets), firsts, lasts))
 
 
-def write_json_lines(file: BinaryIO, sets: Sets) -> None:
+def write_json_lines(file: BinaryIO, sets: SetStream) -> None:
     for first, some in sets:
         keys = sets.keys(first, first + (len(some) if isinstance(some, Batch) else 1))
         if isinstance(some, Chunks):
@@ -71,7 +71,7 @@ def write_json_lines(file: BinaryIO, sets: Sets) -> None:
             file.write(b"".join(b'{"key":%b,"members":[%b]}\n' % entry for entry in entries))
 
 
-def write_edges(file: BinaryIO, sets: Sets) -> None:
+def write_edges(file: BinaryIO, sets: SetStream) -> None:
     """Each member after its set's key, or else after its set's number."""
     for numbers, members in sets.pairs():
         keys = sets.keys(int(numbers[0]), int(numbers[-1]) + 1)
@@ -96,7 +96,7 @@ def _write_joined(file: BinaryIO, texts: Iterable[bytearray], mark: bytes, end: 
     file.write(end)
 
 
-def _as_ranges(offsets: NDArray[Any], firsts: Array, lasts: Array) -> bytearray:
+def _as_ranges(offsets: NDArray[Any], firsts: Ids, lasts: Ids) -> bytearray:
     """A line for each row of runs."""
     is_long = firsts != lasts
     is_written = np.column_stack([is_long, np.ones_like(is_long)])
