@@ -58,7 +58,7 @@ def test_the_limits_raise_limit_error_just_past_them(monkeypatch):
     def read(data):
         Path("file").write_bytes(data)
         with open_stream("file") as stream:
-            return b"".join(block.data for block in lines.read_blocks(stream))
+            return b"".join(block.data for block in lines.blocks_of_lines(stream))
 
     longest, most = b"1" * (PIECE + 5) + b"\n", b"1\n" * PIECE
     assert read(longest) == longest

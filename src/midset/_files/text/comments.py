@@ -8,6 +8,7 @@ from midset._files.text.lines import Line
 from midset._files.text.notation import is_number_like
 from midset._files.text.records import is_rule, record
 from midset._files.text.table import TextTable
+from midset._host.notes import note
 
 _SKIPPED = "skipped {} as a comment; pass --no-comments to read it as data"
 _TAKEN = "read {} as data, though it starts with %"
