@@ -62,16 +62,18 @@ def headers_of(source: Path) -> set[Path]:
 def vector_kernels() -> tuple[str | None, Collection[str]]:
     """Those that suit the platform, after the macro that tells the dispatch of them.
 
-    They need GCC or clang, and 64 bits. A universal build for macOS has one set of flags for both
-    its processors, which only NEON's can bear.
+    They need GCC or clang, and 64 bits; on Windows clang, as GCC misaligns the stack for AVX there.
+    A universal build for macOS has one set of flags for both its processors, which only NEON's can
+    bear.
     """
     platform = sysconfig.get_platform()
-    if platform.startswith("win") or sys.maxsize < 2**32:
+    if (platform.startswith("win") and "clang" not in os.environ.get("CC", "")) or sys.maxsize < 2**32:
         return None, ()
     also_arm = "arm64" in os.environ.get("ARCHFLAGS", "")
     if also_arm or platform.endswith(("-aarch64", "-arm64", "-universal2")):
         return "MIDSET_HAS_NEON_KERNEL", ARM_FLAGS
-    return ("MIDSET_HAS_AVX_KERNELS", X86_FLAGS) if platform.endswith("-x86_64") else (None, ())
+    is_x86 = platform.endswith(("-x86_64", "-amd64"))
+    return ("MIDSET_HAS_AVX_KERNELS", X86_FLAGS) if is_x86 else (None, ())
 
 
 def tuning() -> list[str]:
@@ -114,10 +116,20 @@ class BuildExtensions(build_ext):
         for ext, translation in zip(self.extensions, translations, strict=True):
             ext.sources = translation.sources
             ext.depends = sorted(header.as_posix() for header in headers_of(Path(ext.sources[0])))
-            if self.compiler.compiler_type != "msvc":
-                vector_flags = VECTOR_FLAGS.get(ext.name, [])
-                ext.extra_compile_args = [*QUIET, *tuning(), *vector_flags]
+            ext.extra_compile_args = [*QUIET, *tuning(), *VECTOR_FLAGS.get(ext.name, [])]
+        if self.compiler.compiler_type == "msvc":
+            self.suit_msvc()
         super().build_extensions()
+
+    def suit_msvc(self) -> None:
+        """MSVC keeps Python's own flags. CC=clang-cl takes its place, and understands ours."""
+        self.compiler.initialize()  # now, and not in several threads at once
+        is_clang = "clang" in os.environ.get("CC", "")
+        if is_clang:
+            self.compiler.cc = shutil.which(os.environ["CC"]) or os.environ["CC"]
+        for ext in self.extensions:
+            flags = ext.extra_compile_args if is_clang else []
+            ext.extra_compile_args = [f"/clang:{flag}" for flag in flags]
 
     def run(self) -> None:
         super().run()
