@@ -6,10 +6,9 @@ from bitarray import bitarray
 
 from midset import BitWriter, MidSequence
 from midset._codec.fields import write_frame, write_number, write_shared
-from midset._coder.record import encode_record, merged
-from midset._collection.layout.envelope import ending, header
-from midset._engine.kernel.dispatch import crc32c
-from midset._format.constants import REGION
+from midset._coder.collection.envelope import ending, header, region_checksums
+from midset._coder.record import encode_record, level_runs
+from midset._collection.layout import COMPILED
 from midset._format.frame import frame_of
 
 
@@ -20,15 +19,14 @@ def file_of(payload, index, frame, wide, members, payload_size):
     write_number(writer, members)
     write_number(writer, payload_size)
     write_shared(writer, frame.shared)
-    regions = (payload[i : i + REGION] for i in range(0, len(payload), REGION))
-    catalogue = writer.bits().tobytes() + b"".join(crc32c(r).to_bytes(4, "big") for r in regions)
+    catalogue = writer.bits().tobytes() + region_checksums(payload, COMPILED)
     return header(1) + payload + index + ending(catalogue, len(payload) + len(index), 1)
 
 
 def in_format_1(lists, universe=None, block=128):
     largest = max((each[-1] for each in lists if each), default=0)
     frame = frame_of(1, largest, universe, block.bit_length() - 1)
-    runs = (merged([(x - rank, 1) for rank, x in enumerate(each)]) for each in lists)
+    runs = map(level_runs, lists)
     records = [encode_record(each, frame, 0) for each in runs]
     payload = sum(records, bitarray()).tobytes()
     index = bytes(MidSequence(accumulate(map(len, records), initial=0)))

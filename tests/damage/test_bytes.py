@@ -10,7 +10,7 @@ from fuzz import buffers
 from fuzz.forging import resealed
 from fuzz.seeds import collection
 from midset import BitReader, BitWriter, Collection, CorruptDataError, read_set, write_set
-from midset._collection.layout.envelope import HEADER_SIZE
+from midset._coder.collection.envelope import HEADER_SIZE
 from midset._format.constants import COLLECTION_VERSION, REGION, VERSION
 from readers import READERS
 from samples import PARTS, SAMPLES, flips, stored

@@ -121,7 +121,7 @@ def test_two_threads_that_meet_while_opening_an_order(monkeypatch):
 
         monkeypatch.setattr(format2, name, call)
 
-    meeting("version_of", in_order, in_payload)
+    meeting("check_stretches", in_order, in_payload)
     meeting("Bundles", in_payload, in_order)
     calls = [lambda: rows(opened, rows=[1])[0], lambda: list(opened[1])]
     threads = [threading.Thread(target=lambda f=f: found.append(f()), daemon=True) for f in calls]

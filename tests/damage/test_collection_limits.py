@@ -21,7 +21,7 @@ def test_a_catalogue_that_claims_too_much():
     data = {field: ONE.saying(**{field: 2**60}).joined() for field in fields}
     expected = {f"load(data[{field!r}])": CorruptDataError for field in fields}
     data["members"] = ONE.indexed(
-        [0, 1], [0, ONE.catalogue.counts.payload_bits], [0, 1], [0, 2**60]
+        [0, 1], [0, ONE.catalogue.census.payload_bits], [0, 1], [0, 2**60]
     ).joined()
     expected |= {
         "load(data['members']).to_csr()": LimitError,
@@ -40,6 +40,8 @@ def test_a_huge_set_among_short_ones_is_not_expanded():
         {
             "load(data).members(1)": LimitError,
             "load(data).to_csr(rows=[0, 1])": LimitError,
+            "load(data).to_csr(engine='python', rows=[0, 1])": LimitError,
+            "load(data).to_csr(engine='python', rows=[2, 0])[1].tolist() == [4, 3]": True,
             "load(data).to_csr(rows=[2, 0])[1].tolist() == [4, 3]": True,
             "int(load(data).sizes()[1])": 2**62,
             "int(load(data).intersection_sizes(range(5, 2**63))[1])": 2**62 - 5,
@@ -64,7 +66,7 @@ def test_a_short_file_with_a_long_order():
     assert MAX_ORDERED_PER_BYTE * size < 2**20
     data = [ordered(2**20, 2**13), ordered(MAX_ORDERED), ordered(2**60), ordered(2**20, 2**14)]
     expected = {f"load(data[{i}])": CorruptDataError for i in range(3)}
-    assert_capped(expected | {"len(load(data[3])._open._order.own_ids)": 2**20}, data)
+    assert_capped(expected | {"len(load(data[3])._open._own_ids)": 2**20}, data)
 
 
 def test_keys_that_claim_too_much():

@@ -9,6 +9,9 @@ from bitarray import bitarray
 
 import midset
 from midset._coder.bundle import Reading, Writing, read_short_set, write_short_set
+from midset._coder.collection.envelope import version_of
+from midset._coder.collection.format1 import OldPlainReader
+from midset._coder.collection.reader import PlainReader
 from midset._format.contexts import CONTEXTS, RuleTable
 from midset._format.models import BUILT_IN
 
@@ -67,8 +70,16 @@ def test_collections(path, simd):
         assert [list(each) for each in collection] == lists
         assert [collection.members(i).tolist() for i in range(len(lists))] == lists
         assert collection.sizes().tolist() == [len(each) for each in lists]
-        for engine in ["compiled", "python"] if collection.nbytes < 10**4 else ["compiled"]:
-            assert collection.to_csr(engine=engine)[1].tolist() == [x for s in lists for x in s]
+        assert collection.to_csr()[1].tolist() == [x for s in lists for x in s]
+
+
+@golden("collection")
+def test_collections_in_pure_python(path):
+    data, keys = path.read_bytes(), path.parent / "keys.json"
+    reader = (OldPlainReader if version_of(data) == 1 else PlainReader)(data)
+    found = {position: members.tolist() for position, members in reader.every_set()}
+    assert found == dict(enumerate(members_beside(path)))
+    assert reader.keys == (json.loads(keys.read_text()) if keys.exists() else None)
 
 
 @golden("collection", "format2-*")

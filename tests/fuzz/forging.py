@@ -1,22 +1,21 @@
 """Makes stored bytes that no encoder would write, with checksums that match all the same."""
 
 from contextlib import suppress
-from itertools import accumulate
 
 from fuzz.building import Pieces
 from fuzz.set_checks import FEW, REFUSALS
 from midset import BitReader, CorruptDataError
 from midset._codec.fields import read_frame, read_number
 from midset._coder.bundle import Reading, read_short_set
+from midset._coder.collection.catalogue import Section, read_catalogue
+from midset._coder.collection.envelope import HEADER_SIZE
+from midset._coder.collection.format1 import read_old_catalogue
 from midset._coder.record import read_members
 from midset._collection.keys.table import open_keys
-from midset._collection.layout.catalogue import read_catalogue
-from midset._collection.layout.envelope import HEADER_SIZE
-from midset._collection.reading.format1 import contents as format1
+from midset._collection.layout import COMPILED
 from midset._engine.kernel.dispatch import crc32c
 from midset._files.native import is_stored
 from midset._format.constants import FAMILY, REGION, bundle_sets
-from midset._format.contexts import RuleTable
 from midset._format.errors import check_count
 from midset._format.keys import STRINGS
 
@@ -43,25 +42,28 @@ def resealed(data):
     head, body, ending = data[:HEADER_SIZE], data[HEADER_SIZE:offset], data[offset:-12]
     with suppress(CorruptDataError):
         if head[-1:] == b"\1":
-            size = format1.read_catalogue(ending).payload_size
+            size = read_old_catalogue(len(body), ending).payload_size
             body = body[:size] + sealed(body[size:-4])
         else:
-            size, body = len(body), _resealed_within(body, read_catalogue(ending, len(body)).counts)
+            catalogue = read_catalogue(
+                int.from_bytes(head[-1:], "big"), len(body), ending, COMPILED
+            )
+            size, body = len(body), _resealed_within(body, catalogue)
         regions = [body[i : min(i + REGION, size)] for i in range(0, size, REGION)]
         checksums = b"".join(sealed(region)[-4:] for region in regions)
         ending = ending[: len(ending) - len(checksums)] + checksums
     return head + body + sealed(head + ending + data[-12:-4])[HEADER_SIZE:]
 
 
-def _resealed_within(body, counts):
+def _resealed_within(body, catalogue):
     """Integer keys are a stored set and an order is a collection, each with its own checksums."""
-    _, keys_start, order_start, _ = accumulate(counts.sections)
-    keys, order = body[keys_start:order_start], body[order_start:]
-    if len(keys) > 5 and keys[0] != STRINGS:
-        keys = keys[:1] + sealed(keys[1:-4])
-    if len(sealed_order := resealed(order)) == len(order):
-        order = sealed_order
-    return body[:keys_start] + keys + order
+    parts = [body[slice(*catalogue.span(section))] for section in Section]
+    if len(keys := parts[Section.KEYS]) > 5 and keys[0] != STRINGS:
+        parts[Section.KEYS] = keys[:1] + sealed(keys[1:-4])
+    for section in (Section.ORDER, Section.SET_ORDER):
+        if len(sealed_order := resealed(parts[section])) == len(parts[section]):
+            parts[section] = sealed_order
+    return b"".join(parts)
 
 
 def reindexed(data):
@@ -70,16 +72,16 @@ def reindexed(data):
     One changed bit moves all the codewords after it, so without this few changes would be valid.
     """
     with suppress(*REFUSALS):
-        if data[HEADER_SIZE - 1 : HEADER_SIZE] == b"\2":
+        if data[HEADER_SIZE - 1 : HEADER_SIZE] in (b"\2", b"\3"):
             return _reindexed(Pieces.of(data)).joined()
     return data
 
 
 def _reindexed(pieces):
     catalogue, reader = pieces.catalogue, BitReader(pieces.payload + bytes(64))
-    sets, frame = catalogue.counts.sets, catalogue.stored_frame
+    sets, frame = catalogue.census.sets, catalogue.stored_frame
     check_count(sets, FEW)
-    source = Reading(reader, RuleTable(catalogue.stored_largest, catalogue.rules))
+    source = Reading(reader, catalogue.table)
     pivots = [None] * sets if catalogue.pivot == "none" else range(sets)
     if catalogue.pivot == "key":
         pivots = open_keys(memoryview(pieces.keys), sets).as_set or pivots

@@ -1,5 +1,6 @@
 """The recursive subset coder, in pure Python. It is the definition of the format.
 
-Read it from the inside out: `subset`, `rules`, `column`, `record`, `stored`. `bundle` codes
-the short sets of a collection. `fitting` only chooses among models, and no reader depends on it.
+One set, from the inside out: `subset`, `rules`, `column`, `record`, and then `stored` or
+`embedded`. `collection` has a whole file of sets, with `bundle` for the short ones and `keys` for
+strings. `fitting` only chooses among models, and no reader depends on it.
 """

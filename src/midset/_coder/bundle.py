@@ -16,7 +16,7 @@ from midset._codec.streams import BitReader, BitWriter
 from midset._coder.rules import BUNDLE_RULE, Rule
 from midset._coder.subset import read_subset, write_subset
 from midset._format import contexts
-from midset._format.constants import FARTHEST_BASE, LONGEST_SHORT
+from midset._format.constants import LONGEST_SHORT
 from midset._format.contexts import BASE, BELOW, DROPPED, KEPT, LEFT, LOST, RIGHT, WHOLE, RuleTable
 from midset._format.errors import CorruptDataError
 
@@ -27,7 +27,7 @@ def write_short_set(
     out: "Writing", members: Members, earlier: Sequence[Members], back: int, pivot: int | None
 ) -> None:
     """Write a set that follows the `earlier` ones, with its base `back` places before it."""
-    out.count(BASE, back, min(len(earlier), FARTHEST_BASE))
+    out.count(BASE, back, min(len(earlier), out.table.reach))
     base, present = earlier[-back] if back else [], set(members)
     kept = [rank for rank, member in enumerate(base) if member in present]
     if back:
@@ -51,7 +51,7 @@ def write_short_set(
 
 def read_short_set(source: "Reading", earlier: Sequence[Members], pivot: int | None) -> Members:
     """Read what `write_short_set` wrote."""
-    back = source.count(BASE, min(len(earlier), FARTHEST_BASE))
+    back = source.count(BASE, min(len(earlier), source.table.reach))
     base, kept = earlier[-back] if back else [], []
     if back:
         if not base:

@@ -5,6 +5,8 @@ consecutive members are level. The plain layout is that one column. The runs lay
 of the distinct heights, and one of the places where each starts.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from bitarray import bitarray
 from numpy.typing import NDArray
@@ -22,7 +24,7 @@ Runs = list[tuple[int, int]]  # (height, length)
 
 def encode_record(runs: Runs, frame: Frame, forced: int | None) -> bitarray:
     writer = BitWriter()
-    count = sum(length for _, length in runs)
+    count = total_length(runs)
     write_number(writer, count)
     if not count:
         return writer.bits()
@@ -53,7 +55,7 @@ def read_members(reader: BitReader, count: int, frame: Frame) -> Runs:
 
 
 def _encode_body(runs: Runs, frame: Frame, forced: int | None) -> bitarray:
-    entries, span = sum(length for _, length in runs), runs[-1][0] - runs[0][0]
+    entries, span = total_length(runs), runs[-1][0] - runs[0][0]
     steps = entries - 1
 
     def column(role: int, values: list[int]) -> bitarray:
@@ -105,6 +107,15 @@ def merged(runs: Runs) -> Runs:
     for height, length in runs:
         lengths[height] = lengths.get(height, 0) + length
     return [(height, length) for height, length in lengths.items() if length]
+
+
+def level_runs(members: Iterable[int]) -> Runs:
+    """The runs of a set, given its members in order."""
+    return merged([(int(member) - rank, 1) for rank, member in enumerate(members)])
+
+
+def total_length(runs: Runs) -> int:
+    return sum(length for _, length in runs)
 
 
 def expand(runs: Runs, slope: int) -> NDArray[np.uint64]:

@@ -6,9 +6,15 @@ from midset._codec.fields import (
     write_frame,
 )
 from midset._codec.streams import BitReader, BitWriter
-from midset._coder.record import Runs, encode_record, read_members
+from midset._coder.record import Runs, encode_record, expand, read_members
 from midset._format.constants import FAMILY, VERSION
-from midset._format.errors import CorruptDataError, check_count, check_first_byte
+from midset._format.errors import (
+    CorruptDataError,
+    LimitError,
+    check_count,
+    check_first_byte,
+    insist,
+)
 from midset._format.frame import Frame
 
 _CASTAGNOLI = 0x82F63B78
@@ -36,6 +42,17 @@ def decode(data: bytes, max_count: int) -> tuple[Runs, Frame]:
     if spare >= 8 or reader.read(spare):
         raise CorruptDataError("damaged data: it goes on after its end")
     return runs, frame
+
+
+def decode_part(data: bytes, slope: int, most: int) -> list[int]:
+    """The members of a set or sequence within a collection, which allows it `most` of them."""
+    try:
+        runs, frame = decode(data, most)
+    except LimitError as error:
+        raise CorruptDataError(f"damaged data: a part of it is too long ({error})") from None
+    insist(frame.slope == slope, "a set stands for a sequence, or a sequence for a set")
+    members: list[int] = expand(runs, slope).tolist()
+    return members
 
 
 def _remainder(byte: int) -> int:

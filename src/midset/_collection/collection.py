@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from midset._coder.collection.catalogue import Ordering
+from midset._coder.collection.envelope import version_of
 from midset._collection.intake.door import take_in
 from midset._collection.keys.mapping import ByKey
 from midset._collection.keys.table import KeyTable
-from midset._collection.layout.catalogue import Ordering
-from midset._collection.layout.envelope import version_of
 from midset._collection.matrices import pattern_of
 from midset._collection.merging.union import common_universe, merged
 from midset._collection.parts import BATCH, Intake, Part

@@ -1,7 +1,7 @@
 """The numbers that define stored data. Both engines take them from here; see docs/format.md."""
 
 VERSION = 1  # of a set or sequence
-COLLECTION_VERSION = 2
+COLLECTION_VERSION = 3  # the latest. A file that needs nothing of it is written as 2
 
 # The first byte of a stored set is FAMILY + VERSION. No text in UTF-8 or UTF-16 starts that way.
 FAMILY = 0xB0
@@ -22,9 +22,12 @@ EMBEDDED_SHIFT = 9
 COLLECTION_MAGIC = bytes([FAMILY]) + b"MSC"
 REGION = 1 << 16
 
-# A set in a bundle has at most this many members, and its base is at most this many sets back.
+# A set in a bundle has at most this many members.
 LONGEST_SHORT = 1024
+
+# The reach is how many sets back a base may be. Format 2 has the first; format 3 names its own.
 FARTHEST_BASE = 15
+LONGEST_REACH = 1023
 
 MAX_MEMBERS = 2**63 - 1
 MAX_STEPS = 2**34

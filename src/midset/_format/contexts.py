@@ -6,6 +6,8 @@ codeword stands for, and the column how wide its bound is.
 
 from dataclasses import dataclass
 
+from midset._format.constants import FARTHEST_BASE
+
 # Rows for counts. The three for extras serve a set with no base, with part of one, and with all.
 BASE, LOST, BELOW, EXTRAS_ALONE, EXTRAS_TO_PART, EXTRAS_TO_ALL = range(6)
 COUNTS = 6
@@ -25,6 +27,7 @@ class RuleTable:
 
     largest: int  # no member is larger
     rules: bytes  # one for each context
+    reach: int = FARTHEST_BASE  # a base is at most this many sets back
 
 
 def count_context(row: int, bound: int) -> int:

@@ -11,6 +11,12 @@ class LimitError(ValueError):
     """The input is past one of the stated limits, or past a limit that the caller set."""
 
 
+def insist(condition: object, fault: str) -> None:
+    """Refuse stored data of which this does not hold."""
+    if not condition:
+        raise CorruptDataError(f"damaged data: {fault}")
+
+
 def check_version(version: int, latest: int = VERSION) -> None:
     if version > latest:
         raise CorruptDataError(

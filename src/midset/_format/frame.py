@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from midset._format.constants import SHARED_DEPTHS
+from midset._format.constants import EMBEDDED_SHIFT, SHARED_DEPTHS
 from midset._format.models import Model
 
 PLAIN, HEIGHTS, STARTS = range(3)  # the roles of a column
@@ -24,6 +24,10 @@ def frame_of(slope: int, largest: int, universe: int | None, shift: int) -> Fram
     """A universe of 0 is stored as none: it has no ceiling, and only the empty set is in it."""
     ceiling = universe - 1 if universe else (1 << largest.bit_length()) - 1
     return Frame(slope, ceiling, bool(universe), shift)
+
+
+def embedded_frame(universe: int) -> Frame:
+    return Frame(1, max(universe - 1, 0), True, EMBEDDED_SHIFT)
 
 
 def depth_of(steps: int) -> int:

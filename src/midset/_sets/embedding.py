@@ -8,9 +8,8 @@ from midset._codec.streams import BitReader, BitWriter
 from midset._engine.decoder.bare import read_record
 from midset._engine.encoder.bare import record_length, write_record
 from midset._engine.fields import Framing
-from midset._format.constants import EMBEDDED_SHIFT
 from midset._format.errors import check_count
-from midset._format.frame import Frame
+from midset._format.frame import embedded_frame
 from midset._sets.values import (
     DEFAULT_MAX_COUNT,
     Unsigned,
@@ -55,4 +54,4 @@ def read_set(
 @lru_cache(maxsize=64)
 def _framing(universe: int) -> Framing:
     as_universe(universe)
-    return Framing(Frame(1, max(universe - 1, 0), True, EMBEDDED_SHIFT))
+    return Framing(embedded_frame(universe))

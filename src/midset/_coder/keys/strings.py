@@ -10,11 +10,9 @@ from itertools import pairwise
 
 from midset._codec.fields import read_number, write_number
 from midset._codec.streams import BitReader, BitWriter
+from midset._coder.embedded import read_embedded, write_embedded
 from midset._coder.keys.tables import Tables, context_of, read_tables, write_tables
-from midset._coder.record import Runs, encode_record, expand, merged, read_members
-from midset._format.constants import EMBEDDED_SHIFT
-from midset._format.errors import CorruptDataError
-from midset._format.frame import Frame
+from midset._format.errors import CorruptDataError, insist
 from midset._format.keys import BLOCK, BYTES_PER_BIT, CONTEXTS, END, FIRST, LATER, SHARED
 
 
@@ -51,18 +49,18 @@ def read_block(reader: BitReader, count: int, stop: int, tables: Tables) -> list
             context, shared, symbol = _shared_context(previous, shared), 0, 255
             while symbol == 255:
                 shared += (symbol := tables.read(reader, context))
-                _require(shared <= len(previous), "a key shares more than there is")
+                insist(shared <= len(previous), "a key shares more than there is")
         key = bytearray(previous[:shared] if previous else b"")
         context = _byte_context(key, shared, previous)
         while len(key) < room and (symbol := tables.read(reader, context)) != END:
             key.append(symbol)
             context = _byte_context(key, len(key), None)
         room -= len(key) + 1
-        _require(room >= 0, "the keys are too long for their block")
+        insist(room >= 0, "the keys are too long for their block")
         rises = previous is None or key[shared : shared + 1] > previous[shared : shared + 1]
-        _require(rises, "the keys are out of order")
+        insist(rises, "the keys are out of order")
         block.append(bytes(key))
-    _require(max(reader.position, start + _least_bits(block)) == stop, "a block of keys is amiss")
+    insist(max(reader.position, start + _least_bits(block)) == stop, "a block of keys is amiss")
     reader.position = stop
     return block
 
@@ -73,27 +71,27 @@ def encode_strings(keys: list[str], tables: Tables) -> bytes:
         starts.append(area.position)
         write_block(area, block, tables)
     write_number(writer, len(tables.contexts))
-    _write_set(writer, tables.contexts.tolist(), CONTEXTS)
+    write_embedded(writer, tables.contexts.tolist(), CONTEXTS)
     write_tables(writer, tables)
     write_number(writer, area.position)
-    _write_set(writer, starts[1:], area.position)
+    write_embedded(writer, starts[1:], area.position)
     return (writer.bits() + area.bits()).tobytes()
 
 
 def decode_strings(data: bytes, count: int) -> list[str]:
     reader, firsts = BitReader(data), range(0, count, BLOCK)
     number = read_number(reader)
-    _require(number <= min(CONTEXTS, len(data)), "the keys have too many tables")
-    tables = read_tables(reader, _read_set(reader, number, CONTEXTS))
+    insist(number <= min(CONTEXTS, len(data)), "the keys have too many tables")
+    tables = read_tables(reader, read_embedded(reader, number, CONTEXTS).tolist())
     size = read_number(reader)
-    _require(len(firsts) <= size <= (8 * len(data) if count else 0), "the keys do not fit")
-    stops = [*_read_set(reader, max(len(firsts) - 1, 0), size), size]
+    insist(len(firsts) <= size <= (8 * len(data) if count else 0), "the keys do not fit")
+    stops = [*read_embedded(reader, max(len(firsts) - 1, 0), size).tolist(), size]
     area, keys = reader.position, []
     spare = 8 * len(data) - area - size
-    _require(0 <= spare < 8 and not data[-1] % (1 << spare), "the keys do not fit")
+    insist(0 <= spare < 8 and not data[-1] % (1 << spare), "the keys do not fit")
     for first, stop in zip(firsts, stops, strict=False):
         keys += read_block(reader, min(count - first, BLOCK), area + stop, tables)
-    _require(all(a < b for a, b in pairwise(keys)), "the keys are out of order")
+    insist(all(a < b for a, b in pairwise(keys)), "the keys are out of order")
     try:
         return [key.decode("utf-8", "surrogatepass") for key in keys]
     except UnicodeDecodeError:
@@ -124,26 +122,3 @@ def _byte_at(key: bytes | bytearray, i: int) -> int:
 def _least_bits(block: list[bytes]) -> int:
     """A symbol can be free, so padding is what stops a few bytes from asking for a huge key."""
     return -(-sum(len(key) + 1 for key in block) // BYTES_PER_BIT)
-
-
-def _write_set(writer: BitWriter, members: list[int], universe: int) -> None:
-    """An embedded set: a record without its count."""
-    runs: Runs = merged([(member - rank, 1) for rank, member in enumerate(members)])
-    counted = BitWriter()
-    write_number(counted, len(members))
-    for bit in encode_record(runs, _frame(universe), None)[counted.position :]:
-        writer.write(bit, 1)
-
-
-def _read_set(reader: BitReader, count: int, universe: int) -> list[int]:
-    members: list[int] = expand(read_members(reader, count, _frame(universe)), 1).tolist()
-    return members
-
-
-def _frame(universe: int) -> Frame:
-    return Frame(1, max(universe - 1, 0), True, EMBEDDED_SHIFT)
-
-
-def _require(condition: bool, fault: str) -> None:
-    if not condition:
-        raise CorruptDataError(f"damaged data: {fault}")

@@ -1,17 +1,14 @@
 """What an open collection offers in any format. A subclass for each format finds the parts."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import ClassVar, SupportsIndex
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._codec.fields import read_number
-from midset._codec.streams import BitReader
-from midset._coder.record import expand, read_members
+from midset._coder.collection.catalogue import Ordering
+from midset._coder.collection.reader import MISMATCH
 from midset._collection.keys.table import KeyTable
-from midset._collection.layout.catalogue import Ordering
 from midset._collection.parts import Precedent
 from midset._collection.reading.lazy import lazy
 from midset._collection.reading.payload import Body, Payload
@@ -27,7 +24,7 @@ from midset._sets.values import Unsigned
 
 
 class Contents(ABC):
-    version: ClassVar[int]
+    version: int
     data: memoryview  # the whole file
     body: Body
     frame: Frame  # this and the largest member are in the caller's own ids
@@ -47,10 +44,6 @@ class Contents(ABC):
         """Numbers of sets, from 0 to the end, each with the count of the members before it."""
 
     @abstractmethod
-    def sets_in_python(self) -> Iterator[NDArray[np.uint64]]:
-        """Every set by its number, in the caller's ids, as the Python coder reads it."""
-
-    @abstractmethod
     def verify_rest(self, largest: int) -> None:
         """Check what reading all the sets has not, given the largest member that it found."""
 
@@ -65,6 +58,7 @@ class Contents(ABC):
 
     @property
     def is_ordered(self) -> bool:
+        """Whether the payload has other ids than the caller's."""
         return self.ordering in ("ids", "graph")
 
     @property
@@ -97,16 +91,5 @@ class Contents(ABC):
         return result
 
 
-def read_record(reader: BitReader, stop: int, frame: Frame, most: int) -> NDArray[np.uint64]:
-    """With the Python coder, a record of at most `most` members that must end at bit `stop`."""
-    count = read_number(reader)
-    if count > most:
-        raise mismatch()
-    members = expand(read_members(reader, count, frame), 1)
-    if reader.position != stop:
-        raise CorruptDataError("damaged data: a set does not match the index")
-    return members
-
-
 def mismatch() -> CorruptDataError:
-    return CorruptDataError("damaged data: the sets do not match the catalogue")
+    return CorruptDataError(f"damaged data: {MISMATCH}")

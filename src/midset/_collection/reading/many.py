@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from midset._collection.parts import BATCH, Batch, Part, gathered, joined, offsets_of
 from midset._collection.reading.contents import Contents, mismatch
+from midset._collection.reading.plain import read_in_python
 from midset._collection.reading.walker import Walker
 from midset._engine.encoder.inputs import stored_source
 from midset._format.errors import check_count
@@ -26,11 +27,12 @@ def read(
     contents: Contents, positions: Words | None, max_count: int, compiled: bool, threads: int
 ) -> Batch:
     """All the sets, or those at some positions, which are in range and not negative."""
-    if compiled and positions is not None:
+    if not compiled:
+        return read_in_python(contents.data, positions, max_count)
+    if positions is not None:
         return _read_rows(contents, positions, max_count, threads)
     check_count(contents.members, max_count)
-    whole = read_all(contents, threads) if compiled else _read_all_in_python(contents)
-    return whole if positions is None else _gathered_within(whole, positions, max_count)
+    return read_all(contents, threads)
 
 
 def _gathered_within(batch: Batch, rows: Words, max_count: int) -> Batch:
@@ -59,19 +61,6 @@ def _check_landmarks(batch: Batch, landmarks: list[Landmark]) -> None:
     numbers, members_before = np.subtract(landmarks, landmarks[0]).T
     if (batch.offsets[numbers] != members_before).any():
         raise mismatch()
-
-
-def _read_all_in_python(contents: Contents) -> Batch:
-    whole = Batch(np.zeros(contents.sets + 1, np.int64), contents.empty(contents.members))
-    done = 0
-    for number, members in enumerate(contents.sets_in_python(), 1):
-        if len(members) > contents.members - done or (members > contents.largest).any():
-            raise mismatch()
-        whole.values[done : done + len(members)] = members
-        whole.offsets[number] = done = done + len(members)
-    if done != contents.members:
-        raise mismatch()
-    return whole if contents.numbers is None else gathered(whole, contents.numbers)
 
 
 def _read_rows(contents: Contents, positions: Words, max_count: int, threads: int) -> Batch:

@@ -10,7 +10,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.layout.catalogue import may_order
+from midset._coder.collection.catalogue import may_order
 from midset._collection.ordering.finding import order_of
 from midset._collection.parts import Batch, gathered, inverse
 from midset._collection.rows import renumber_rows

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.layout.catalogue import FIRST_RULE, Pivot
+from midset._coder.collection.catalogue import FIRST_RULE, Pivot
 from midset._collection.parts import Batch, Precedent, gathered, joined, sliced
 from midset._collection.writing.bundler import Bundler
 from midset._collection.writing.model_tally import ModelTally

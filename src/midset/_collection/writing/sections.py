@@ -9,16 +9,17 @@ import numpy as np
 from bitarray import bitarray
 from numpy.typing import NDArray
 
-from midset._collection.layout.catalogue import (
+from midset._coder.collection.catalogue import (
     Catalogue,
-    Counts,
+    Census,
     Ordering,
     Pivot,
     encode_catalogue,
     ordered_frame,
 )
-from midset._collection.layout.envelope import ending, header
-from midset._collection.layout.index import Index, encode_index
+from midset._coder.collection.envelope import ending, header
+from midset._coder.collection.index import Index, encode_index
+from midset._collection.layout import COMPILED
 from midset._collection.parts import Precedent
 from midset._collection.writing.bundler import Bundler
 from midset._collection.writing.sampling import Fitted, Pivots, fit_collection
@@ -80,10 +81,10 @@ def write_file(file: BinaryIO, spool: Spool, facts: Facts, threads: int) -> int:
     pivots = _pivots(facts.key_pivots)
     fitted = fit_collection(spool, frame, largest, pivots, facts.precedent, threads)
 
-    file.write(header())
+    file.write(header(2))
     body = _Body(file)
     index = _write_payload(body, spool, fitted, largest, pivots[fitted.pivot], threads)
-    index_section = encode_index(index)
+    index_section = encode_index(index, COMPILED)
     for section in (index_section, facts.keys, facts.order):
         body.write(section)
 
@@ -92,14 +93,14 @@ def write_file(file: BinaryIO, spool: Spool, facts: Facts, threads: int) -> int:
     catalogue = Catalogue(
         replace(facts.frame, shared=fitted.frame.shared),
         facts.largest,
-        Counts(spool.sets, spool.members, entries, landmarks, *sizes, facts.ordered),
+        Census(spool.sets, spool.members, entries, landmarks, *sizes, facts.ordered),
         facts.columns,
         facts.ordering,
         fitted.pivot,
         fitted.rules,
         body.checksums(),
     )
-    file.write(ending(encode_catalogue(catalogue), body.size))
+    file.write(ending(encode_catalogue(catalogue, COMPILED), body.size, 2, COMPILED))
     return body.size
 
 

@@ -1,0 +1,30 @@
+"""`engine="python"`: the reader of `_coder`, under the same limits as the compiled one."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midset._coder.collection.envelope import Sliceable, version_of
+from midset._coder.collection.format1 import OldPlainReader
+from midset._coder.collection.reader import MISMATCH, PlainReader
+from midset._collection.parts import Batch, offsets_of
+from midset._format.errors import check_count, insist
+
+
+def read_in_python(data: Sliceable, positions: NDArray[np.int64] | None, max_count: int) -> Batch:
+    """All the sets, or those at some positions, which are in range and not negative."""
+    reader = OldPlainReader(data) if version_of(data) == 1 else PlainReader(data)
+    if positions is None:
+        check_count(reader.members, max_count)
+        wanted, found = list(range(reader.sets)), dict(reader.every_set())
+    else:
+        wanted, found, done = positions.tolist(), {}, 0
+        for position in reader.in_stored_order(wanted):
+            done += reader.size_at(position)
+            insist(done <= reader.members, MISMATCH)
+            check_count(done, max_count)
+            found[position] = reader.members_at(position)
+    sets = [found[position] for position in wanted]
+    check_count(sum(map(len, sets)), max_count)
+    values = np.concatenate([np.empty(0, np.uint64), *sets])
+    offsets = offsets_of(np.array([len(each) for each in sets], np.int64))
+    return Batch(offsets, values if reader.catalogue.largest >> 32 else values.astype(np.uint32))
