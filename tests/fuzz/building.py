@@ -68,7 +68,7 @@ def any_rules(random, changes):
 
 
 def built(
-    sets, universe=None, block=16, *, longest=10, keys=None, columns=None, graph=False, **choices
+    sets, universe=None, block=16, *, longest=10, keys=None, columns=None, counts=None, graph=False, **choices
 ):
     """Any set that shares a member may be a base."""
     random = Random(0)
@@ -79,5 +79,5 @@ def built(
 
     shift = block.bit_length() - 1
     choices = Choices(shift, longest=longest, find_base=any_base, is_graph=graph, **choices)
-    catalogue, sections = draft_sections(Document(sets, universe, columns, keys), choices)
+    catalogue, sections = draft_sections(Document(sets, universe, columns, keys, counts), choices)
     return Pieces(catalogue, *map(sections.get, Section))

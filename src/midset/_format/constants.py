@@ -29,7 +29,11 @@ LONGEST_SHORT = 1024
 FARTHEST_BASE = 15
 LONGEST_REACH = 1023
 
+# A sheet has at most 2**LONGEST_SHEET_SHIFT counts.
+LONGEST_SHEET_SHIFT = 16
+
 MAX_MEMBERS = 2**63 - 1
+MAX_TOTAL = 2**63 - 1  # of the counts of a collection
 MAX_STEPS = 2**34
 MAX_BLOCKS = 2**28
 

@@ -26,8 +26,8 @@ def frame_of(slope: int, largest: int, universe: int | None, shift: int) -> Fram
     return Frame(slope, ceiling, bool(universe), shift)
 
 
-def embedded_frame(universe: int) -> Frame:
-    return Frame(1, max(universe - 1, 0), True, EMBEDDED_SHIFT)
+def embedded_frame(universe: int, shift: int = EMBEDDED_SHIFT) -> Frame:
+    return Frame(1, max(universe - 1, 0), True, shift)
 
 
 def depth_of(steps: int) -> int:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from midset._codec.fields import read_number
 from midset._codec.streams import BitReader
 from midset._coder.collection.catalogue import Section, read_catalogue
+from midset._coder.collection.counts import BAD_COUNTS, CountsIndex, read_counts_index, read_sheet
 from midset._coder.collection.envelope import CheckedBytes, Sliceable, split_file
 from midset._coder.collection.index import Index, read_index
 from midset._coder.collection.key_section import read_key_section
@@ -30,7 +31,8 @@ class PlainReader:
         self.catalogue = read_catalogue(self.version, body_size, catalogue)
         self.sets, self.members = self.catalogue.census.sets, self.catalogue.census.members
         self._body = CheckedBytes(data, body_size, self.catalogue.checksums)
-        self._entry: tuple[int, list[Runs]] = -1, []  # the last that was read
+        self._last_entry: tuple[int, list[Runs]] = -1, []
+        self._last_sheet: tuple[int, list[int]] = -1, []
 
     def size_at(self, position: int) -> int:
         number = self._numbers[position]
@@ -61,6 +63,21 @@ class PlainReader:
             yield position, self.members_at(position)
         insist(done == self.members, MISMATCH)
 
+    def counts_at(self, position: int) -> list[int]:
+        """In step with its members. Only for a file that has counts."""
+        index = self.counts_index
+        mark = int(index.marks.searchsorted(position, "right")) - 1
+        between = range(index.marks[mark], position)
+        start = int(index.members_before[mark]) + sum(map(self.size_at, between))
+        stop, length = start + self.size_at(position), 1 << index.head.sheet_shift
+        is_last, limit = position + 1 == index.marks[mark + 1], index.members_before[mark + 1]
+        insist(stop == limit if is_last else stop <= limit, BAD_COUNTS)
+        return [self._sheet(i // length)[i % length] for i in range(start, stop)]
+
+    @cached_property
+    def counts_index(self) -> CountsIndex:
+        return read_counts_index(self._section(Section.COUNTS_INDEX), self.catalogue)
+
     @cached_property
     def index(self) -> Index:
         return read_index(self._section(Section.INDEX), self.catalogue.census)
@@ -74,6 +91,14 @@ class PlainReader:
         start, stop = self.catalogue.span(section)
         return self._body.part(start, stop) if start < stop else b""
 
+    def _sheet(self, number: int) -> list[int]:
+        if self._last_sheet[0] != number:
+            head, origin = self.counts_index.head, self.catalogue.span(Section.COUNTS)[0]
+            data = self._body.part(*(origin + self.counts_index.starts[number : number + 2]).tolist())
+            length = min(1 << head.sheet_shift, self.members - (number << head.sheet_shift))
+            self._last_sheet = number, read_sheet(data, length, head)
+        return self._last_sheet[1]
+
     def _entry_of(self, number: int) -> int:
         return int(self.index.firsts.searchsorted(number, "right")) - 1
 
@@ -82,11 +107,11 @@ class PlainReader:
 
     def _stored(self, number: int) -> Runs:
         """A set as the payload has it."""
-        entry, (known, sets) = self._entry_of(number), self._entry
+        entry, (known, sets) = self._entry_of(number), self._last_entry
         first, after = map(int, self.index.firsts[entry : entry + 2])
         if entry != known:
             sets = read_entry(*self._enter(entry), self._pivots[first:after], self.catalogue)
-            self._entry = entry, sets
+            self._last_entry = entry, sets
         return sets[number - first]
 
     @cached_property

@@ -18,6 +18,7 @@ from midset._coder.collection.catalogue import (
     Section,
     encode_catalogue,
 )
+from midset._coder.collection.counts import CountsHead, CountsIndex, encode_counts_index, encode_sheet
 from midset._coder.collection.envelope import ending, header, region_checksums
 from midset._coder.collection.index import Index, encode_index
 from midset._coder.collection.key_section import encode_key_section
@@ -48,6 +49,7 @@ class Choices:
     order: Sequence[int] | None = None  # of the ids
     is_graph: bool = False  # whether the sets move with their ids
     set_order: Sequence[int] | None = None
+    sheet_shift: int = 12
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class Document:
     universe: int | None = None
     columns: int | None = None
     keys: Sequence[Any] | None = None
+    counts: Sequence[Sequence[int]] | None = None  # in step with the sets
 
 
 def write_plain(document: Document, choices: Choices) -> bytes:
@@ -77,6 +80,8 @@ def draft_sections(document: Document, choices: Choices) -> tuple[Catalogue, dic
     )  # fmt: skip
 
     sections = {} if keys is None else {Section.KEYS: encode_key_section(keys)}
+    if document.counts is not None:
+        sections |= _counts_sections(document.counts, choices)
     for section, listed in (Section.ORDER, order), (Section.SET_ORDER, choices.set_order):
         if listed is not None:
             sections[section] = write_plain(Document(stretches_of(listed)), Choices())
@@ -121,6 +126,19 @@ def bind_sections(
     catalogue = replace(catalogue, census=census, tagged=tagged, checksums=checksums)
     version, data = catalogue.version, encode_catalogue(catalogue, toolkit)
     return header(version) + body + ending(data, len(body), version, toolkit)
+
+
+def _counts_sections(counts: Sequence[Sequence[int]], choices: Choices) -> dict[Section, bytes]:
+    """Every third set has a mark."""
+    flat, length = [count for each in counts for count in each], 1 << choices.sheet_shift
+    sheets = [encode_sheet(flat[i : i + length], choices.shift) for i in range(0, len(flat), length)]
+    marks = [0, *range(3, len(counts), 3), len(counts)]
+    before = list(accumulate(map(len, counts), initial=0))
+    largest = max(flat, default=0)
+    head = CountsHead(choices.sheet_shift, choices.shift, largest, sum(flat), len(marks) - 2)
+    lists = list(accumulate(map(len, sheets), initial=0)), marks, [before[mark] for mark in marks]
+    index = CountsIndex(head, *(np.array(each, np.int64) for each in lists))
+    return {Section.COUNTS: b"".join(sheets), Section.COUNTS_INDEX: encode_counts_index(index)}
 
 
 def _entries(sets: Sequence[Members], choices: Choices) -> Iterator[tuple[int, int]]:

@@ -1,0 +1,1 @@
+"""The counts of a collection: coded as its parts pass, and read a block at a time."""
