@@ -6,7 +6,8 @@ Row i of a batch lies from offsets[i] up to offsets[i + 1], and is null unless v
 from libc.stdint cimport uint64_t, uint8_t
 from libc.string cimport memset
 
-from midset._codec.bits cimport Reader, reader_of
+from midset._codec.bits cimport Reader, reader_of, require
+from midset._codec.interrupts cimport heed_interrupts
 from midset._codec.views cimport View
 from midset._engine.decoder.pages cimport read_members
 from midset._engine.decoder.record cimport Record, close_record
@@ -14,16 +15,21 @@ from midset._engine.decoder.stored cimport open_alone, read_header
 from midset._engine.encoder.inputs cimport ArraySource
 from midset._engine.encoder.stored cimport frame_for, stored_form
 from midset._engine.fields cimport Frame
+from midset._engine.rows cimport CsrRows, row_at, row_size, rows_in, words_in
 from midset._engine.shapes cimport Array, array_from, item, set_item
+from midset._engine.sorting cimport FEW, sort_ids
 
 import numpy as np
 
+from midset._format.constants import MAX_MEMBERS
 from midset._format.errors import CorruptDataError, LimitError, check_count
 from midset._format.tuning import default_shift
 
 
 cdef enum:
-    SHORT_ROW = 48  # up to here, sorting by insertion is quicker than a call to NumPy
+    LONGEST_AT_ONCE = 1 << 22
+
+cdef str _MISFIT = "the column's offsets do not fit its data"
 
 
 cdef class _Rows:
@@ -38,7 +44,7 @@ cdef class _Rows:
         offsets = np.array(offsets, np.uint64)
         self.count = len(valid)
         if offsets[self.count] > size or (offsets[1:] < offsets[:self.count]).any():
-            raise ValueError("the column's offsets do not fit its data")
+            raise ValueError(_MISFIT)
         self.offsets_view, self.valid_view = View(offsets), View(valid)
         self.offsets = <const uint64_t*>self.offsets_view.data
         self.valid = <const uint8_t*>self.valid_view.data
@@ -48,42 +54,62 @@ cdef class _Rows:
 
 
 def sort_rows(offsets, values):
-    """New offsets and values, in which each row is ascending and distinct."""
-    values = np.array(values)
-    cdef _Rows rows = _Rows(offsets, np.ones(len(offsets) - 1, bool), len(values))
-    cdef View view = View(values, True), table = View(np.zeros(rows.count + 1, np.int64), True)
-    cdef Array members = Array(view.data, values.itemsize == 8), row
-    cdef uint64_t i, kept = 0
-    for i in range(rows.count):
-        row = array_from(members, rows.offsets[i])
-        if rows.size(i) <= SHORT_ROW:
-            _sort_by_insertion(row, rows.size(i))
-        else:
-            values[rows.offsets[i]:rows.offsets[i + 1]].sort()
-        kept += _move_distinct(row, rows.size(i), array_from(members, kept))
-        (<uint64_t*>table.data)[i + 1] = kept
-    return table.owner, values[:kept]
+    """Sort each row in place."""
+    cdef CsrRows rows = rows_in(offsets, values)
+    cdef uint64_t i
+    with nogil:
+        for i in range(rows.count):
+            if not rows.offsets[i] <= rows.offsets[i + 1] <= rows.room:
+                with gil:
+                    raise ValueError(_MISFIT)
+            if row_size(rows, i) <= FEW:
+                sort_ids(row_at(rows, i), row_size(rows, i))
+            else:
+                with gil:
+                    _sort_by_numpy(values[rows.offsets[i]:rows.offsets[i + 1]])
+            heed_interrupts(row_size(rows, i) + 1)
 
 
-cdef inline void _sort_by_insertion(Array row, uint64_t size) noexcept nogil:
-    cdef uint64_t i, place, value
-    for i in range(1, size):
-        place, value = i, item(row, i)
-        while place and item(row, place - 1) > value:
-            set_item(row, place, item(row, place - 1))
-            place -= 1
-        set_item(row, place, value)
+cdef _sort_by_numpy(row):
+    """NumPy's sort has vectors, but does not hear Ctrl-C. So a huge row is halved first."""
+    if len(row) <= LONGEST_AT_ONCE:
+        return row.sort()
+    middle = len(row) // 2
+    row.partition(middle)
+    for half in row[:middle], row[middle:]:
+        heed_interrupts(middle)
+        _sort_by_numpy(half)
 
 
-cdef inline uint64_t _move_distinct(Array row, uint64_t size, Array target) noexcept nogil:
-    """Returns how many there are. The target may overlap the row, but not start after it."""
-    cdef uint64_t count = 0, previous = 0, i, value
-    for i in range(size):
-        value = item(row, i)
-        set_item(target, count, value)
-        count += i == 0 or value != previous
-        previous = value
-    return count
+def drop_repeats(offsets, values, counts):
+    """Close up sorted rows, in place in all the arrays. The counts of one member add up.
+
+    `counts` is None, or has 64 bits for each value, of which the top one is 0.
+    """
+    cdef CsrRows rows = rows_in(offsets, values)
+    cdef uint64_t* totals = NULL if counts is None else words_in(counts)
+    cdef uint64_t row, i, value, start = 0, kept = 0, previous = 0, total = 0, all_bits = 0
+    cdef bint is_new
+    with nogil:
+        for row in range(rows.count):
+            require(rows.offsets[row + 1] <= rows.room)
+            for i in range(start, rows.offsets[row + 1]):
+                # A repeat is written over the member that it repeats, which takes no branch.
+                value = item(rows.values, i)
+                is_new, previous = (i == start) | (value != previous), value
+                kept += is_new
+                set_item(rows.values, kept - 1, value)
+                if totals:
+                    total = totals[i] + (0 if is_new else total)
+                    totals[kept - 1], all_bits = total, all_bits | total
+            start, rows.offsets[row + 1] = rows.offsets[row + 1], kept
+    # A sum sets the top bit before it can wrap.
+    if all_bits > MAX_MEMBERS:
+        raise too_many_counted()
+
+
+def too_many_counted():
+    return LimitError(f"the counts of a collection can add up to at most {MAX_MEMBERS:,}")
 
 
 def encode_cells(values, offsets, valid, uint64_t first_row, universe, shift, int forced):

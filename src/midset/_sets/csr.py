@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._sets.rows import sort_rows
+from midset._sets.rows import drop_repeats, sort_rows
 from midset._sets.values import Unsigned
 
 Namer = Callable[[int], str]  # what an error calls a row, given its number
@@ -23,7 +23,48 @@ def is_in_order(offsets: NDArray[np.int64], values: Unsigned) -> bool:
 
 def sorted_rows(offsets: NDArray[np.int64], values: Unsigned) -> tuple[NDArray[np.int64], Unsigned]:
     """The rows, each ascending and distinct. They are copied only if they were not."""
-    return (offsets, values) if is_in_order(offsets, values) else sort_rows(offsets, values)
+    if is_in_order(offsets, values):
+        return offsets, values
+    offsets, values = offsets.copy(), values.copy()
+    sort_rows(offsets, values)
+    drop_repeats(offsets, values, None)
+    return offsets, values[: offsets[-1]]
+
+
+def counted_rows(
+    offsets: NDArray[np.int64], values: Unsigned, counts: Unsigned | None
+) -> tuple[NDArray[np.int64], Unsigned, Unsigned]:
+    """The same with counts, which add up for one member. None stands for 1 each."""
+    if is_in_order(offsets, values):
+        return offsets, values, np.ones(len(values), np.uint32) if counts is None else counts
+    offsets = offsets.copy()
+    if counts is None:
+        values, totals = values.copy(), np.ones(len(values), np.uint64)
+        sort_rows(offsets, values)
+    else:
+        values, totals = _sorted_together(offsets, values, counts)
+    drop_repeats(offsets, values, totals)
+    return offsets, values[: offsets[-1]], totals[: offsets[-1]]
+
+
+def _sorted_together(
+    offsets: NDArray[np.int64], values: Unsigned, counts: Unsigned
+) -> tuple[Unsigned, NDArray[np.uint64]]:
+    width = int(counts.max()).bit_length()
+    if int(values.max()).bit_length() + width > 64:
+        # The ranks among all the values sort as the values do, and lead back to them.
+        order, ranks = values.argsort(), np.empty(len(values), np.uint64)
+        ranks[order] = np.arange(len(values))
+        sort_rows(offsets, ranks)
+        order = order[ranks.view(np.int64)]
+        return values[order], counts[order].astype(np.uint64, copy=False)
+    words = np.left_shift(values, np.uint64(width), dtype=np.uint64)
+    words |= counts
+    sort_rows(offsets, words)
+    totals = words & np.uint64((1 << width) - 1)
+    words >>= np.uint64(width)
+    ordered: Any = words.astype(values.dtype, copy=False)
+    return ordered, totals
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from midset._engine.encoder.sources import Source
 from midset._foreign.containers import is_a, is_sparse, is_table, unpack
 from midset._format.constants import MAX_MEMBERS
 from midset._format.errors import LimitError, check_count
+from midset._sets.rows import drop_repeats, sort_rows
 
 Values: TypeAlias = Iterable[SupportsIndex] | NDArray[Any] | bitarray
 Unsigned: TypeAlias = NDArray[np.uint32] | NDArray[np.uint64]
@@ -216,10 +217,10 @@ def _from_range(values: range, slope: int) -> Source:
 
 
 def _distinct(array: Unsigned) -> Unsigned:
-    ordered: NDArray[Any] = np.sort(array)
-    is_new = np.ones(len(ordered), bool)
-    np.not_equal(ordered[1:], ordered[:-1], out=is_new[1:])
-    return ordered if is_new.all() else ordered[is_new]
+    offsets, ordered = np.array([0, len(array)], np.int64), array.copy()
+    sort_rows(offsets, ordered)
+    drop_repeats(offsets, ordered, None)
+    return ordered[: offsets[1]]
 
 
 def _fall_in(array: Unsigned) -> ValueError:

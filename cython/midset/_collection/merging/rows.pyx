@@ -4,14 +4,19 @@ Each row of the result has a byte that names its holders: the first input, the s
 """
 
 from cpython.unicode cimport PyUnicode_Compare
-from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport uint64_t, uint8_t
 from libc.string cimport memcpy
 
+from midset._codec.interrupts cimport heed_interrupts
 from midset._codec.views cimport View
+from midset._engine.rows cimport CsrRows, bytes_of, rows_in, words_in
+from midset._engine.shapes cimport array_from, item, set_item
 
 from math import isqrt
 
 import numpy as np
+
+from midset._collection.parts import Batch
 
 cdef enum:
     IN_FIRST = 1
@@ -19,9 +24,20 @@ cdef enum:
 
 FIRST, SECOND, BOTH = IN_FIRST, IN_SECOND, IN_FIRST | IN_SECOND
 
-ctypedef fused member:
-    uint32_t
-    uint64_t
+
+cdef struct Side:
+    # An input or the result, part of the way through.
+    CsrRows rows
+    uint64_t* counts  # or NULL
+    uint64_t at  # the next member
+
+
+cdef inline bint _first_holds(uint8_t holders) noexcept nogil:
+    return holders & IN_FIRST != 0
+
+
+cdef inline bint _second_holds(uint8_t holders) noexcept nogil:
+    return holders & IN_SECOND != 0
 
 
 def unite_strings(list first not None, list second not None):
@@ -46,6 +62,7 @@ def unite_strings(list first not None, list second not None):
         keys.append(first[i] if order <= 0 else second[j])
         i += order <= 0
         j += order >= 0
+        heed_interrupts(1)
     return keys, np.frombuffer(holders, np.uint8)[:len(keys)]
 
 
@@ -55,61 +72,85 @@ def reach(holders, uint64_t first_has, uint64_t second_has):
     cdef const uint8_t* held = <const uint8_t*>view.data
     cdef uint64_t rows = 0, i = 0, j = 0
     while rows < view.size:
-        if i + (held[rows] & 1) > first_has or j + (held[rows] >> 1) > second_has:
+        if i + _first_holds(held[rows]) > first_has or j + _second_holds(held[rows]) > second_has:
             break
-        i, j, rows = i + (held[rows] & 1), j + (held[rows] >> 1), rows + 1
+        i, j, rows = i + _first_holds(held[rows]), j + _second_holds(held[rows]), rows + 1
     return rows, i, j
 
 
-cdef int64_t _unite(
-    const uint8_t* held, uint64_t rows, const int64_t* a_offsets, const member* a,
-    const int64_t* b_offsets, const member* b, int64_t* offsets, member* out,
-) noexcept nogil:
-    # The members of `a` from `i` on wait, so that a stretch of untouched rows is one copy.
-    cdef int64_t i = 0, j = 0, used = 0, start
-    cdef uint64_t row
-    for row in range(rows):
-        start = a_offsets[0]
-        a_offsets += held[row] & 1
-        b_offsets += held[row] >> 1
-        if j < b_offsets[0]:
+cdef inline uint64_t _next_member(Side* side) noexcept nogil:
+    return item(side.rows.values, side.at)
+
+
+cdef inline void _move_one(Side* side, Side* out) noexcept nogil:
+    set_item(out.rows.values, out.at, _next_member(side))
+    if out.counts:
+        out.counts[out.at] = side.counts[side.at]
+    side.at, out.at = side.at + 1, out.at + 1
+
+
+cdef inline void _move_up_to(uint64_t stop, Side* side, Side* out) noexcept nogil:
+    cdef uint64_t size = stop - side.at
+    memcpy(
+        array_from(out.rows.values, out.at).items, array_from(side.rows.values, side.at).items,
+        bytes_of(out.rows.values, size),
+    )
+    if out.counts:
+        memcpy(out.counts + out.at, side.counts + side.at, size * sizeof(uint64_t))
+    side.at, out.at = stop, out.at + size
+
+
+cdef void _unite(const uint8_t* held, Side a, Side b, Side out, bint cancel) noexcept nogil:
+    # The members of `a` wait until `b` has one, so that a stretch of untouched rows is one copy.
+    cdef uint64_t row, a_row = 0, b_row = 0, a_start, a_stop = 0, b_stop, member
+    a.rows.values.wide = b.rows.values.wide = out.rows.values.wide  # so that it is asked once
+    for row in range(out.rows.count):
+        a_row, b_row = a_row + _first_holds(held[row]), b_row + _second_holds(held[row])
+        a_start, a_stop, b_stop = a_stop, a.rows.offsets[a_row], b.rows.offsets[b_row]
+        if b.at < b_stop:
             # New documents have new ids, so what is added often lies above all that was there.
-            if start < a_offsets[0] and a[a_offsets[0] - 1] < b[j]:
-                start = a_offsets[0]
-            memcpy(out + used, a + i, (start - i) * sizeof(member))
-            used, i = used + start - i, start
-            while j < b_offsets[0]:
-                while i < a_offsets[0] and a[i] < b[j]:
-                    out[used] = a[i]
-                    used, i = used + 1, i + 1
-                i += i < a_offsets[0] and a[i] == b[j]
-                out[used] = b[j]
-                used, j = used + 1, j + 1
-        offsets[row + 1] = used + a_offsets[0] - i
-    memcpy(out + used, a + i, (a_offsets[0] - i) * sizeof(member))
-    return offsets[rows]
+            if a_start < a_stop and item(a.rows.values, a_stop - 1) < _next_member(&b):
+                a_start = a_stop
+            _move_up_to(a_start, &a, &out)
+        while b.at < b_stop:
+            member = _next_member(&b)
+            while a.at < a_stop and _next_member(&a) < member:
+                _move_one(&a, &out)
+            _move_one(&b, &out)
+            if a.at < a_stop and _next_member(&a) == member:
+                if out.counts:
+                    out.counts[out.at - 1] += a.counts[a.at]
+                a.at, out.at = a.at + 1, out.at - cancel
+        out.rows.offsets[row + 1] = out.at + a_stop - a.at
+    _move_up_to(a_stop, &a, &out)
 
 
-def unite_batches(first, second, holders):
-    """The offsets and values of the rows. They must take all the sets of both batches."""
+cdef Side _side_of(batch) except *:
+    cdef uint64_t* counts = NULL if batch.counts is None else words_in(batch.counts)
+    return Side(rows_in(batch.offsets, batch.values), counts, 0)
+
+
+cdef _widened(batch, dtype):
+    counts = None if batch.counts is None else batch.counts.astype(np.uint64, copy=False)
+    return Batch(batch.offsets, batch.values.astype(dtype, copy=False), counts)
+
+
+def unite_batches(first, second, holders, bint cancel=False):
+    """The rows, which must take all the sets of both batches.
+
+    Counts add up, and no sum may wrap. With `cancel`, a member of both is left out.
+    """
     assert reach(holders, len(first), len(second)) == (len(holders), len(first), len(second))
+    assert (first.counts is None) == (second.counts is None)
     dtype = np.promote_types(first.values.dtype, second.values.dtype)
-    offsets = np.zeros(len(holders) + 1, np.int64)
-    values = np.empty(len(first.values) + len(second.values), dtype)
-    cdef View held = View(holders), ends = View(offsets, True), out = View(values, True)
-    cdef View a_ends = View(first.offsets), a = View(first.values.astype(dtype, copy=False))
-    cdef View b_ends = View(second.offsets), b = View(second.values.astype(dtype, copy=False))
-    cdef bint wide = dtype.itemsize == 8
-    cdef int64_t used
+    first, second = _widened(first, dtype), _widened(second, dtype)
+    room = len(first.values) + len(second.values)
+    offsets, values = np.zeros(len(holders) + 1, np.int64), np.empty(room, dtype)
+    counts = None if first.counts is None else np.empty(room, np.uint64)
+    cdef View held = View(holders)
+    cdef Side a = _side_of(first), b = _side_of(second)
+    cdef Side out = _side_of(Batch(offsets, values, counts))
     with nogil:
-        if wide:
-            used = _unite(
-                <uint8_t*>held.data, held.size, <int64_t*>a_ends.data, <uint64_t*>a.data,
-                <int64_t*>b_ends.data, <uint64_t*>b.data, <int64_t*>ends.data, <uint64_t*>out.data,
-            )
-        else:
-            used = _unite(
-                <uint8_t*>held.data, held.size, <int64_t*>a_ends.data, <uint32_t*>a.data,
-                <int64_t*>b_ends.data, <uint32_t*>b.data, <int64_t*>ends.data, <uint32_t*>out.data,
-            )
-    return offsets, values[:used]
+        _unite(<const uint8_t*>held.data, a, b, out, cancel)
+    used = offsets[out.rows.count]
+    return Batch(offsets, values[:used], None if counts is None else counts[:used])

@@ -8,7 +8,6 @@ from libc.stdlib cimport free
 from libc.string cimport memset
 
 from midset._codec.bits cimport Reader, overran, reader_of, take
-from midset._collection.reading.sorting cimport copy_ids, renumber
 from midset._engine.bundles.bundle cimport MOST_FIELDS, SPARE, Entry
 from midset._engine.bundles.rules cimport Rules
 from midset._engine.bundles.table cimport LONGEST_SHORT
@@ -19,6 +18,7 @@ from midset._engine.fields cimport Framing, damaged, read_number
 from midset._engine.kernel.dispatch cimport kernel
 from midset._engine.memory cimport new_words
 from midset._engine.shapes cimport item
+from midset._engine.sorting cimport copy_ids, renumber
 
 from midset._format import constants
 from midset._format.errors import CorruptDataError

@@ -10,12 +10,12 @@ from midset._collection.reading.payload cimport (
     Payload, Place, build, enter, leave, number_at, open_alone, parse, place_in, read_set, size_of,
     to_own_ids,
 )
-from midset._collection.reading.sorting cimport copy_ids
 from midset._engine.bundles.bundle cimport Entry
 from midset._engine.bundles.table cimport LONGEST_SHORT
 from midset._engine.decoder.record cimport Record, close_record
 from midset._engine.fields cimport damaged
 from midset._engine.shapes cimport Array, array_from
+from midset._engine.sorting cimport copy_ids
 
 import numpy as np
 

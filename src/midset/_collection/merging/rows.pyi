@@ -2,7 +2,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midset._collection.parts import Batch
-from midset._sets.values import Unsigned
 
 FIRST: int
 SECOND: int
@@ -11,5 +10,5 @@ BOTH: int
 def unite_strings(first: list[str], second: list[str]) -> tuple[list[str], NDArray[np.uint8]]: ...
 def reach(holders: NDArray[np.uint8], first_has: int, second_has: int) -> tuple[int, int, int]: ...
 def unite_batches(
-    first: Batch, second: Batch, holders: NDArray[np.uint8]
-) -> tuple[NDArray[np.int64], Unsigned]: ...
+    first: Batch, second: Batch, holders: NDArray[np.uint8], cancel: bool = False
+) -> Batch: ...

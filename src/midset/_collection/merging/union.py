@@ -151,4 +151,4 @@ def _united_batches(
     assert isinstance(b, Batch)
     if of_first == len(holders) and not len(b.values):
         return a
-    return Batch(*unite_batches(a, b, holders))
+    return unite_batches(a, b, holders)

@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from midset._collection.ordering.bisection import Bisection
 from midset._host import progress
+from midset._host.workers import PATIENCE, Pool
 
 if TYPE_CHECKING:
     from midset._collection.ordering.bisection import Group
 
 _FEWEST_LINKS = 1 << 15  # a group with fewer is not worth sharing out
 _TASKS = 32  # about so many for each thread, so that none is left with much at the end
-_PATIENCE = 0.1  # seconds: on Windows, a signal does not end a wait
 
 
 def bisect(
@@ -31,24 +31,23 @@ def bisect(
         bisection.finish(bisection.whole(sizes, owners))
         return order
 
-    from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+    from concurrent.futures import FIRST_COMPLETED, wait
 
-    pool = ThreadPoolExecutor(threads)
     grain = max(_FEWEST_LINKS, len(members) // (_TASKS * threads))
     total = _work(len(members), ids)
-    try:
-        running = {pool.submit(lambda: [bisection.whole(sizes, owners)]): total}
-        while running:
-            progress.report("ordering", total - sum(running.values()), total)
-            for task in wait(running, _PATIENCE, FIRST_COMPLETED).done:
-                del running[task]
-                for group in task.result():
-                    work = _work(group["links"], group["size"])
-                    running[pool.submit(_advance, bisection, group, grain)] = work
-        progress.report("ordering", total, total)
-    finally:
-        bisection.stop()
-        pool.shutdown(cancel_futures=True)
+    with Pool(threads) as pool:
+        try:
+            running = {pool.submit(lambda: [bisection.whole(sizes, owners)]): total}
+            while running:
+                progress.report("ordering", total - sum(running.values()), total)
+                for task in wait(running, PATIENCE, FIRST_COMPLETED).done:
+                    del running[task]
+                    for group in task.result():
+                        work = _work(group["links"], group["size"])
+                        running[pool.submit(_advance, bisection, group, grain)] = work
+            progress.report("ordering", total, total)
+        finally:
+            bisection.stop()
     return order
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from midset._collection.intake.keys import as_keys, mixed_signs, mixed_types
 from midset._collection.pairs.sorting import Integers, Pairs, Piles, concatenated, sort_pairs
+from midset._host.workers import Pool
 from midset._sets.csr import naming_rows
 from midset._sets.values import as_column, as_unsigned, check_universe
 
@@ -88,12 +89,12 @@ class SortedPairs:
 
     def _pile_up(self, chunks: Iterator[Pairs], folder: str | None, threads: int) -> None:
         """With a second thread, one pile is sorted while the next is read."""
-        from concurrent.futures import Future, ThreadPoolExecutor
+        from concurrent.futures import Future
 
         sorting: Future[None] | None = None
         names: list[str] = []
         size = 0
-        with ThreadPoolExecutor(1) as pool:
+        with Pool(1) as pool:
             for chunk in chunks:
                 if size >= PILE:
                     self._piles = self._piles or Piles(folder)

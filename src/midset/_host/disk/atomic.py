@@ -2,6 +2,7 @@
 
 import os
 import stat
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -9,6 +10,8 @@ from typing import BinaryIO
 
 from midset._host.disk.access import Access, inherit, share, widest_mode
 from midset._host.disk.descriptors import descriptor_named, writer_on
+from midset._host.disk.editions import check_current
+from midset._host.disk.locks import beside, locked
 
 _CREATE = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
 
@@ -31,6 +34,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
     An existing file keeps its permissions, and a symbolic link keeps pointing at it. A stream, such
     as /dev/stdout, a device or a FIFO, is written directly and may not be seekable.
+
+    Within `editions.watching`, a file that has changed since it was read is not replaced.
     """
     if stream := _as_stream(path):
         with stream:
@@ -55,12 +60,45 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             else:
                 share(descriptor, origins)
             os.fsync(descriptor)
-        os.replace(temporary, target)
+        with locked(target):
+            check_current(target)
+            _move(temporary, target)
     except BaseException:
         with suppress(OSError):
             os.unlink(temporary)
         raise
     _sync(folder)
+
+
+def _move(new: str, target: str) -> None:
+    if sys.platform == "win32":
+        _move_on_windows(new, target)
+    else:
+        os.replace(new, target)
+
+
+def _move_on_windows(new: str, target: str) -> None:
+    """Windows does not replace a file that is open, but it renames one from `open_to_read`.
+
+    If it will not delete that either, it stays under a hidden name until a later write.
+    """
+    from glob import escape, glob
+
+    stem = beside(target, ".old-")
+    try:
+        os.replace(new, target)
+    except PermissionError:
+        if not os.access(target, os.W_OK):
+            raise
+        os.rename(target, aside := stem + os.urandom(8).hex())
+        try:
+            os.rename(new, target)
+        finally:
+            if not os.path.exists(target):
+                os.rename(aside, target)
+    for old in glob(escape(stem) + "*"):
+        with suppress(OSError):
+            os.unlink(old)
 
 
 def _as_stream(path: str | os.PathLike[str]) -> BinaryIO | None:

@@ -1,0 +1,98 @@
+"""Remembers which files a call has read, so that it replaces none that has changed since."""
+
+import errno
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from typing import BinaryIO, NamedTuple
+
+from midset._host.disk import windows
+from midset._host.disk.locks import beside, locked
+
+
+class Edition(NamedTuple):
+    """What a path led to when it was opened."""
+
+    path: str
+    stamp: tuple[int, ...]
+
+
+class OutdatedError(OSError):
+    """To replace the file would lose what another writer has put there."""
+
+    edition: Edition
+
+
+_read: ContextVar[set[Edition] | None] = ContextVar("read", default=None)
+
+
+@contextmanager
+def watching() -> Iterator[None]:
+    """Within the block, `check_current` knows of all that is read, in an outer block too."""
+    outer = _read.get()
+    token = _read.set(set() if outer is None else outer)
+    try:
+        yield
+    finally:
+        _read.reset(token)
+
+
+def was_read(edition: Edition | None) -> None:
+    if (read := _read.get()) is not None and edition is not None:
+        read.add(edition)
+
+
+def check_current(path: str) -> None:
+    """Call this with the path locked. The edition that it refuses is forgotten, for a new try."""
+    read = _read.get() or set()
+    for edition in list(read):
+        if _is_outdated(edition, path):
+            read.remove(edition)
+            error = OutdatedError(
+                errno.ESTALE,
+                "the file has changed since it was read, and to replace it would lose that "
+                "change; nothing was written, so read it anew and try again",
+                path,
+            )
+            error.edition = edition
+            raise error
+
+
+def open_to_read(path: str | os.PathLike[str]) -> BinaryIO:
+    """The file can be replaced while it is open or mapped, on Windows too."""
+    file = open(path, "rb", opener=_share if sys.platform == "win32" else None)  # noqa: SIM115
+    was_read(edition_of(file))
+    return file
+
+
+def edition_of(file: BinaryIO) -> Edition | None:
+    """None for what cannot be replaced, such as a pipe."""
+    status = os.fstat(file.fileno())
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    name = file.name if isinstance(file.name, str | bytes) else f"/dev/fd/{file.fileno()}"
+    return Edition(os.path.realpath(os.fsdecode(name)), _stamp(status))
+
+
+def _stamp(status: os.stat_result) -> tuple[int, ...]:
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _is_outdated(edition: Edition, path: str) -> bool:
+    with suppress(OSError):  # Where either file is gone, nothing can be lost.
+        return os.path.samefile(edition.path, path) and _stamp(os.stat(path)) != edition.stamp
+    return False
+
+
+def _share(path: str, flags: int) -> int:
+    name = os.fsdecode(path)
+    try:
+        return windows.create_file(name, windows.SHARE_ALL, windows.OPEN_EXISTING)
+    except FileNotFoundError:  # A writer may be between the two renames of `atomic._move`.
+        if os.path.exists(beside(target := os.path.realpath(name), ".lock")):
+            with locked(target):
+                return windows.create_file(name, windows.SHARE_ALL, windows.OPEN_EXISTING)
+    return windows.create_file(name, windows.SHARE_ALL, windows.OPEN_EXISTING)
