@@ -68,7 +68,16 @@ def any_rules(random, changes):
 
 
 def built(
-    sets, universe=None, block=16, *, longest=10, keys=None, columns=None, counts=None, graph=False, **choices
+    sets,
+    universe=None,
+    block=16,
+    *,
+    longest=10,
+    keys=None,
+    columns=None,
+    counts=None,
+    graph=False,
+    **choices,
 ):
     """Any set that shares a member may be a base."""
     random = Random(0)

@@ -94,7 +94,9 @@ class PlainReader:
     def _sheet(self, number: int) -> list[int]:
         if self._last_sheet[0] != number:
             head, origin = self.counts_index.head, self.catalogue.span(Section.COUNTS)[0]
-            data = self._body.part(*(origin + self.counts_index.starts[number : number + 2]).tolist())
+            data = self._body.part(
+                *(origin + self.counts_index.starts[number : number + 2]).tolist()
+            )
             length = min(1 << head.sheet_shift, self.members - (number << head.sheet_shift))
             self._last_sheet = number, read_sheet(data, length, head)
         return self._last_sheet[1]

@@ -18,7 +18,12 @@ from midset._coder.collection.catalogue import (
     Section,
     encode_catalogue,
 )
-from midset._coder.collection.counts import CountsHead, CountsIndex, encode_counts_index, encode_sheet
+from midset._coder.collection.counts import (
+    CountsHead,
+    CountsIndex,
+    encode_counts_index,
+    encode_sheet,
+)
 from midset._coder.collection.envelope import ending, header, region_checksums
 from midset._coder.collection.index import Index, encode_index
 from midset._coder.collection.key_section import encode_key_section
@@ -131,7 +136,9 @@ def bind_sections(
 def _counts_sections(counts: Sequence[Sequence[int]], choices: Choices) -> dict[Section, bytes]:
     """Every third set has a mark."""
     flat, length = [count for each in counts for count in each], 1 << choices.sheet_shift
-    sheets = [encode_sheet(flat[i : i + length], choices.shift) for i in range(0, len(flat), length)]
+    sheets = [
+        encode_sheet(flat[i : i + length], choices.shift) for i in range(0, len(flat), length)
+    ]
     marks = [0, *range(3, len(counts), 3), len(counts)]
     before = list(accumulate(map(len, counts), initial=0))
     largest = max(flat, default=0)
