@@ -4,7 +4,7 @@ import mmap
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, SupportsIndex, overload
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,9 @@ from midset._coder.collection.envelope import version_of
 from midset._collection.intake.door import take_in
 from midset._collection.keys.mapping import ByKey
 from midset._collection.keys.table import KeyTable
-from midset._collection.matrices import pattern_of
+from midset._collection.matrices import matrix_of
 from midset._collection.merging.union import common_universe, merged
-from midset._collection.parts import BATCH, Intake, Part
+from midset._collection.parts import BATCH, Batch, Intake, Part
 from midset._collection.reading import many
 from midset._collection.reading.contents import Contents
 from midset._collection.reading.format1.contents import Format1
@@ -219,28 +219,61 @@ class Collection(Sequence[MidSet]):
             values = MidSet._from_source(possible_members(values), None, None)
         return many.intersection_sizes(self._open, values)
 
+    @property
+    def has_counts(self) -> bool:
+        """Whether each member has a count."""
+        return self._open.has_counts
+
+    def counts(
+        self, index: SupportsIndex, max_count: SupportsIndex = DEFAULT_MAX_COUNT
+    ) -> Unsigned:
+        """The count of each member of the set at a position, in step with `members`."""
+        return self._open.counts.of_set(index, as_max_count(max_count))
+
+    @overload
+    def to_csr(
+        self, max_count: SupportsIndex = ..., engine: Engine = ..., *, rows: Values | None = ...,
+        counts: Literal[False] = ..., threads: SupportsIndex = ...,
+    ) -> tuple[NDArray[np.int64], Unsigned]: ...  # fmt: skip
+    @overload
+    def to_csr(
+        self, max_count: SupportsIndex = ..., engine: Engine = ..., *, rows: Values | None = ...,
+        counts: Literal[True], threads: SupportsIndex = ...,
+    ) -> tuple[NDArray[np.int64], Unsigned, Unsigned]: ...  # fmt: skip
+    @overload
+    def to_csr(
+        self, max_count: SupportsIndex = ..., engine: Engine = ..., *, rows: Values | None = ...,
+        counts: bool, threads: SupportsIndex = ...,
+    ) -> tuple[Any, ...]: ...  # fmt: skip
     def to_csr(
         self,
         max_count: SupportsIndex = DEFAULT_MAX_COUNT,
         engine: Engine = "compiled",
         *,
         rows: Values | None = None,
+        counts: bool = False,
         threads: SupportsIndex = 1,
-    ) -> tuple[NDArray[np.int64], Unsigned]:
+    ) -> tuple[Any, ...]:
         """(offsets, values), where set i is values[offsets[i] : offsets[i + 1]].
 
-        That is all the sets, or those at the positions `rows`, in that order.
+        That is all the sets, or those at the positions `rows`, in that order. With `counts`, a
+        third array has the count of each value.
         """
         contents, limit, threads = self._open, as_max_count(max_count), as_threads(threads)
         positions = None if rows is None else as_indices(rows, contents.sets, "sets")
-        batch = many.read(contents, positions, limit, is_compiled(engine), threads)
-        return batch.offsets, batch.values
+        read = many.read_with_counts if counts else many.read
+        batch = read(contents, positions, limit, is_compiled(engine), threads)
+        return (batch.offsets, batch.values, batch.counts)[: 3 if counts else 2]
 
     def to_scipy(
         self, max_count: SupportsIndex = DEFAULT_MAX_COUNT, *, threads: SupportsIndex = 1
     ) -> Any:
-        """A Boolean `scipy.sparse.csr_array` with a row for each set. A matrix keeps its shape."""
-        return pattern_of(*self.to_csr(max_count, threads=threads), self._columns, self.universe)
+        """A `scipy.sparse.csr_array` with a row for each set. A matrix keeps its shape.
+
+        Its cells are the counts, as int64, if there are counts. Otherwise they are Boolean.
+        """
+        arrays = self.to_csr(max_count, counts=self.has_counts, threads=threads)
+        return matrix_of(Batch(*arrays), self._columns, self.universe)
 
     def verify(self) -> None:
         """Check and decode all of the file, in little memory. Damage raises `CorruptDataError`."""
@@ -248,14 +281,16 @@ class Collection(Sequence[MidSet]):
 
     # For merging, for reordering and for the command.
 
-    def _parts(self, batch: int = BATCH) -> Iterator[Part]:
-        return many.parts(self._open, batch)
+    def _parts(self, batch: int = BATCH, counts: bool = True) -> Iterator[Part]:
+        """With their counts, if there are any and they are wanted."""
+        parts = many.parts(self._open, batch)
+        return self._open.counts.attached(parts, batch) if counts and self.has_counts else parts
 
-    def _intake(self) -> Intake:
+    def _intake(self, counts: bool = True) -> Intake:
         if type(self).__iter__ is not Collection.__iter__:
             return take_in(iter(self))  # a subclass may show other sets than it stores
-        keys = self._keys
-        return Intake(self._parts(), None if keys is None else keys.all, self._columns)
+        keys, counts = None if self._keys is None else self._keys.all, counts and self.has_counts
+        return Intake(self._parts(counts=counts), keys, self._columns, has_counts=counts)
 
     def _layouts(self) -> set[str]:
         return many.layouts(self._open)

@@ -1,3 +1,5 @@
+from cpython.long cimport PyLong_AsLongLongAndOverflow
+from cpython.number cimport PyNumber_Index
 from libc.stdint cimport uint64_t, uint8_t
 
 from midset._codec.views cimport View
@@ -71,6 +73,18 @@ cdef uint64_t size_of(Place* place, uint64_t number) except -1 nogil
 cdef int open_alone(Record* record, const Place* place) except -1 nogil
 cdef int read_set(Place* place, uint64_t number, Array out) except -1 nogil
 cdef int to_own_ids(const Layout* layout, Array members, uint64_t size) except -1 nogil
+
+
+cdef inline uint64_t position_in(const Layout* layout, object index) except -1:
+    """The position that a caller's index names. It may count from the end."""
+    cdef long long sets = layout.sets
+    cdef int overflow = 0
+    if isinstance(index, str):
+        raise TypeError(f"sets go by position; for the set of a key, use by_key[{index!r}]")
+    cdef long long position = PyLong_AsLongLongAndOverflow(PyNumber_Index(index), &overflow)
+    if overflow or not -sets <= position < sets:
+        raise IndexError(f"index {index} is out of range for {sets} sets")
+    return position + sets * (position < 0)
 
 
 cdef inline uint64_t number_at(const Layout* layout, uint64_t position) noexcept nogil:

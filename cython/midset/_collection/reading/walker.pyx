@@ -1,14 +1,12 @@
 """Reads sets of a payload into arrays, one or many at a call."""
 
 cimport cython
-from cpython.long cimport PyLong_AsLongLongAndOverflow
-from cpython.number cimport PyNumber_Index
 from libc.stdint cimport uint64_t
 
 from midset._codec.views cimport View, data_of
 from midset._collection.reading.payload cimport (
-    Payload, Place, build, enter, leave, number_at, open_alone, parse, place_in, read_set, size_of,
-    to_own_ids,
+    Payload, Place, build, enter, leave, number_at, open_alone, parse, place_in, position_in,
+    read_set, size_of, to_own_ids,
 )
 from midset._engine.bundles.bundle cimport Entry
 from midset._engine.bundles.table cimport LONGEST_SHORT
@@ -75,14 +73,7 @@ cdef class Walker:
         leave(&self.place)
 
     cdef uint64_t _number(self, object index) except -1:
-        cdef long long sets = self.place.layout.sets
-        cdef int overflow = 0
-        if isinstance(index, str):
-            raise TypeError(f"sets go by position; for the set of a key, use by_key[{index!r}]")
-        cdef long long position = PyLong_AsLongLongAndOverflow(PyNumber_Index(index), &overflow)
-        if overflow or not -sets <= position < sets:
-            raise IndexError(f"index {index} is out of range for {sets} sets")
-        return number_at(self.place.layout, position + sets * (position < 0))
+        return number_at(self.place.layout, position_in(self.place.layout, index))
 
     cpdef object members(self, index, uint64_t max_count):
         """The set at a position, which may count from the end."""

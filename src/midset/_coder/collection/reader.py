@@ -69,9 +69,14 @@ class PlainReader:
         mark = int(index.marks.searchsorted(position, "right")) - 1
         between = range(index.marks[mark], position)
         start = int(index.members_before[mark]) + sum(map(self.size_at, between))
-        stop, length = start + self.size_at(position), 1 << index.head.sheet_shift
+        stop = start + self.size_at(position)
         is_last, limit = position + 1 == index.marks[mark + 1], index.members_before[mark + 1]
         insist(stop == limit if is_last else stop <= limit, BAD_COUNTS)
+        return self.counts_between(start, stop)
+
+    def counts_between(self, start: int, stop: int) -> list[int]:
+        """Some of the counts of all the sets, laid end to end."""
+        length = 1 << self.counts_index.head.sheet_shift
         return [self._sheet(i // length)[i % length] for i in range(start, stop)]
 
     @cached_property

@@ -44,7 +44,7 @@ def find_order(
     """
     threads = as_threads(threads)
     if hasattr(sets, "_intake") and offsets is None and by is None:
-        sets = sets._intake()
+        sets = sets._intake(counts=False)
     return _order(take_in(sets, offsets=offsets, by=by, threads=threads), graph, threads, False)
 
 

@@ -10,6 +10,7 @@ from midset._coder.collection.catalogue import Ordering
 from midset._coder.collection.reader import MISMATCH
 from midset._collection.keys.table import KeyTable
 from midset._collection.parts import Precedent
+from midset._collection.reading.counts import StoredCounts
 from midset._collection.reading.lazy import lazy
 from midset._collection.reading.payload import Body, Payload
 from midset._collection.reading.walker import Walker
@@ -35,6 +36,7 @@ class Contents(ABC):
     columns: int | None = None
     ordering: Ordering = "none"
     precedent: Precedent | None = None
+    has_counts = False
 
     @abstractmethod
     def open_payload(self) -> Payload: ...
@@ -50,6 +52,13 @@ class Contents(ABC):
     @lazy
     def keys(self) -> KeyTable | None:
         return None
+
+    @lazy
+    def counts(self) -> StoredCounts:
+        return self.open_counts()
+
+    def open_counts(self) -> StoredCounts:
+        raise ValueError("this collection has no counts: write it with counts=True")
 
     @property
     def numbers(self) -> NDArray[np.int64] | None:

@@ -12,6 +12,7 @@ from midset._collection.layout import COMPILED
 from midset._collection.parts import Precedent, inverse
 from midset._collection.reading import many
 from midset._collection.reading.contents import Contents, mismatch
+from midset._collection.reading.counts import StoredCounts
 from midset._collection.reading.lazy import lazy
 from midset._collection.reading.payload import Body, Bundles
 from midset._engine.bundles.rules import Rules
@@ -29,6 +30,7 @@ class Format2(Contents):
         self.frame, self.largest = catalogue.frame, catalogue.largest
         self.sets, self.members = catalogue.census.sets, catalogue.census.members
         self.columns, self.ordering = catalogue.columns, catalogue.ordering
+        self.has_counts = Section.COUNTS in catalogue.tagged
         self._moves_sets = self.ordering == "graph" or Section.SET_ORDER in catalogue.tagged
         if not self.is_ordered and not self._moves_sets:
             self.precedent = Precedent(catalogue.pivot, catalogue.table)
@@ -81,6 +83,11 @@ class Format2(Contents):
         own_ids = self._own_ids if self.is_ordered else None
         payload.set_order(own_ids, self.numbers, self.largest)
         return payload
+
+    def open_counts(self) -> StoredCounts:
+        if not self.has_counts:
+            return super().open_counts()
+        return StoredCounts(self.catalogue, self.body, self.payload)
 
     def landmarks(self) -> list[tuple[int, int]]:
         numbers, members_before = self.index.landmarks, self.index.members_before

@@ -1,6 +1,7 @@
 """Reads many sets at once. Each call but `parts` on a reordered graph decodes a bundle once."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -33,6 +34,18 @@ def read(
         return _read_rows(contents, positions, max_count, threads)
     check_count(contents.members, max_count)
     return read_all(contents, threads)
+
+
+def read_with_counts(
+    contents: Contents, positions: Words | None, max_count: int, compiled: bool, threads: int
+) -> Batch:
+    stored = contents.counts
+    if not compiled:
+        return read_in_python(contents.data, positions, max_count, counts=True)
+    batch = read(contents, positions, max_count, compiled, threads)
+    if positions is None:
+        return replace(batch, counts=stored.of_stretch(0, 0, batch, threads))
+    return replace(batch, counts=stored.of_rows(positions, batch, threads))
 
 
 def _gathered_within(batch: Batch, rows: Words, max_count: int) -> Batch:
@@ -193,3 +206,5 @@ def verify(contents: Contents) -> None:
             largest, done = max(largest, part[-1]), done + 1 + len(part)
         progress.report("verifying", done, contents.sets + contents.members)
     contents.verify_rest(largest)
+    if contents.has_counts:
+        contents.counts.verify(parts(contents, BATCH))

@@ -1,16 +1,22 @@
 """`engine="python"`: the reader of `_coder`, under the same limits as the compiled one."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
+from midset._coder.collection.counts import check_marks
 from midset._coder.collection.envelope import Sliceable, version_of
 from midset._coder.collection.format1 import OldPlainReader
 from midset._coder.collection.reader import MISMATCH, PlainReader
 from midset._collection.parts import Batch, offsets_of
 from midset._format.errors import check_count, insist
+from midset._sets.values import Unsigned
 
 
-def read_in_python(data: Sliceable, positions: NDArray[np.int64] | None, max_count: int) -> Batch:
+def read_in_python(
+    data: Sliceable, positions: NDArray[np.int64] | None, max_count: int, counts: bool = False
+) -> Batch:
     """All the sets, or those at some positions, which are in range and not negative."""
     reader = OldPlainReader(data) if version_of(data) == 1 else PlainReader(data)
     if positions is None:
@@ -27,4 +33,17 @@ def read_in_python(data: Sliceable, positions: NDArray[np.int64] | None, max_cou
     check_count(sum(map(len, sets)), max_count)
     values = np.concatenate([np.empty(0, np.uint64), *sets])
     offsets = offsets_of(np.array([len(each) for each in sets], np.int64))
-    return Batch(offsets, values if reader.catalogue.largest >> 32 else values.astype(np.uint32))
+    batch = Batch(offsets, _narrowed(values, reader.catalogue.largest))
+    if not (counts and isinstance(reader, PlainReader)):
+        return batch
+    if positions is None:
+        check_marks(reader.counts_index, 0, offsets)
+        flat = reader.counts_between(0, reader.members)
+    else:
+        flat = [count for position in wanted for count in reader.counts_at(position)]
+    largest = reader.counts_index.head.largest
+    return replace(batch, counts=_narrowed(np.array(flat, np.uint64), largest))
+
+
+def _narrowed(values: NDArray[np.uint64], largest: int) -> Unsigned:
+    return values if largest >> 32 else values.astype(np.uint32)

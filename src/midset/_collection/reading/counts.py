@@ -1,0 +1,105 @@
+"""The counts of an open collection. They join sets that have been read without them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import SupportsIndex
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midset._coder.collection.catalogue import Catalogue, Section
+from midset._coder.collection.counts import BAD_COUNTS, check_marks, read_counts_index
+from midset._collection.layout import COMPILED
+from midset._collection.parts import BATCH, Batch, Counted, Part
+from midset._collection.reading.payload import Body, Payload
+from midset._collection.reading.sheets import SheetReader
+from midset._engine.encoder.sources import Source
+from midset._format.errors import check_count, insist
+from midset._host.workers import in_order
+from midset._sets.values import Unsigned
+
+
+class StoredCounts:
+    """Threads can share it."""
+
+    def __init__(self, catalogue: Catalogue, body: Body, payload: Payload) -> None:
+        self._body, self._payload = body, payload
+        self._origin, self.members = catalogue.span(Section.COUNTS)[0], catalogue.census.members
+        data = body.part(*catalogue.span(Section.COUNTS_INDEX))
+        self.index = read_counts_index(data, catalogue, COMPILED)
+        self.head = self.index.head
+        self._idle: list[SheetReader] = []  # so that a set's neighbours are quick to reach
+
+    def sheet(self, number: int) -> memoryview:
+        return self._body.part(*(self._origin + self.index.starts[number : number + 2]).tolist())
+
+    def new_reader(self) -> SheetReader:
+        return SheetReader(self, self._payload)
+
+    def of_set(self, index: SupportsIndex, max_count: int) -> Unsigned:
+        try:
+            reader = self._idle.pop()
+        except IndexError:
+            reader = self.new_reader()
+        start, stop = reader.span_of(index)
+        check_count(stop - start, max_count)
+        reader.fill(start, counts := self._empty(stop - start))
+        self._idle.append(reader)
+        return counts
+
+    def of_rows(self, positions: NDArray[np.int64], batch: Batch, threads: int) -> Unsigned:
+        """The counts of a batch that holds the sets at these positions."""
+        counts, sizes = self._empty(len(batch.values)), np.diff(batch.offsets)
+
+        def pick(rows: NDArray[np.intp]) -> None:
+            self.new_reader().pick(positions[rows], sizes[rows], batch.offsets[rows], counts)
+
+        list(in_order(pick, np.array_split(positions.argsort(kind="stable"), threads), threads))
+        return counts
+
+    def of_stretch(self, first: int, before: int, batch: Batch, threads: int = 1) -> Unsigned:
+        """The counts of consecutive sets from position `first`, which has members `before` it."""
+        check_marks(self.index, first, batch.offsets + before)
+        counts = self._empty(len(batch.values))
+        share = len(counts) // threads + 1
+
+        def fill(start: int) -> None:
+            self.new_reader().fill(before + start, counts[start : start + share])
+
+        list(in_order(fill, range(0, len(counts), share), threads))
+        return counts
+
+    def attached(self, parts: Iterable[Part], most: int) -> Iterator[Batch | Counted]:
+        """All the sets of the collection, by position, with their counts."""
+        first = before = 0
+        for part in parts:
+            if isinstance(part, Source):
+                check_marks(self.index, first, np.array([before, before + part.count], np.int64))
+                yield Counted(part, self._pieces(before, before + part.count, most))
+                first, before = first + 1, before + part.count
+            elif isinstance(part, Batch):
+                yield replace(part, counts=self.of_stretch(first, before, part))
+                first, before = first + len(part), before + len(part.values)
+
+    def verify(self, parts: Iterable[Part]) -> None:
+        largest = total = 0
+        for part in self.attached(parts, BATCH):
+            for counts in part.counts if isinstance(part, Counted) else [part.counts]:
+                if counts is not None and len(counts):
+                    largest, total = max(largest, int(counts.max())), total + _exact_sum(counts)
+        insist((largest, total) == (self.head.largest, self.head.total), BAD_COUNTS)
+
+    def _pieces(self, start: int, stop: int, most: int) -> Iterator[Unsigned]:
+        reader = self.new_reader()
+        for place in range(start, stop, most):
+            reader.fill(place, counts := self._empty(min(most, stop - place)))
+            yield counts
+
+    def _empty(self, length: int) -> Unsigned:
+        wide = self.head.largest >> 32
+        return np.empty(length, np.uint64) if wide else np.empty(length, np.uint32)
+
+
+def _exact_sum(counts: Unsigned) -> int:
+    may_wrap = int(counts.max()) * len(counts) >> 64
+    return sum(counts.tolist()) if may_wrap else int(counts.sum(dtype=np.uint64))
