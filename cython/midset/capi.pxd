@@ -82,7 +82,7 @@ cdef inline uint64_t cursor_batch(Cursor* cursor, const uint64_t** members) exce
 
 
 # The sets of a Collection, by position. One thread uses it at a time, and it keeps the file open.
-# `read_set` returns the set's size, which must be at most `room`.
+# `read_set` and `read_counts` return the set's size, which must be at most `room`.
 
 cdef extern from *:
     """
@@ -95,3 +95,6 @@ cdef void close_sets(Sets* sets) noexcept nogil
 cdef uint64_t set_count(const Sets* sets) except -1 nogil
 cdef uint64_t set_size(Sets* sets, uint64_t position) except -1 nogil
 cdef uint64_t read_set(Sets* sets, uint64_t position, uint64_t* out, uint64_t room) except -1 nogil
+cdef uint64_t read_counts(
+    Sets* sets, uint64_t position, uint64_t* out, uint64_t room
+) except -1 nogil

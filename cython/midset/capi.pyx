@@ -1,6 +1,6 @@
 """The functions that other Cython modules cimport. It has nothing for Python callers."""
 
-from cpython.ref cimport Py_DECREF, Py_INCREF, PyObject
+from cpython.ref cimport Py_INCREF, Py_XDECREF, PyObject
 from libc.stdlib cimport free
 
 from midset._codec cimport finite
@@ -8,6 +8,7 @@ from midset._codec.bits cimport Reader, Writer, low_mask, overran, reader_of, ta
 from midset._codec.finite cimport Tree, finite_length, read_finite, tree_of, write_finite
 from midset._codec.finite_code cimport FiniteCode
 from midset._collection.reading cimport payload
+from midset._collection.reading.sheets cimport SheetReader, Span
 from midset._engine.decoder.cursor cimport cursor_before
 from midset._engine.decoder.pages cimport free_page, read_members
 from midset._engine.decoder.record cimport Record
@@ -187,15 +188,18 @@ cdef bint cursor_seek(Cursor* cursor, uint64_t value, uint64_t* member) except -
 
 cdef struct OpenSets:
     payload.Place place
-    PyObject* owner  # a reference of its own, as the collection may be closed meanwhile
+    PyObject* owner  # the contents: a reference of its own, as the collection may be closed
+    PyObject* sheets  # a SheetReader, once counts have been asked for
 
 
 cdef Sets* open_sets(object collection) except NULL:
     if not isinstance(collection, Collection):
         raise TypeError(f"collection must be a Collection, not {type(collection).__name__}")
-    cdef payload.Payload owner = collection._open.payload
+    owner = collection._open
+    cdef payload.Payload stored = owner.payload
     cdef OpenSets* sets = <OpenSets*>new_words(sizeof(OpenSets) // 8)
-    sets.place, sets.owner = payload.place_in(&owner.layout), <PyObject*>owner
+    sets.place, sets.owner = payload.place_in(&stored.layout), <PyObject*>owner
+    sets.sheets = NULL
     Py_INCREF(owner)
     return <Sets*>sets
 
@@ -204,7 +208,8 @@ cdef void close_sets(Sets* sets) noexcept nogil:
     if sets:
         payload.leave(&(<OpenSets*>sets).place)
         with gil:
-            Py_DECREF(<object>(<OpenSets*>sets).owner)
+            Py_XDECREF((<OpenSets*>sets).sheets)
+            Py_XDECREF((<OpenSets*>sets).owner)
         free(sets)
 
 
@@ -225,10 +230,36 @@ cdef uint64_t set_size(Sets* sets, uint64_t position) except -1 nogil:
     return payload.size_of(&(<OpenSets*>sets).place, number)
 
 
-cdef uint64_t read_set(Sets* sets, uint64_t position, uint64_t* out, uint64_t room) except -1 nogil:
-    cdef uint64_t size = set_size(sets, position)
+cdef inline int _check_room(uint64_t position, uint64_t size, uint64_t room) except -1 nogil:
     if size > room:
         with gil:
             raise ValueError(f"set {position} has {size} members, and there is room for {room}")
+    return 0
+
+
+cdef uint64_t read_set(Sets* sets, uint64_t position, uint64_t* out, uint64_t room) except -1 nogil:
+    cdef uint64_t size = set_size(sets, position)
+    _check_room(position, size, room)
     payload.read_set(&(<OpenSets*>sets).place, _number(sets, position), Array(out, True))
+    return size
+
+
+cdef int _open_sheets(OpenSets* sets) except -1 with gil:
+    sheets = (<object>sets.owner).counts.new_reader()
+    Py_INCREF(sheets)
+    sets.sheets = <PyObject*>sheets
+    return 0
+
+
+cdef uint64_t read_counts(
+    Sets* sets, uint64_t position, uint64_t* out, uint64_t room
+) except -1 nogil:
+    cdef uint64_t size = set_size(sets, position)
+    cdef OpenSets* opened = <OpenSets*>sets
+    cdef Span span = Span(0, 0)
+    if opened.sheets == NULL:
+        _open_sheets(opened)
+    _check_room(position, size, room)
+    (<SheetReader>opened.sheets).locate(position, &size, &span)
+    (<SheetReader>opened.sheets).read_set_counts(span, Array(out, True))
     return size

@@ -116,3 +116,9 @@ cdef class Sets:
         with nogil:
             room = capi.read_set(self.sets, position, <uint64_t*>data, room)
         return room
+
+    def read_counts(self, uint64_t position, bytearray out, uint64_t room):
+        cdef char* data = out
+        with nogil:
+            room = capi.read_counts(self.sets, position, <uint64_t*>data, room)
+        return room

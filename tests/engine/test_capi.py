@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 
 import midset
 from format1 import in_format_1
+from fuzz import building
 from midset import BitReader, Collection, CorruptDataError, FiniteCode, MidSequence, MidSet
 from strategies import TOP, blocks, sequences, sets, shaped, universes
 
@@ -330,3 +331,20 @@ RELEASED = {
 def test_the_released_functions_keep_their_signatures():
     exported = importlib.import_module("midset.capi").__pyx_capi__
     assert {name: repr(exported[name]).split('"')[1] for name in RELEASED} == RELEASED
+
+
+def test_the_counts_of_a_collection(probe):
+    lists, counts = [[1, 4], [], [0, 2, 3], [4]], [[7, 1], [], [2**40, 1, 3], [2]]
+    pieces = building.built(lists, counts=counts, sheet_shift=1, set_order=[2, 0, 3, 1])
+    with Collection.from_bytes(pieces.joined()) as collection:
+        sets = probe.Sets(collection)
+    for position in (2, 0, 1, 2, 3):
+        out = unused(len(counts[position]) + 1)
+        assert sets.read_counts(position, out, 3) == len(counts[position])
+        assert words_in(out) == [*counts[position], TOP - 1]
+    with pytest.raises(ValueError, match="room for 2"):
+        sets.read_counts(2, unused(2), 2)
+    with pytest.raises(IndexError):
+        sets.read_counts(4, unused(3), 3)
+    with pytest.raises(ValueError, match="no counts"):
+        probe.Sets(Collection.from_bytes(in_format_1(lists))).read_counts(0, unused(3), 3)
