@@ -1,7 +1,7 @@
 """The sets to measure on: .docs files from a folder, and generated ones with a fixed seed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import lgamma, log
 from pathlib import Path
@@ -23,6 +23,7 @@ class Corpus:
     sets: list[Values]
     origin: int = 0  # no value can be below it
     sizes: list[int] | None = None  # with the empty sets, which `sets` leaves out
+    counts: Values | None = None  # of all the members, end to end
 
     @cached_property
     def count(self) -> int:
@@ -77,7 +78,21 @@ def _read_folder(folder: Path) -> Iterator[Corpus]:
         sets = [values for values in rows if len(values)]  # some peers cannot code an empty set
         if not sets:
             raise ValueError(f"{path} holds no integers")
-        yield Corpus(path.name.rpartition(".docs")[0], universe, sets, sizes=list(map(len, rows)))
+        (name, _, suffix), sizes = path.name.rpartition(".docs"), list(map(len, rows))
+        counts = _read_counts(path.with_name(f"{name}.freqs{suffix}"), sizes)
+        yield Corpus(name, universe, sets, sizes=sizes, counts=counts)
+
+
+def _read_counts(path: Path, sizes: list[int]) -> Values | None:
+    """A .freqs file has, for each set, its size and then a count for each member."""
+    if not path.exists():
+        return None
+    with open_stream(path) as source:
+        words = np.frombuffer(source.read(4 * (len(sizes) + sum(sizes))), "<u4")
+    heads = np.cumsum([0, *sizes[:-1]]) + np.arange(len(sizes))
+    if len(words) != len(sizes) + sum(sizes) or words[heads].tolist() != sizes:
+        raise ValueError(f"{path} does not match its .docs file")
+    return np.delete(words, heads).astype(np.uint32)
 
 
 def _drawn(name: str, universe: int, counts: list[int]) -> Corpus:
@@ -113,4 +128,5 @@ def _stand_ins(scale: float) -> Iterator[Corpus]:
     starts_run = random.random(shape) < 1 / 30
     yield _from_gaps("runs", 1 + starts_run * random.geometric(1 / 500, shape))
     lengths = np.minimum(random.zipf(1.7, scaled(20_000, scale)), 1000)
-    yield _drawn("short-lists", 1000, lengths.tolist())
+    short = _drawn("short-lists", 1000, lengths.tolist())
+    yield replace(short, counts=random.geometric(0.7, short.count).astype(np.uint32))

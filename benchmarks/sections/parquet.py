@@ -33,13 +33,14 @@ def read_midset(data: bytes) -> tuple[Values, Values]:
     return midset.Collection.from_bytes(data).to_csr()
 
 
-def write_parquet(offsets: Values, values: Values) -> bytes:
+def write_parquet(offsets: Values, *columns: Values) -> bytes:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     file = io.BytesIO()
+    lists = [pa.LargeListArray.from_arrays(offsets, column) for column in columns]
     pq.write_table(
-        pa.table({"set": pa.LargeListArray.from_arrays(offsets, values)}),
+        pa.table(lists, ["set", "counts"][: len(lists)]),
         file,
         use_dictionary=False,
         column_encoding="DELTA_BINARY_PACKED",
