@@ -12,6 +12,11 @@ def rows(collection, **options):
     return [values[start:stop].tolist() for start, stop in pairwise(offsets)]
 
 
+def counted_rows(collection, **options):
+    offsets, _, counts = collection.to_csr(counts=True, **options)
+    return [counts[start:stop].tolist() for start, stop in pairwise(offsets)]
+
+
 def by_points(opened):
     """The members, found by single queries."""
     members = [opened[i] for i in range(len(opened))]

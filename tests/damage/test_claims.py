@@ -2,25 +2,33 @@
 
 import threading
 from dataclasses import replace
+from functools import partial
+from itertools import accumulate
 
+import numpy as np
 import pytest
 from bitarray import bitarray
 
+from format1 import in_format_1
 from fuzz.building import FLAT, Pieces, built
 from fuzz.seeds import collection
 from midset import BitWriter, Collection, CorruptDataError, MidSequence, MidSet
 from midset._coder.bundle import Writing
+from midset._coder.collection.counts import encode_counts_index, encode_sheet, read_counts_index
 from midset._coder.record import encode_record
 from midset._collection.reading import format2
 from midset._format.constants import LONGEST_SHORT, MAX_MEMBERS
 from midset._format.contexts import BASE, EXTRAS_ALONE, EXTRAS_TO_ALL, LOST, WHOLE, RuleTable
-from readers import READERS, rows
+from readers import READERS, counted_rows, rows
 
 SETS = [[1, 2], [2, 3], [5], [0], [1], [4]]
 PLAIN = built(SETS, block=8)
 KEYED = built(SETS, block=8, pivot="key", keys=[0, 1, 2, 3, 4, 9])
 GRAPH = built(SETS, block=8, order=[5, 3, 1, 0, 2, 4], graph=True)
 BY_IDS = built(SETS, block=8, order=[5, 3, 1, 0, 2, 4])
+BY_SETS = built(SETS, block=8, set_order=[5, 3, 1, 0, 2, 4])
+COUNTS = [[1, 7], [2, 1], [1], [3], [1], [1]]
+COUNTED = built(SETS, block=8, counts=COUNTS, sheet_shift=2)
 
 
 def with_landmarks(landmarks, members_before):
@@ -61,6 +69,16 @@ REFUSED_BY_ALL = {
     "a node without a set": with_order(GRAPH, [0, 1, 2, 3, 4, 6]),
     "an order that is ordered": GRAPH._replace(order=built([range(6)], order=range(6)).joined()),
     "an order without members": built([[]], order=[0]),
+    "a set twice in an order": BY_SETS._replace(set_order=collection([[1, 2, 5], [0, 1, 3]])),
+    "a short order of the sets": BY_SETS._replace(set_order=collection([range(5)])),
+    "an order past the last set": BY_SETS._replace(set_order=collection([range(1, 7)])),
+    "an empty order of the sets": BY_SETS._replace(set_order=b""),
+    "an order of format 1": BY_SETS._replace(set_order=in_format_1([list(range(6))])),
+    "an order of format 3": BY_SETS._replace(set_order=built([range(6)], reach=3).joined()),
+    "a graph whose sets move again": GRAPH._replace(set_order=BY_SETS.set_order),
+    "key pivots for sets that move": KEYED._replace(set_order=BY_SETS.set_order),
+    "counts without their index": COUNTED._replace(counts_index=None),
+    "an index without counts": COUNTED._replace(counts=None),
     "an empty base": second_set([], [2000]),
     "an extra that is kept too": second_set([3, 2000], [3]),
     "a short set that is too long": second_set(list(range(LONGEST_SHORT)), [2000]),
@@ -75,7 +93,15 @@ def test_every_reader_refuses(pieces):
 
 
 def test_the_forgeries_start_from_sound_files():
-    for pieces in (PLAIN, KEYED, GRAPH, BY_IDS, with_landmarks([0, 2, 6], [0, 4, 8])):
+    for pieces in (
+        PLAIN,
+        KEYED,
+        GRAPH,
+        BY_IDS,
+        BY_SETS,
+        COUNTED,
+        with_landmarks([0, 2, 6], [0, 4, 8]),
+    ):
         assert READERS["collection"]["verify"](pieces.joined()) == SETS
     assert READERS["collection"]["verify"](second_set([3], [2000]).joined()) == [[3], [3, 2000]]
 
@@ -130,3 +156,54 @@ def test_two_threads_that_meet_while_opening_an_order(monkeypatch):
     for thread in threads:
         thread.join(20)
     assert found == [SETS[1]] * 2
+
+
+def with_counts_index(pieces=COUNTED, **claims):
+    whole = Pieces.of(COUNTED.joined())
+    index = read_counts_index(whole.counts_index, whole.catalogue)
+    arrays = {name: np.array(claims.pop(name)) for name in index._fields[1:] if name in claims}
+    index = index._replace(head=index.head._replace(**claims), **arrays)
+    return pieces._replace(counts_index=encode_counts_index(index))
+
+
+def with_sheets(*sheets):
+    starts = list(accumulate(map(len, sheets), initial=0))
+    return with_counts_index(COUNTED._replace(counts=b"".join(sheets)), starts=starts)
+
+
+FIRST, SECOND = encode_sheet([1, 7, 2, 1], 3), encode_sheet([1, 3, 1, 1], 3)
+FALSE_COUNTS = {
+    "a count above the largest": with_counts_index(largest=6),
+    "a total under the members": with_counts_index(total=7),
+    "a total that no counts reach": with_counts_index(total=57),
+    "a wrong mark": with_counts_index(members_before=[0, 4, 8]),
+    "more sheets than bytes": with_counts_index(sheet_shift=0),
+    "an index that goes on": COUNTED._replace(counts_index=COUNTED.counts_index + b"\0"),
+    "a sum under the length of its sheet": with_sheets(encode_sheet([1, 1, 1], 3), SECOND),
+    "a sheet that goes on": with_sheets(FIRST + b"\0", SECOND),
+    "a sheet that is cut short": with_sheets(FIRST[:1], SECOND),
+}
+
+
+@pytest.mark.parametrize("pieces", FALSE_COUNTS.values(), ids=FALSE_COUNTS)
+def test_false_counts_are_refused_and_leave_the_sets_alone(pieces):
+    assert with_sheets(FIRST, SECOND).joined() == COUNTED.joined()
+    opened, everywhere = Collection.from_bytes(pieces.joined()), range(len(SETS))
+    assert rows(opened) == SETS
+    for read in (
+        opened.verify,
+        lambda: [opened.counts(i) for i in everywhere],
+        *(
+            partial(counted_rows, opened, engine=engine, rows=wanted)
+            for engine in ("compiled", "python")
+            for wanted in (None, everywhere)
+        ),
+    ):
+        with pytest.raises(CorruptDataError):
+            read()
+
+
+@pytest.mark.parametrize("claim", [{"largest": 8}, {"total": 16}], ids=repr)
+def test_verify_checks_the_largest_count_and_the_total(claim):
+    with pytest.raises(CorruptDataError, match="counts"):
+        Collection.from_bytes(with_counts_index(**claim).joined()).verify()

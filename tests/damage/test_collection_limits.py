@@ -110,3 +110,11 @@ def test_an_order_that_cannot_be_found():
             "find_order([[5, 2**60]]).size": 2,
         }
     )
+
+
+def test_a_few_bytes_of_counts_for_a_huge_set():
+    counted = built([[3]], counts=[[1]])
+    pieces = Pieces.of(collection([range(2**40)]))
+    data = pieces._replace(counts=counted.counts, counts_index=counted.counts_index).joined()
+    calls = ["counts(0, 2**62)", "to_csr(2**62, counts=True)", "verify()"]
+    assert_capped({f"load(data).{call}": CorruptDataError for call in calls}, data)
