@@ -3,31 +3,26 @@
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.module cimport PyImport_ImportModule
 from libc.stdint cimport uint64_t
+from libc.time cimport CLOCKS_PER_SEC, clock
 
 
-cdef extern from * nogil:
-    """
-    #include <time.h>
+cdef extern from "_codec/per_thread.h" nogil:
+    void point_at_own "midset_point_at_own" (void* pointer)
 
-    #if defined(_MSC_VER)
-    #define MIDSET_PER_THREAD __declspec(thread)
-    #else
-    #define MIDSET_PER_THREAD __thread
-    #endif
 
-    /* Taking the GIL can mean a wait of 5 ms, so it is done ten times a second at most. Reading
-       the clock is a system call, so that is done only after a good deal of work. */
-    static inline int midset_is_time_to_look(uint64_t work) {
-        static MIDSET_PER_THREAD uint64_t unclocked, looked;
-        if ((unclocked += work) < 1 << 18) return 0;
-        uint64_t now = (uint64_t)clock();
-        unclocked = 0;
-        if (now - looked < CLOCKS_PER_SEC / 10) return 0;
-        looked = now;
-        return 1;
-    }
-    """
-    bint _is_time_to_look "midset_is_time_to_look" (uint64_t work)
+cdef extern from "Python.h" nogil:
+    void* _python_thread "PyGILState_GetThisThreadState" ()
+
+
+cdef enum:
+    # Reading the clock is a system call, and taking the GIL can mean a wait of 5 ms.
+    WORK_PER_CLOCK = 1 << 18
+    LOOKS_PER_SECOND = 10
+
+
+cdef struct Vigil:
+    uint64_t work  # since the clock was read
+    uint64_t looked  # when signals were last looked for
 
 
 cdef inline int heed_interrupts(uint64_t work) except -1 nogil:
@@ -36,7 +31,18 @@ cdef inline int heed_interrupts(uint64_t work) except -1 nogil:
     It takes a few nanoseconds, so give it a block or a set at a time. It may run a signal's
     handler, which is any Python code: nothing that is shared may be half changed.
     """
-    if _is_time_to_look(work):
+    cdef Vigil* vigil = NULL
+    point_at_own(vigil)
+    vigil.work += work
+    return _look(vigil) if vigil.work >= WORK_PER_CLOCK else 0
+
+
+cdef inline int _look(Vigil* vigil) except -1 nogil:
+    cdef uint64_t now = <uint64_t>clock()
+    vigil.work = 0
+    # A thread that Python did not start may be waited for by the one that has the GIL.
+    if (now - vigil.looked) * LOOKS_PER_SECOND >= <uint64_t>CLOCKS_PER_SEC and _python_thread():
+        vigil.looked = now
         with gil:
             PyErr_CheckSignals()
             PyImport_ImportModule("midset._host.interrupts").raise_if_abandoned()

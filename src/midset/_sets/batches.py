@@ -1,5 +1,6 @@
 """Many queries at once: sort the keys, sweep the set once, and put the answers back in order."""
 
+from collections.abc import Callable
 from operator import index
 from typing import Any
 
@@ -10,36 +11,63 @@ from numpy.typing import NDArray
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.collect import refusal
 from midset._engine.query.batches import locate_sorted, select_sorted
+from midset._sets.sorting import AT_ONE_GO, sort_heeding
 from midset._sets.values import PLAIN, Unsigned, as_array, as_unsigned, check_flat, refuse_impostor
 
 
 def locate_many(stored: Stored, values: Any) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
     """The rank of each value, and whether it is a member. Any integer may be asked about."""
-    integers = _integers(values)
+    integers = as_integers(values)
     flat = integers.ravel()
-    below, above = flat < 0, flat >= 2**64 if flat.dtype == object else np.False_
-    outside = below | above
-    keys, order = _sorted(np.where(outside, flat.dtype.type(0), flat) if outside.any() else flat)
-    ranks, present = np.empty(len(keys), np.int64), np.empty(len(keys), bool)
-    locate_sorted(stored, keys, ranks, present)
-    ranks, present = _unsorted(ranks, order), _unsorted(present, order)
-    ranks[above] = len(stored)
-    present &= ~outside
+    ranks, present = np.empty(len(flat), np.int64), np.empty(len(flat), bool)
+    for part in _parts(len(flat)):
+        _locate(stored, flat[part], ranks[part], present[part])
     return ranks.reshape(integers.shape), present.reshape(integers.shape)
 
 
+def _locate(stored: Stored, flat: NDArray[Any], ranks: NDArray[Any], present: NDArray[Any]) -> None:
+    words, outside = as_words(flat)
+    keys, order = sorted_with_order(words)
+    locate_sorted(stored, keys, ranks, present)
+    if order is not None:
+        ranks[order], present[order] = ranks.copy(), present.copy()
+    if outside is not None:
+        ranks[outside & (flat > 0)], present[outside] = stored._count, False
+
+
 def select_many(stored: Stored, indices: Any) -> Unsigned:
-    integers = _integers(indices)
-    ranks = _in_range(integers.ravel(), len(stored), "members")
-    members, order = _sorted(ranks)
-    select_sorted(stored, members)
+    integers = as_integers(indices)
+    ranks = _in_range(integers.ravel(), stored._count, "members")
     dtype = stored._decode(0, 0).dtype
-    return _unsorted(members.astype(dtype, copy=False), order).reshape(integers.shape)
+    return answered_in_order(select_sorted, stored, ranks, dtype).reshape(integers.shape)
+
+
+def answered_in_order(
+    answer: Callable[[Any, NDArray[np.uint64]], None], stored: Stored, keys: Any, dtype: Any
+) -> Unsigned:
+    """The answer to each key, from a function that replaces ascending keys with theirs."""
+    found: Unsigned = np.empty(len(keys), dtype)
+    for part in _parts(len(keys)):
+        words, order = sorted_with_order(keys[part])
+        answer(stored, words)
+        found[part][slice(None) if order is None else order] = words.astype(dtype, copy=False)
+    return found
+
+
+def _parts(queries: int) -> list[slice]:
+    """NumPy hears Ctrl-C only between its calls, so a long batch is answered in parts."""
+    return [slice(at, at + AT_ONE_GO) for at in range(0, queries, AT_ONE_GO)]
+
+
+def as_words(flat: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
+    """Integers with 0 in place of those outside [0, 2**64), and a mask of those if there are any."""
+    outside = (flat < 0) | (flat >= 2**64) if flat.dtype == object else flat < 0
+    return (np.where(outside, flat.dtype.type(0), flat), outside) if outside.any() else (flat, None)
 
 
 def as_indices(indices: Any, count: int, things: str) -> NDArray[np.int64]:
     """A list of places among `count` things, of which a negative one counts from the end."""
-    integers = _integers(indices)
+    integers = as_integers(indices)
     check_flat(integers)
     return _in_range(integers, count, things)
 
@@ -56,7 +84,7 @@ def _in_range(flat: NDArray[Any], count: int, things: str) -> NDArray[np.int64]:
     return places
 
 
-def _integers(values: Any) -> NDArray[Any]:
+def as_integers(values: Any) -> NDArray[Any]:
     """An array of an integer type, or of Python ints where no such type holds them all."""
     if isinstance(values, bitarray):
         raise TypeError("a batch of queries takes integers, not a bitarray")
@@ -67,7 +95,7 @@ def _integers(values: Any) -> NDArray[Any]:
         if array.dtype.kind == "b":
             raise TypeError("a batch of queries takes integers, not Booleans")
         flat = array.ravel()
-        flat = _integers(flat.tolist()) if flat.dtype == object else as_unsigned(flat)
+        flat = as_integers(flat.tolist()) if flat.dtype == object else as_unsigned(flat)
         return flat.reshape(array.shape)
     if type(values) not in PLAIN:
         refuse_impostor(values)
@@ -86,7 +114,7 @@ def _integer(value: Any, position: int) -> int:
     return index(value)
 
 
-def _sorted(keys: NDArray[Any]) -> tuple[NDArray[np.uint64], NDArray[Any] | None]:
+def sorted_with_order(keys: NDArray[Any]) -> tuple[NDArray[np.uint64], NDArray[Any] | None]:
     """A sorted copy of the keys, and the order that sorts them unless they already were."""
     words = keys.astype(np.uint64)
     if (words[1:] >= words[:-1]).all():
@@ -98,13 +126,5 @@ def _sorted(keys: NDArray[Any]) -> tuple[NDArray[np.uint64], NDArray[Any] | None
     # Sorting each key with its position in its low bits is several times quicker than argsort.
     words <<= np.uint64(width)
     words |= np.arange(len(words), dtype=np.uint64)
-    words.sort()
+    sort_heeding(words)
     return words >> np.uint64(width), words.view(np.int64) & (1 << width) - 1
-
-
-def _unsorted(answers: NDArray[Any], order: NDArray[Any] | None) -> NDArray[Any]:
-    if order is None:
-        return answers
-    result = np.empty_like(answers)
-    result[order] = answers
-    return result

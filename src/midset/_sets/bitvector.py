@@ -11,7 +11,7 @@ from midset._engine.encoder.inputs import stored_source
 from midset._engine.query import absent
 from midset._format.constants import MAX_MEMBERS
 from midset._format.errors import LimitError
-from midset._sets.batches import _integers, _sorted, _unsorted
+from midset._sets.batches import answered_in_order, as_integers
 from midset._sets.sorted import Sorted
 from midset._sets.values import (
     DEFAULT_MAX_COUNT,
@@ -34,7 +34,7 @@ class BitVector(Sorted, absent.Absent):
 
     def select_absent_many(self, indices: Values) -> Unsigned:
         """The non-member of each rank, as uint32 if the universe allows, or else as uint64."""
-        integers, universe = _integers(indices), self._universe or _TOP
+        integers, universe = as_integers(indices), self._universe or _TOP
         flat, count = integers.ravel(), universe - len(self)
         least = -count if self._universe else 0
         for position in (flat.argmin(), flat.argmax()) if flat.size else ():
@@ -45,10 +45,9 @@ class BitVector(Sorted, absent.Absent):
                 )
         words = (flat % _TOP if flat.dtype == object else flat).astype(np.uint64)
         words[flat < 0] += np.uint64(count % _TOP)
-        ranks, order = _sorted(words)
-        absent.select_absent_sorted(self, ranks)
-        values = ranks.astype(np.uint32) if universe <= 2**32 else ranks
-        return _unsorted(values, order).reshape(integers.shape)
+        dtype = np.uint32 if universe <= 2**32 else np.uint64
+        values = answered_in_order(absent.select_absent_sorted, self, words, dtype)
+        return values.reshape(integers.shape)
 
     def complement(self: B, universe: SupportsIndex | None = None) -> B:
         """The non-members below `universe`, which is by default the set's own."""

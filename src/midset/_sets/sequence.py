@@ -31,11 +31,12 @@ class MidSequence(Sorted, Sequence[int]):
 
     def count(self, value: Any) -> int:
         """How often `value` occurs."""
-        return len(self._places(value))
+        places = self._places(value)
+        return places.stop - places.start
 
     def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
         """The first place at which `value` occurs, within self[start:stop]."""
-        places, allowed = self._places(value), range(len(self))[start:stop]
+        places, allowed = self._places(value), range(self._count)[start:stop]
         first = max(places.start, allowed.start)
         if first >= min(places.stop, allowed.stop):
             raise ValueError(f"{value!r} is not in the sequence")
@@ -48,10 +49,10 @@ class MidSequence(Sorted, Sequence[int]):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, MidSequence):
             return NotImplemented
-        return len(self) == len(other) and all(
+        return self._count == other._count and all(
             np.array_equal(self._decode(i, i + _CHUNK), other._decode(i, i + _CHUNK))
-            for i in range(0, len(self), _CHUNK)
+            for i in range(0, self._count, _CHUNK)
         )
 
     def __hash__(self) -> int:
-        return hash((len(self), *self[:: len(self) // 16 + 1]))
+        return hash((self._count, *self[:: self._count // 16 + 1]))

@@ -56,8 +56,8 @@ class MidSet(BitVector, NoArithmetic, Set[int]):
         return self if type(self) is MidSet else copy(self)
 
     def __hash__(self) -> int:
-        if len(self) > _LARGEST_FROZENSET:
-            return hash((len(self), self[0], self[len(self) // 2], self[-1]))
+        if self._count > _LARGEST_FROZENSET:
+            return hash((self._count, self[0], self[self._count // 2], self[-1]))
         if not hasattr(self, "_known_hash"):
             self._known_hash = frozenset_hash(self)
         return self._known_hash
@@ -67,11 +67,12 @@ class MidSet(BitVector, NoArithmetic, Set[int]):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Set):
             return False if is_array(other) else NotImplemented
-        return len(self) == len(other) and self <= other
+        count = other._count if isinstance(other, MidSet) else len(other)
+        return self._count == count and self <= other
 
     def __le__(self, other: Set[Any]) -> bool:
         if isinstance(other, MidSet):
-            fits = len(self) <= len(other)
+            fits = self._count <= other._count
             return fits and algebra.result_is_empty(self, other, algebra.DIFFERENCE)
         return Set.__le__(self, other) if isinstance(other, Set) else unordered(other)
 
@@ -106,7 +107,7 @@ class MidSet(BitVector, NoArithmetic, Set[int]):
         """The size of the intersection over that of the union; 1.0 for two empty sets."""
         second = _as_set(other)
         common = self.intersection_size(second)
-        return common / (len(self) + len(second) - common) if self or second else 1.0
+        return common / (self._count + second._count - common) if self or second else 1.0
 
     # Algebra. As with frozenset, the methods take any iterable and the operators only sets.
 

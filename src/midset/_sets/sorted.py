@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from midset._engine.encoder.inputs import stored_source
 from midset._engine.encoder.sources import Source
+from midset._engine.query.batches import Flattened
 from midset._engine.query.searchable import Searchable
 from midset._format.errors import check_count
 from midset._sets import batches
@@ -63,7 +64,7 @@ class Sorted(Searchable):
     def __bytes__(self) -> bytes:
         if self._stands_alone:
             return bytes(self._buffer())
-        return encode(stored_source(self, 0, len(self)), self._universe, self._block, None)
+        return encode(stored_source(self, 0, self._count), self._universe, self._block, None)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).from_bytes, (bytes(self),), self.__getstate__()
@@ -72,10 +73,10 @@ class Sorted(Searchable):
         return added_state(self, {"_known_hash"})
 
     def __repr__(self) -> str:
-        if len(self) <= 8:
+        if self._count <= 8:
             return f"{type(self).__name__}({list(self)})"
         head, tail = f"{self[0]}, {self[1]}, {self[2]}", f"{self[-2]}, {self[-1]}"
-        return f"<{type(self).__name__} of {len(self):,}: {head}, ..., {tail}>"
+        return f"<{type(self).__name__} of {self._count:,}: {head}, ..., {tail}>"
 
     def __sizeof__(self) -> int:
         return object.__sizeof__(self) + self.nbytes
@@ -92,41 +93,41 @@ class Sorted(Searchable):
 
     def to_numpy(self, max_count: SupportsIndex = DEFAULT_MAX_COUNT) -> Unsigned:
         """All the members, as uint32 if they fit, else as uint64."""
-        check_count(len(self), as_max_count(max_count))
-        return self._decode(0, len(self))
+        check_count(self._count, as_max_count(max_count))
+        return self._decode(0, self._count)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:
             raise ValueError("compressed members cannot be viewed as an array without a copy")
         is_integer = dtype is not None and np.dtype(dtype).kind in "iu"
-        if is_integer and len(self) and self[-1] > np.iinfo(dtype).max:
+        if is_integer and self._count and self[-1] > np.iinfo(dtype).max:
             raise OverflowError(f"the member {self[-1]} does not fit in {np.dtype(dtype)}")
         return np.asarray(self.to_numpy(), dtype)
 
     def __iter__(self) -> Iterator[int]:
-        return self._forwards(0)
+        return Flattened(self._forwards(0))
 
     def __reversed__(self) -> Iterator[int]:
-        return self._backwards(len(self))
+        return Flattened(self._backwards(self._count))
 
     def iter_from(self, value: SupportsIndex, reverse: bool = False) -> Iterator[int]:
         """The members from `value` upwards, or downwards, with `value` itself if it is one."""
         if reverse:
-            return self._backwards(self.rank(index(value) + 1))
-        return self._forwards(self.rank(value))
+            return Flattened(self._backwards(self.rank(index(value) + 1)))
+        return Flattened(self._forwards(self.rank(value)))
 
     # Chunks start at one block and double, so that taking a few members decodes few.
 
-    def _forwards(self, start: int) -> Iterator[int]:
+    def _forwards(self, start: int) -> Iterator[list[int]]:
         size = self._block
-        while start < len(self):
-            yield from self._decode(start, start + size).tolist()
+        while start < self._count:
+            yield self._decode(start, start + size).tolist()
             start, size = start + size, min(2 * size, _LONGEST_CHUNK)
 
-    def _backwards(self, stop: int) -> Iterator[int]:
+    def _backwards(self, stop: int) -> Iterator[list[int]]:
         size = self._block
         while stop > 0:
-            yield from self._decode(max(stop - size, 0), stop)[::-1].tolist()
+            yield self._decode(max(stop - size, 0), stop)[::-1].tolist()
             stop, size = stop - size, min(2 * size, _LONGEST_CHUNK)
 
     def count_between(self, start: SupportsIndex, stop: SupportsIndex) -> int:
@@ -138,14 +139,15 @@ class Sorted(Searchable):
         return self._slice(slice(self.rank(start), self.rank(stop)))
 
     def _slice(self: S, cut: slice) -> S:
-        ranks = range(len(self))[cut]
+        ranks = range(self._count)[cut]
         if ranks.step < 0:
             raise ValueError("a slice stays in ascending order: use reversed() on it")
-        if ranks.step == 1 or len(ranks) <= 1:
-            source = stored_source(self, ranks.start, ranks.start + len(ranks))
+        count = (ranks[-1] - ranks[0]) // ranks.step + 1 if ranks else 0
+        if ranks.step == 1 or count <= 1:
+            source = stored_source(self, ranks.start, ranks.start + count)
         else:
-            check_count(len(ranks), DEFAULT_MAX_COUNT)
-            picked = self.select_many(ranks.start + ranks.step * np.arange(len(ranks)))
+            check_count(count, DEFAULT_MAX_COUNT)
+            picked = self.select_many(ranks.start + ranks.step * np.arange(count, dtype=np.int64))
             source = as_source(picked, None, self._SLOPE)
         return self._from_source(source, self._universe, self._block)
 

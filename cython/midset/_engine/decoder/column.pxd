@@ -1,6 +1,7 @@
 from libc.stdint cimport uint64_t
 
 from midset._codec.bits cimport Reader
+from midset._engine.kernel.search cimport Ladder
 from midset._engine.rules cimport Model
 from midset._engine.shapes cimport Column, Destination, item
 
@@ -18,3 +19,8 @@ cdef int read_values(const Column* column, Destination output) except -1 nogil
 cdef inline uint64_t block_start(const Column* column, uint64_t k) noexcept nogil:
     """Value k * 2**shift of the column, which the directory holds."""
     return column.low + item(column.bounds, k if column.blocks else k << column.shift)
+
+
+cdef inline Ladder block_starts(const Column* column, uint64_t base, uint64_t rise) noexcept nogil:
+    """The same values, to be searched, with base + k * rise added to each."""
+    return Ladder(column.bounds, 0 if column.blocks else column.shift, column.low + base, rise)

@@ -3,10 +3,10 @@
 from libc.stdint cimport uint32_t
 from libc.stdlib cimport free
 
-from midset._codec.bits cimport overran
+from midset._codec.bits cimport overran, require
 from midset._engine.fields cimport check_size, damaged, read_model, read_number
 from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.memory cimport aligned, new_scratch, new_words
+from midset._engine.memory cimport aligned, allocate, new_scratch, new_words
 from midset._engine.shapes cimport GROUP, Array, Subset, ceil_shift, set_item
 
 
@@ -68,7 +68,7 @@ cdef int _narrow(Array* table, uint64_t length) except -1 nogil:
     cdef uint32_t* narrow
     cdef uint64_t i
     if table.wide and not wide[length - 1] >> 32:
-        narrow = <uint32_t*>new_words(length // 2)
+        narrow = <uint32_t*>allocate(length, sizeof(uint32_t))
         for i in range(length):
             narrow[i] = <uint32_t>wide[i]
         table[0] = Array(narrow, False)
@@ -101,17 +101,19 @@ cdef inline void _put(Destination output, uint64_t i, uint64_t value) noexcept n
 
 cdef int read_values(const Column* column, Destination output) except -1 nogil:
     """Decode the blocks that hold the range of values that `output` asks for."""
-    cdef uint64_t i, k, stop, last = output.stop - 1
+    cdef uint64_t i, k, stop, blocks, last = output.stop - 1
     cdef uint64_t* scratch
     cdef bint intact = True
     if output.start >= output.stop:
         return 0
+    require(last <= column.steps)
     if column.blocks == 0:
         for i in range(output.start, output.stop):
             _put(output, i, column.low + item(column.bounds, i))
         return 0
 
     stop = ceil_shift(last, column.shift)
+    # A block gives all but its last value. The directory has that, as it starts the next block.
     if last == min(stop << column.shift, column.steps):
         _put(output, last, block_start(column, stop))
         if last == output.start:
@@ -119,8 +121,8 @@ cdef int read_values(const Column* column, Destination output) except -1 nogil:
     scratch = new_scratch(column.shift)
     k = output.start >> column.shift
     while intact and k < stop:
-        i = min(stop - k, <uint64_t>GROUP)
-        intact = kernel.read_blocks(column, k, i, output, aligned(scratch))
-        k += i
+        blocks = min(stop - k, <uint64_t>GROUP)
+        intact = kernel.read_blocks(column, k, blocks, output, aligned(scratch))
+        k += blocks
     free(scratch)
     return 0 if intact else damaged("a block does not end where the next begins")

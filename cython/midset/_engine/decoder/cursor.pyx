@@ -1,12 +1,14 @@
 """Walks the pieces of a record in order, skipping the blocks that nobody asks about."""
 
-from midset._engine.decoder.pages cimport block_below, block_of_rank, piece_of_rank, read_page
+from midset._engine.decoder.pages cimport (
+    block_below, block_of_rank, no_page, piece_of_rank, read_page,
+)
 from midset._engine.shapes cimport GROUP
 
 
 cdef Cursor cursor_before(const Record* record) noexcept nogil:
     """A cursor that has decoded nothing yet. Free its page after use."""
-    return Cursor(record, Page(NULL, NULL, 0, 0, 0), 0, 0, 0, 0, 0, False)
+    return Cursor(record, no_page(), 0, 0, 0, 0, 0, False)
 
 
 cdef int turn_page(Cursor* cursor, uint64_t k) except -1 nogil:

@@ -21,9 +21,16 @@ cdef struct Found:
     uint64_t member  # the member of that rank, if there is one
 
 
+cdef inline Page no_page() noexcept nogil:
+    return Page(NULL, NULL, 0, 0, 0)
+
+
 cdef int read_page(const Record* record, uint64_t k, uint64_t blocks, Page* page) except -1 nogil
 cdef void free_page(Page* page) noexcept nogil
 cdef int read_members(
+    const Record* record, uint64_t start, uint64_t stop, Array out
+) except -1 nogil
+cdef int read_members_heeding(
     const Record* record, uint64_t start, uint64_t stop, Array out
 ) except -1 nogil
 cdef uint64_t block_of_rank(const Record* record, uint64_t rank, uint64_t low) noexcept nogil

@@ -13,7 +13,7 @@ cdef class Stored:
     cdef readonly object _universe
 
     cdef int _hold(self, object buffer) except -1
-    cdef int _keep_open(self, uint64_t ceiling) except -1
+    cdef int _keep_open(self, object universe) except -1
 
 
 cdef uint64_t read_header(Reader* reader, Frame* frame) except? -1 nogil

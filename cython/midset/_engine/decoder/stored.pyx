@@ -1,15 +1,21 @@
 """Reads the stored form of one set or sequence: the twin of midset/_coder/stored.py."""
 
+cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.string cimport memset
 
-from midset._codec.bits cimport reader_of, take
+from midset._codec.bits cimport reader_of, require, take
+from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.decoder.column cimport column_bytes, narrow_column
-from midset._engine.decoder.pages cimport Page, free_page, read_members, read_page
+from midset._engine.decoder.pages cimport (
+    Page, free_page, no_page, read_members, read_members_heeding, read_page,
+)
 from midset._engine.decoder.record cimport close_record, open_filling, open_record
 from midset._engine.fields cimport Framing, damaged, read_frame, read_number
 from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.shapes cimport GROUP, Array
+from midset._engine.memory cimport allocate
+from midset._engine.shapes cimport GROUP, Array, Column, ceil_shift, item, set_item
 
 import numpy as np
 
@@ -20,7 +26,8 @@ cdef enum:
     BRIEF = 1024  # with fewer bytes or members, letting go of the GIL costs more than it frees
 
 cdef uint8_t FIRST_BYTE = FAMILY + VERSION
-cdef uint64_t opened = 0  # the GIL guards it
+cdef uint64_t last_serial = 0
+cdef object serial_guard = object()
 cdef object empty = np.empty
 cdef tuple DTYPES = (np.dtype(np.uint32), np.dtype(np.uint64))
 
@@ -85,7 +92,7 @@ cdef int _read_into(
         if stop - start < BRIEF:
             return read_members(record, start, stop, Array(target.buf, wide))
         with nogil:
-            return read_members(record, start, stop, Array(target.buf, wide))
+            return read_members_heeding(record, start, stop, Array(target.buf, wide))
     finally:
         PyBuffer_Release(&target)
 
@@ -114,6 +121,23 @@ def decode(data, uint64_t max_count, target):
         PyBuffer_Release(&buffer)
 
 
+cdef inline object _universe_of(Frame frame):
+    return <object>frame.ceiling + 1 if frame.has_universe else None
+
+
+cdef int _hold_heights(Record* record, Array members, uint64_t count) except -1 nogil:
+    """Make a zeroed record a set of one member or more. Its directory has them all."""
+    cdef Column* heights = &record.heights
+    cdef uint64_t low = item(members, 0), i
+    heights.bounds = Array(allocate(count, 8 if members.wide else 4), members.wide)
+    heights.steps, heights.shift, heights.low = count - 1, record.shift, low
+    for i in range(count):
+        set_item(heights.bounds, i, item(members, i) - i - low)
+    record.count, record.largest = count, item(members, count - 1)
+    record.pages = max(ceil_shift(count - 1, record.shift), <uint64_t>1)
+    return 0
+
+
 cdef class Stored:
     """A buffer, and the directory of the record in it. It is opened once and never changes."""
 
@@ -126,17 +150,18 @@ cdef class Stored:
         self.view = View(buffer)
         return 0
 
-    cdef int _keep_open(self, uint64_t ceiling) except -1:
-        global opened
-        self.record.serial = opened = opened + 1
-        self._universe = <object>ceiling + 1 if self.record.skip else None
+    cdef int _keep_open(self, object universe) except -1:
+        global last_serial
+        with cython.critical_section(serial_guard):
+            self.record.serial = last_serial = last_serial + 1
+        self._universe = universe
         narrow_column(&self.record.heights)
         return narrow_column(&self.record.starts)
 
     def _open(self, buffer):
         """Open the stored form."""
         self._hold(buffer)
-        self._keep_open(_open_buffer(&self.record, &self.view.buffer, MAX_MEMBERS).ceiling)
+        self._keep_open(_universe_of(_open_buffer(&self.record, &self.view.buffer, MAX_MEMBERS)))
         self._stands_alone = True
 
     def _open_record(self, buffer, uint64_t start, uint64_t stop, Framing framing not None):
@@ -145,9 +170,29 @@ cdef class Stored:
         cdef Reader reader = reader_of(<const uint8_t*>self.view.data, self.view.size)
         reader.position = start
         open_filling(&self.record, &reader, stop, &framing.frame)
-        self._keep_open(framing.frame.ceiling)
+        self._keep_open(_universe_of(framing.frame))
+
+    def _open_members(self, members, uint64_t shift, universe=None):
+        """Copy a set from an ascending array of 32- or 64-bit members, without compressing it."""
+        cdef View given = View(members)
+        self._hold(b"")
+        self.record.slope, self.record.shift = 1, shift
+        require(0 < shift)
+        if given.size:
+            _hold_heights(&self.record, Array(given.data, members.itemsize == 8), len(members))
+        self._keep_open(universe)
 
     def __len__(self):
+        if self.record.count > <uint64_t>PY_SSIZE_T_MAX:
+            raise OverflowError(f"{self.record.count:,} members are too many for len() here")
+        return self.record.count
+
+    def __bool__(self):
+        return self.record.count != 0
+
+    @property
+    def _count(self):
+        """The length, even where `len` has only 32 bits."""
         return self.record.count
 
     @property
@@ -178,13 +223,14 @@ cdef class Stored:
 
     def _verify(self):
         """Decode every block."""
-        cdef Page page = Page(NULL, NULL, 0, 0, 0)
+        cdef Page page = no_page()
         cdef uint64_t k = 0, blocks
         try:
             with nogil:
                 while k < self.record.pages:
                     blocks = min(self.record.pages - k, <uint64_t>GROUP)
                     read_page(&self.record, k, blocks, &page)
+                    heed_interrupts(page.end)
                     k += blocks
         finally:
             free_page(&page)

@@ -1,6 +1,7 @@
 """Turns any iterable of integers into 64-bit words, exactly, or says what is wrong and where."""
 
 from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_Resize
+from cpython.exc cimport PyErr_CheckSignals
 from cpython.long cimport PyLong_AsUnsignedLongLong
 from cpython.number cimport PyNumber_Index
 from libc.stdint cimport uint64_t
@@ -50,6 +51,8 @@ def collect(values, sift=None):
     cdef uint64_t word
     for value in values:
         position += 1
+        if position % 4096 == 4095:  # an iterator in C looks for none
+            PyErr_CheckSignals()
         if sift is not None and not (type(value) is int and 0 <= value <= 0xFFFF_FFFF_FFFF_FFFF):
             value = sift(value, position)
             if value is None:

@@ -9,6 +9,7 @@ from libc.stdlib cimport free
 from libc.string cimport memmove, memset
 
 from midset._codec.bits cimport bit_length, counter_in, put_short
+from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.encoder.area cimport add_block, copy_area, end_area, free_area, start_area
 from midset._engine.encoder.fitting cimport (
     MOST_CHOICES, Sample, fitted_choices, ready_choices, sample_costs, start_sample, take_sample,
@@ -77,12 +78,16 @@ cdef int _head_lengths(
     cdef uint64_t spare
     cdef Writer counter
     cdef int i
-    load_levels(&levels, upper)
-    for i in range(count):
-        counter = counter_in(&spare)
-        write_choice(&counter, choices + i, upper.steps, has_shared)
-        lengths[i] = counter.position + levels_length(&levels, &choices[i].model)
-    free_levels(&levels)
+    try:
+        load_levels(&levels, upper)
+        for i in range(count):
+            counter = counter_in(&spare)
+            write_choice(&counter, choices + i, upper.steps, has_shared)
+            lengths[i] = counter.position + levels_length(&levels, &choices[i].model)
+            if not levels.in_lanes:  # a directory may be very long
+                heed_interrupts(upper.steps >> upper.level)
+    finally:
+        free_levels(&levels)
     return 0
 
 

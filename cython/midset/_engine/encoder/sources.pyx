@@ -8,6 +8,7 @@ is ever expanded, whatever its form.
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
+from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.fields cimport HEIGHTS, PLAIN, STARTS
 from midset._engine.memory cimport resize_words
 
@@ -64,13 +65,15 @@ cdef class RunSource(Source):
             self.runs += 1
             self.count += self.left
             self.rank += self.left
+            if self.runs % 1024 == 0:
+                heed_interrupts(1024)
         return 0
 
     cdef int read(self, int role, uint64_t* out, uint64_t count) except -1 nogil:
         cdef uint64_t i, taken
         for i in range(count):
             if self.left == 0 and not self.next_run():
-                self.left = 1
+                self.left = 1  # a run past the end, whose start is the count
             out[i] = self.rank if role == STARTS else self.height
             taken = 1 if role == PLAIN else self.left
             self.left -= taken

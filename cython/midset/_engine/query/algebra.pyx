@@ -6,15 +6,19 @@ form that the encoder reads quickest and that memory allows.
 
 cimport cython
 from libc.stdint cimport UINT32_MAX, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free
 
 from midset._engine.decoder.stored cimport Stored
 from midset._engine.encoder.inputs cimport ArraySource
-from midset._engine.encoder.sources cimport RunList, RunSource
-from midset._engine.query.expression cimport Expression, arrange, restart
+from midset._engine.encoder.sources cimport RunList, RunSource, Source
+from midset._engine.encoder.stored cimport frame_for, stored_form
+from midset._engine.fields cimport IMPLIED
+from midset._engine.query.expression cimport (
+    FEW, SHARE, Expression, arrange, free_expression, restart, take_operands,
+)
 from midset._engine.query.operand cimport Term, pieces_in
 from midset._engine.query.pieces cimport (
-    Buffer, count_members, first_of, free_workspace, last_of, reserve, write_members,
+    Buffer, bytes_for, count_members, first_of, last_of, reserve, write_members,
 )
 from midset._engine.query.terms cimport COMMON, EITHER, FIRST_ONLY, ONE_ONLY, next_stretch
 from midset._engine.query.unite cimport LONG_RUN
@@ -29,6 +33,15 @@ DIFFERENCE = FIRST_ONLY
 SYMMETRIC_DIFFERENCE = ONE_ONLY
 
 cdef uint64_t MOST = MAX_MEMBERS
+
+cdef enum:
+    # Each stretch of a pass visits every operand, so one pass takes only so many.
+    LONGEST_CHAIN = 32  # of sieves, each of which cuts the stretches shorter
+    WIDEST_UNION = 1024
+    # Sets of up to SHARE pieces are decoded at one go, and end no stretch. So a union takes any
+    # number of them, up to so many pieces in all.
+    MOST_AT_ONE_GO = 1 << 24
+    OUTWEIGHS = 4  # a set with so many times the pieces of a union's other operands waits for them
 
 
 @cython.final
@@ -54,27 +67,16 @@ cdef class _Result(RunSource):
     cdef uint64_t total  # the members of the stretches so far
 
     def __cinit__(self, tuple sets not None, int operation):
-        cdef Stored each
         if not COMMON <= operation <= ONE_ONLY:
             raise ValueError(f"there is no operation {operation}")
         if not sets or (operation == ONE_ONLY and len(sets) > 2):
             raise ValueError(f"this operation does not take {len(sets)} sets")
         self.sets, self.slope = sets, 1
-        self.whole.terms = <Term*>calloc(2 * len(sets), sizeof(Term))
-        if self.whole.terms == NULL:
-            raise MemoryError
-        for each in sets:
-            if each is None or (each.record.count and not each.record.slope):
-                raise TypeError("only sets can be combined")
-            self.whole.terms[self.whole.sets].record = &each.record
-            self.whole.sets += 1
+        take_operands(&self.whole, sets)
         arrange(&self.whole, operation)
 
     def __dealloc__(self):
-        cdef uint64_t i
-        for i in range(self.whole.count):
-            free_workspace(&self.whole.terms[i].space)
-        free(self.whole.terms)
+        free_expression(&self.whole)
 
     cdef int rewind(self) except -1 nogil:
         restart(&self.whole, True)
@@ -115,7 +117,7 @@ cdef class _Result(RunSource):
         while self.advance():
             if self.total > most:
                 return False
-            items = reserve(&out.buffer, (self.total + SPARE) << (2 + wide))
+            items = reserve(&out.buffer, bytes_for(self.total + SPARE, wide))
             if wide:
                 write_members(self.stretch, origin, <uint64_t*>items + count)
             else:
@@ -135,13 +137,12 @@ cdef class _Result(RunSource):
         return out.runs <= most
 
 
-def combine_all(sets, int operation):
-    """The result of one operation on one set or more, from left to right, as a source."""
+cdef Source _in_one_pass(list sets, int operation):
     cdef _Result result = _Result(tuple(sets), operation)
     cdef uint64_t size = 0, pieces = 0, likely = 0
     cdef Stored each
     for each in result.sets:
-        size += each.view.size if each.view is not None else 0
+        size += (each.view is not None and each.view.size) or pieces_in(&each.record)
         pieces += pieces_in(&each.record)
         if operation == EITHER:  # to list its members and then give up would double the work
             likely = min(likely + each.record.count, MOST)
@@ -163,6 +164,83 @@ def combine_all(sets, int operation):
         if not held:
             result.survey()
     return runs if held else result
+
+
+cdef Stored _interim(list sets, int operation):
+    """A result that is only a step on the way to another."""
+    cdef Source source = _in_one_pass(sets, operation)
+    cdef Stored stored = Stored()
+    stored._open(stored_form(source, frame_for(source, None, 7), IMPLIED))
+    return stored
+
+
+def _pieces(Stored stored not None):
+    return pieces_in(&stored.record)
+
+
+cdef bint _has_room(int operation, uint64_t sets, uint64_t weight, uint64_t pieces) noexcept:
+    """Whether a pass over so many sets, with `weight` pieces in all, takes one more."""
+    if operation == COMMON:
+        return sets < LONGEST_CHAIN
+    if sets < FEW:
+        return True
+    if pieces > OUTWEIGHS * weight:
+        return False
+    return sets < WIDEST_UNION or (pieces <= SHARE and weight < MOST_AT_ONE_GO)
+
+
+cdef list _fewer(list sets, int operation):
+    """Operands for one pass that have the same union, or intersection, as any number of sets.
+
+    The smallest are combined first. A result that is no larger than the next set goes on with it,
+    and any other waits for the next round. So a piece takes part in only a few passes.
+    """
+    cdef list group = sets, waiting
+    cdef uint64_t weight, pieces
+    cdef Stored each, result
+    while len(sets) > FEW:
+        group, waiting, weight = [], [], 0
+        for each in sorted(sets, key=_pieces):
+            pieces = pieces_in(&each.record)
+            if not _has_room(operation, len(group), weight, pieces):
+                result = _interim(group, operation)
+                if operation == COMMON and not result.record.count:
+                    return [result]
+                group, weight = [result], pieces_in(&result.record)
+                if weight > pieces:
+                    waiting.append(result)
+                    group, weight = [], 0
+            group.append(each)
+            weight += pieces
+        if not waiting:
+            break
+        sets = group = waiting + group
+    return group
+
+
+cdef list _fewer_for_difference(list sets):
+    """The same for the first set less the others."""
+    cdef Stored first = sets[0], each
+    cdef list small = [], large = []
+    for each in sets[1:]:
+        (small if _pieces(each) < first.record.count else large).append(each)
+    while len(large) > LONGEST_CHAIN:
+        first = _interim([first, *[large.pop() for _ in range(LONGEST_CHAIN)]], FIRST_ONLY)
+    try:
+        small = _fewer(small, EITHER)
+    except LimitError:
+        pass  # their union is too large for a set, but not for a term of an expression
+    return [first, *small, *large]
+
+
+def combine_all(sets, int operation):
+    """The result of one operation on one set or more, from left to right, as a source."""
+    cdef list operands = list(sets)
+    if len(operands) > FEW and operation == FIRST_ONLY:
+        operands = _fewer_for_difference(operands)
+    elif operation == COMMON or operation == EITHER:
+        operands = _fewer(operands, operation)
+    return _in_one_pass(operands, operation)
 
 
 def combine(Stored first not None, Stored second not None, int operation):

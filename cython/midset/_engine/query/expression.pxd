@@ -1,17 +1,22 @@
 # Arranges the terms of one operation on many stored sets.
 
 from libc.stdint cimport UINT32_MAX, UINT64_MAX, uint64_t
-from libc.stdlib cimport qsort
+from libc.stdlib cimport free, qsort
 
+from midset._engine.decoder.pages cimport read_members
 from midset._engine.decoder.record cimport Record
+from midset._engine.decoder.stored cimport Stored
+from midset._engine.memory cimport allocate_zeros
 from midset._engine.query.operand cimport Term, pieces_in
+from midset._engine.query.pieces cimport free_workspace
 from midset._engine.query.terms cimport COMMON, EITHER, FIRST_ONLY, STORED
-from midset._engine.shapes cimport GROUP
+from midset._engine.shapes cimport GROUP, Array
 
 cdef enum:
     # Among more sets than FEW, each decodes about SHARE pieces at a time, however long its blocks.
     FEW = 8
     SHARE = 4096
+    WORTH_LINING_UP = 256  # pieces in a set, on average
 
 
 cdef struct Expression:
@@ -22,10 +27,51 @@ cdef struct Expression:
     uint64_t largest  # no member is above it
 
 
+cdef inline int take_operands(Expression* whole, tuple sets) except -1:
+    """Give a zeroed expression a term for each of the sets, and room for as many again.
+
+    The sets must outlive it. Free it even if this fails.
+    """
+    cdef Stored each
+    whole.terms = <Term*>allocate_zeros(2 * len(sets), sizeof(Term))
+    for each in sets:
+        if each is None or (each.record.count and not each.record.slope):
+            raise TypeError("only sets can be combined")
+        whole.terms[whole.sets].record = &each.record
+        whole.count = whole.sets = whole.sets + 1
+    return 0
+
+
+cdef inline void free_expression(Expression* whole) noexcept nogil:
+    cdef uint64_t i
+    for i in range(whole.count):
+        free_workspace(&whole.terms[i].space)
+    free(whole.terms)
+
+
 cdef inline int _by_pieces(const void* a, const void* b) noexcept nogil:
     cdef uint64_t first = pieces_in((<const Term*>a).record)
     cdef uint64_t second = pieces_in((<const Term*>b).record)
     return (first > second) - (first < second)
+
+
+cdef inline int _by_lowest(const void* a, const void* b) noexcept nogil:
+    cdef uint64_t first = (<const Term*>a).lowest, second = (<const Term*>b).lowest
+    return (first > second) - (first < second)
+
+
+cdef inline int _line_up(Term* terms, uint64_t count) except -1 nogil:
+    """Put the operands of a union in the order of their first members, where that can pay."""
+    cdef uint64_t pieces = 0, i
+    for i in range(count):
+        pieces += pieces_in(terms[i].record)
+    if count > FEW and pieces >= WORTH_LINING_UP * count:
+        for i in range(count):
+            if terms[i].record.count:
+                read_members(terms[i].record, 0, 1, Array(&terms[i].lowest, True))
+                terms[i].lowest -= terms[i].origin
+        qsort(terms, count, sizeof(Term), _by_lowest)
+    return 0
 
 
 cdef inline Term* _add(Expression* whole, int operation, Term* first, Term* second) noexcept nogil:
@@ -37,13 +83,12 @@ cdef inline Term* _add(Expression* whole, int operation, Term* first, Term* seco
     return term
 
 
-cdef inline void arrange(Expression* whole, int operation) noexcept nogil:
-    """Add the operations. The terms hold only their records, and have room for as many again."""
+cdef inline int arrange(Expression* whole, int operation) except -1 nogil:
+    """Add the operations to the operands."""
     cdef Term* result = whole.terms
     cdef Term* other = result + 1
     cdef Term* end = result + whole.sets
     cdef Term* small = other
-    whole.count = whole.sets
     _choose_width(whole)
     if operation == COMMON:
         qsort(result, whole.sets, sizeof(Term), _by_pieces)
@@ -53,14 +98,17 @@ cdef inline void arrange(Expression* whole, int operation) noexcept nogil:
         while small < end and pieces_in(small.record) < result.record.count:
             small += 1
         if small - other > 1:
+            _line_up(other, small - other)
             result = _add(whole, FIRST_ONLY, result, _add(whole, EITHER, other, small - 1))
             other = small
     else:
+        _line_up(result, whole.sets)
         _add(whole, operation, result, end - 1)
-        return
+        return 0
     while other < end:
         result = _add(whole, operation, result, other)
         other += 1
+    return 0
 
 
 cdef inline void _choose_width(Expression* whole) noexcept nogil:
@@ -87,6 +135,7 @@ cdef inline void restart(Expression* whole, bint to_the_end) noexcept nogil:
         term = whole.terms + i
         term.pieces.firsts = term.pieces.lasts = term  # C allows no sums on NULL, even of 0
         term.pieces.count, term.next_block, term.finished = 0, 0, False
+        term.oldest = term.unopened = term.first
         if term.operation == STORED:
             term.finished = term.record.count == 0
             term.most_ahead = GROUP

@@ -1,7 +1,8 @@
 # A term of an expression, and the simplest kind: a stored set, decoded a group of blocks at a time.
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport UINT64_MAX, uint32_t, uint64_t
 
+from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.decoder.column cimport read_values
 from midset._engine.decoder.pages cimport block_below, first_member
 from midset._engine.decoder.record cimport Record
@@ -23,6 +24,7 @@ cdef struct Term:
     # Of a stored set
     const Record* record
     uint64_t origin  # what its members are counted from, so that most sets need only 32 bits
+    uint64_t lowest  # no member is below it; a union opens the set only when it gets there
     uint64_t next_block
     uint64_t ahead  # the most blocks to decode next
     uint64_t most_ahead
@@ -33,6 +35,8 @@ cdef struct Term:
     int operation
     Term* first
     Term* second  # a union takes all the terms from `first` to this one
+    Term* oldest  # the first of them that is not used up
+    Term* unopened  # the first that it has not got to
 
 
 cdef inline uint64_t pieces_in(const Record* record) noexcept nogil:
@@ -42,7 +46,7 @@ cdef inline uint64_t pieces_in(const Record* record) noexcept nogil:
 cdef inline uint64_t _block_of(const Term* term, uint64_t value) noexcept nogil:
     """The block that would hold `value`, or the next one if that has been passed."""
     value += term.origin
-    return block_below(term.record, max(value + 1, value), term.next_block)
+    return block_below(term.record, value + (value < UINT64_MAX), term.next_block)
 
 
 cdef inline void skip_to(Term* term, uint64_t value) noexcept nogil:
@@ -61,12 +65,13 @@ cdef inline uint64_t blocks_wanted(const Term* term, const Term* guide) noexcept
     cdef Pieces near = guide.pieces
     if blocks == 1:
         return 1
-    if k + blocks < term.record.pages:
+    if k + blocks < term.record.pages:  # leave out the guide's pieces beyond these blocks
         near = up_to(near, first_member(term.record, k + blocks) - 1 - term.origin)
     if near.count > 1 and (guide.finished or near.count < guide.pieces.count):
-        blocks = min(blocks, _block_of(term, end_of(near)) + 1 - k)
+        blocks = min(blocks, _block_of(term, end_of(near)) + 1 - k)  # no more will fall in them
     if LANES_PAY * near.count >= blocks and near.count > 2:
         return blocks
+    # The pieces are few, so decode just the blocks that the first one touches.
     if last_of(near, 0) + term.origin < first_member(term.record, k + 1):
         return 1
     return min(blocks, _block_of(term, last_of(near, 0)) + 1 - k)
@@ -75,10 +80,11 @@ cdef inline uint64_t blocks_wanted(const Term* term, const Term* guide) noexcept
 cdef inline int decode_blocks(Term* term, uint64_t blocks) except -1 nogil:
     """Add the next blocks to the pieces that are left, which fill at most half of `most_ahead`."""
     cdef const Record* record = term.record
-    cdef uint64_t start = term.next_block << record.shift
+    cdef uint64_t start = term.next_block << record.shift, base
     cdef uint64_t stop = (term.next_block + blocks) << record.shift
-    cdef uint64_t room = min((3 * term.most_ahead << record.shift) // 2, pieces_in(record))
+    cdef uint64_t room = min(((3 * term.most_ahead) << record.shift) // 2, pieces_in(record))
     cdef Pieces left = term.pieces, added
+    heed_interrupts(blocks << record.shift)
     term.next_block += blocks
     term.finished = term.next_block == record.pages
     term.ahead = min(LANES_PAY * term.ahead, term.most_ahead)
@@ -92,11 +98,9 @@ cdef inline int decode_blocks(Term* term, uint64_t blocks) except -1 nogil:
         start = max(start, record.skip)
         stop = record.count + record.skip if term.finished else stop
         added.count = stop - start
+        base = 0 - record.skip - term.origin
         read_values(
-            &record.heights,
-            Destination(
-                Array(added.firsts, added.wide), start, stop, 1, 0 - record.skip - term.origin
-            ),
+            &record.heights, Destination(Array(added.firsts, added.wide), start, stop, 1, base)
         )
     if left.count:
         term.pieces.count += added.count

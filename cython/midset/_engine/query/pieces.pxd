@@ -4,6 +4,7 @@ from libc.stdint cimport uint32_t, uint64_t, uint8_t
 from libc.stdlib cimport free
 from libc.string cimport memmove, memset
 
+from midset._codec.bits cimport require
 from midset._engine.memory cimport resize_words
 from midset._engine.shapes cimport SPARE, Array, Bitmap, Pieces, item, set_item
 
@@ -28,11 +29,24 @@ cdef struct Workspace:
     Buffer kept[2]  # earlier results that are still needed
 
 
+cdef inline void free_buffer(Buffer* buffer) noexcept nogil:
+    if buffer.words:  # most are never used, and asking is quicker than the call
+        free(buffer.words)
+        buffer[0] = Buffer(NULL, 0)
+
+
 cdef inline void free_workspace(Workspace* space) noexcept nogil:
-    cdef uint64_t i
-    for i in range(sizeof(Workspace) // sizeof(Buffer)):
-        if (<Buffer*>space)[i].words:
-            free((<Buffer*>space)[i].words)
+    cdef int i
+    free_buffer(&space.result)
+    free_buffer(&space.bitmap)
+    free_buffer(&space.lists)
+    for i in range(2):
+        free_buffer(&space.between[i])
+        free_buffer(&space.kept[i])
+
+
+cdef inline uint64_t bytes_for(uint64_t items, bint wide) noexcept nogil:
+    return items << (3 if wide else 2)
 
 
 cdef inline uint8_t* reserve(Buffer* buffer, uint64_t size) except NULL nogil:
@@ -48,7 +62,7 @@ cdef inline int lay_out(
     Pieces* out, Buffer* buffer, uint64_t room, bint wide, bint single
 ) except -1 nogil:
     """Make `out` an empty list with room for so many pieces, or for so many `single` members."""
-    cdef uint64_t size = (room + SPARE) << (2 + wide)
+    cdef uint64_t size = bytes_for(room + SPARE, wide)
     cdef uint8_t* items = reserve(buffer, size if single else 2 * size)
     out[0] = Pieces(items, items + (0 if single else size), 0, wide)
     return 0
@@ -77,6 +91,7 @@ cdef inline uint64_t last_of(Pieces pieces, uint64_t j) noexcept nogil:
 
 cdef inline uint64_t end_of(Pieces pieces) noexcept nogil:
     """The last member of all."""
+    require(pieces.count != 0)
     return last_of(pieces, pieces.count - 1)
 
 
@@ -89,7 +104,8 @@ cdef inline void set_last(Pieces pieces, uint64_t j, uint64_t value) noexcept no
 
 
 cdef inline Pieces part_of(Pieces pieces, uint64_t start, uint64_t stop) noexcept nogil:
-    cdef uint64_t skip = start << (2 + pieces.wide)
+    require(start <= stop)
+    cdef uint64_t skip = bytes_for(start, pieces.wide)
     return Pieces(
         <uint8_t*>pieces.firsts + skip, <uint8_t*>pieces.lasts + skip, stop - start, pieces.wide
     )
@@ -98,9 +114,9 @@ cdef inline Pieces part_of(Pieces pieces, uint64_t start, uint64_t stop) noexcep
 cdef inline void append_pieces(Pieces* out, Pieces pieces) noexcept nogil:
     """They may overlap `out`, if they lie further on in its arrays."""
     cdef Pieces end = part_of(out[0], out.count, out.count)
-    memmove(end.firsts, pieces.firsts, pieces.count << (2 + pieces.wide))
+    memmove(end.firsts, pieces.firsts, bytes_for(pieces.count, pieces.wide))
     if not is_single(end):
-        memmove(end.lasts, pieces.lasts, pieces.count << (2 + pieces.wide))
+        memmove(end.lasts, pieces.lasts, bytes_for(pieces.count, pieces.wide))
     out.count += pieces.count
 
 
@@ -170,7 +186,7 @@ cdef inline void write_members(Pieces pieces, member origin, member* out) noexce
         first = first_of(pieces, j)
         value, end = origin + <member>first, out + (last_of(pieces, j) - first + 1)
         while out < end:
-            for i in range(8):
+            for i in range(SPARE):
                 out[i] = value + <member>i
-            value, out = value + 8, out + 8
+            value, out = value + <member>SPARE, out + <int>SPARE
         out = end

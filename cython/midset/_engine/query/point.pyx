@@ -4,13 +4,17 @@ It is a search alone if the thread has that block decoded (`recent.pxd`). Otherw
 at the codeword that gives the answer (`partial.pxd`).
 """
 
+from midset._codec.bits cimport require
+from midset._engine.decoder.column cimport block_starts
 from midset._engine.decoder.pages cimport (
     Page, block_below, block_of_rank, last_member, piece_of_rank, piece_reaching,
 )
 from midset._engine.kernel.search cimport Ladder, last_below
 from midset._engine.query.partial cimport locate_among_members, locate_among_runs, select_in_block
-from midset._engine.query.recent cimport Recent, Slot, find_slot, latest_slot, own_recent
-from midset._engine.shapes cimport Array, Column
+from midset._engine.query.recent cimport (
+    KeptBlock, RecentBlocks, find_slot, latest_slot, own_recent,
+)
+from midset._engine.shapes cimport Array
 
 
 cdef inline bint _suits_a_slot(const Record* record) noexcept nogil:
@@ -20,9 +24,10 @@ cdef inline bint _suits_a_slot(const Record* record) noexcept nogil:
 
 cdef int select(const Record* record, uint64_t rank, uint64_t* member) except -1 nogil:
     """The member of a rank that is below the count."""
-    cdef Recent* recent = own_recent()
-    cdef Slot* slot = latest_slot(recent, record)
+    cdef RecentBlocks* recent = own_recent()
+    cdef KeptBlock* slot = latest_slot(recent, record)
     cdef uint64_t k = 0, j
+    require(rank < record.count)
     if not (slot and slot.page.ranks[slot.page.begin] <= rank < slot.page.ranks[slot.page.end]):
         k, slot = block_of_rank(record, rank, 0), NULL
         if _suits_a_slot(record):
@@ -42,8 +47,8 @@ cdef int select(const Record* record, uint64_t rank, uint64_t* member) except -1
 
 cdef int locate(const Record* record, uint64_t value, Found* found) except -1 nogil:
     """The first member that is `value` or more."""
-    cdef Recent* recent = own_recent()
-    cdef Slot* slot = latest_slot(recent, record)
+    cdef RecentBlocks* recent = own_recent()
+    cdef KeptBlock* slot = latest_slot(recent, record)
     cdef uint64_t k
     if slot and slot.start < value <= slot.stop:
         found[0] = _locate_in_slot(slot, value, record.slope)
@@ -67,7 +72,7 @@ cdef int locate(const Record* record, uint64_t value, Found* found) except -1 no
     return 0
 
 
-cdef inline Found _locate_in_slot(Slot* slot, uint64_t value, uint64_t slope) noexcept nogil:
+cdef inline Found _locate_in_slot(KeptBlock* slot, uint64_t value, uint64_t slope) noexcept nogil:
     cdef const Page* page = &slot.page
     cdef uint64_t j = slot.finger
     # In a scan, the answer is in the piece that gave the last one, or in the next.
@@ -83,16 +88,14 @@ cdef inline Found _locate_in_slot(Slot* slot, uint64_t value, uint64_t slope) no
 
 cdef uint64_t rank_of_height(const Record* record, uint64_t height) except? -1 nogil:
     """The number of members whose height is below this one."""
+    # The column of a run's heights holds each less the run's number.
     cdef uint64_t rise = <uint64_t>(record.runs != 0) << record.shift, k
-    cdef Slot* slot = NULL
+    cdef KeptBlock* slot = NULL
     if record.count == 0 or height <= record.heights.low:
         return 0
     if height > record.largest - record.slope * (record.count - 1):
         return record.count
-    cdef const Column* heights = &record.heights
-    cdef uint64_t shift = 0 if heights.blocks else heights.shift  # as in `block_start`
-    cdef Ladder blocks = Ladder(heights.bounds, shift, heights.low, rise)
-    k = last_below(blocks, 0, record.pages, height)
+    k = last_below(block_starts(&record.heights, 0, rise), 0, record.pages, height)
     if _suits_a_slot(record):
         find_slot(own_recent(), record, k, &slot)
     if slot:
@@ -106,6 +109,7 @@ cdef inline uint64_t _rank_of_height_in(
     const Page* page, uint64_t height, uint64_t slope, bint has_runs
 ) noexcept nogil:
     cdef uint64_t j = page.begin, size = page.end - page.begin, probe
+    # In the plain layout, the height of piece j is its member less slope * (ranks[0] + j).
     cdef Ladder members = Ladder(Array(page.firsts, True), 0, 0 - slope * page.ranks[0], 0 - slope)
     if not has_runs:
         j = last_below(members, 0, size, height)

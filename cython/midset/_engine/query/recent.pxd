@@ -7,30 +7,23 @@
 
 from libc.stdint cimport UINT64_MAX, uint64_t
 
+from midset._codec.bits cimport require
+from midset._codec.interrupts cimport point_at_own
 from midset._engine.decoder.pages cimport Page, first_member, read_page
 from midset._engine.decoder.record cimport Record
 
 
-cdef extern from * nogil:
-    """
-    #if defined(_MSC_VER)
-    #define MIDSET_PER_THREAD __declspec(thread)
-    #else
-    #define MIDSET_PER_THREAD __thread
-    #endif
-    enum { SLOTS = 64, SLOT_SHIFT = 7, SLOT_ROOM = (1 << SLOT_SHIFT) + 2, SETS_AT_HAND = 8 };
-    static MIDSET_PER_THREAD uint64_t recent_words[SETS_AT_HAND + SLOTS * (16 + 2 * SLOT_ROOM)];
-    """
-    enum:
-        SLOTS
-        SLOT_SHIFT  # a longer block takes the room of several slots
-        SLOT_ROOM  # the last block of a record has one piece more, and the ranks have one more yet
-        SETS_AT_HAND
-    uint64_t* recent_words  # room for a Recent
+cdef enum:
+    SLOT_BITS = 6
+    SLOTS = 1 << SLOT_BITS
+    SLOT_SHIFT = 7  # a longer block takes the room of several slots
+    # The last block of a record has one piece more, and the ranks have one more yet.
+    SLOT_ROOM = (1 << SLOT_SHIFT) + 2
+    SETS_AT_HAND = 8
 
 
-cdef struct Slot:
-    # At most 16 words.
+cdef struct KeptBlock:
+    # What one slot holds.
     uint64_t serial  # 0 if it is empty
     uint64_t block
     uint64_t start  # its first member
@@ -42,30 +35,37 @@ cdef struct Slot:
     Page page
 
 
-cdef struct Recent:
+cdef struct RecentBlocks:
     uint64_t latest[SETS_AT_HAND]  # the slot that a set used last, by its serial number
-    Slot slots[SLOTS]
+    KeptBlock slots[SLOTS]
     uint64_t room[SLOTS][2][SLOT_ROOM]
 
 
-cdef inline Recent* own_recent() noexcept nogil:
-    return <Recent*>recent_words
+cdef inline RecentBlocks* own_recent() noexcept nogil:
+    cdef RecentBlocks* recent = NULL
+    point_at_own(recent)
+    return recent
 
 
-cdef inline Slot* latest_slot(Recent* recent, const Record* record) noexcept nogil:
+cdef inline KeptBlock* latest_slot(RecentBlocks* recent, const Record* record) noexcept nogil:
     """The block of this record that was used last, or NULL."""
-    cdef Slot* slot = recent.slots + recent.latest[record.serial % SETS_AT_HAND]
+    cdef KeptBlock* slot = recent.slots + recent.latest[record.serial % SETS_AT_HAND]
     return slot if slot.serial == record.serial and record.serial else NULL
 
 
+cdef inline uint64_t _first_slot(const Record* record) noexcept nogil:
+    """Fibonacci hashing, which keeps sets with neighbouring serial numbers far apart."""
+    return record.serial * 0x9E3779B97F4A7C15U >> (64 - SLOT_BITS)
+
+
 cdef inline int find_slot(
-    Recent* recent, const Record* record, uint64_t k, Slot** found
+    RecentBlocks* recent, const Record* record, uint64_t k, KeptBlock** found
 ) except -1 nogil:
     """Set `found` to block k, decoded, or to NULL if that is not worth while yet."""
     cdef uint64_t longer = max(record.shift, <uint64_t>SLOT_SHIFT) - SLOT_SHIFT
-    cdef uint64_t place = ((record.serial * 0x9E3779B97F4A7C15U >> 58) + k << longer) % SLOTS
-    cdef Slot* slot = recent.slots + place
-    cdef Slot* latest = latest_slot(recent, record)
+    cdef uint64_t place = ((_first_slot(record) + k) << longer) % SLOTS
+    cdef KeptBlock* slot = recent.slots + place
+    cdef KeptBlock* latest = latest_slot(recent, record)
     found[0] = NULL
     if record.serial == 0:
         return 0
@@ -76,25 +76,28 @@ cdef inline int find_slot(
             slot.asked_serial, slot.asked_block = record.serial, k
             return 0
         _vacate(recent, place, <uint64_t>1 << longer)
-        _decode(slot, record, k, &recent.room[place][0][0])
+        _keep_block(slot, record, k, &recent.room[place][0][0])
     recent.latest[record.serial % SETS_AT_HAND], found[0] = place, slot
     return 0
 
 
-cdef inline void _vacate(Recent* recent, uint64_t place, uint64_t slots) noexcept nogil:
+cdef inline void _vacate(RecentBlocks* recent, uint64_t place, uint64_t slots) noexcept nogil:
     """Empty the slots whose room overlaps these. A block starts at a multiple of its length."""
     cdef uint64_t size = 2 * slots, i
+    cdef KeptBlock* around
+    require(place + slots <= SLOTS)
     for i in range(place, place + slots):
         recent.slots[i].serial = 0
     while size <= SLOTS:
-        if recent.slots[place & (0 - size)].slots >= size:
-            recent.slots[place & (0 - size)].serial = 0
+        around = recent.slots + place // size * size  # where a block of this size would start
+        if around.slots >= size:
+            around.serial = 0
         size *= 2
     recent.slots[place].slots = slots
 
 
-cdef inline int _decode(
-    Slot* slot, const Record* record, uint64_t k, uint64_t* room
+cdef inline int _keep_block(
+    KeptBlock* slot, const Record* record, uint64_t k, uint64_t* room
 ) except -1 nogil:
     cdef uint64_t size = slot.slots * SLOT_ROOM
     slot.page = Page(room, room + size, 0, 0, size)  # any block fits, so the page never grows

@@ -9,7 +9,8 @@ from libc.stdint cimport UINT64_MAX, uint64_t
 from midset._engine.query.intersect cimport intersect, subtract
 from midset._engine.query.operand cimport Term, blocks_ahead, blocks_wanted, decode_blocks, skip_to
 from midset._engine.query.pieces cimport (
-    Workspace, drop_below, drop_through, end_of, first_of, part_of, reserve, set_last, up_to,
+    Workspace, drop_below, drop_through, end_of, first_of, free_buffer, part_of, reserve, set_last,
+    up_to,
 )
 from midset._engine.query.unite cimport unite
 from midset._engine.shapes cimport Pieces
@@ -100,20 +101,39 @@ cdef inline uint64_t _top_up(Term* term, const Term* guide) except? 0 nogil:
     return UINT64_MAX if term.finished else end_of(term.pieces)
 
 
+cdef inline uint64_t _plan_stretch(Term* term, const Term* guide) except? 0 nogil:
+    """Decode a union's operands as far as its next stretch goes, and return its last value."""
+    cdef uint64_t last = UINT64_MAX, reach = 0
+    cdef Term* each = term.oldest
+    while each <= term.second:
+        # A set that starts after all that is decoded can wait. So shards take turns.
+        if each >= term.unopened and each > term.oldest and each.lowest > reach:
+            last = min(last, each.lowest - 1)
+            break
+        last = min(last, _top_up(each, guide))
+        if each.pieces.count:
+            reach = max(reach, end_of(each.pieces))
+        each += 1
+    term.unopened = each
+    return last
+
+
 cdef inline int _gather(Term* term, const Term* guide) except -1 nogil:
-    cdef uint64_t operands = term.second - term.first + 1, last = UINT64_MAX, count = 0, i
+    cdef uint64_t last = _plan_stretch(term, guide), count = 0, i
+    cdef uint64_t operands = term.unopened - term.oldest
     cdef Pieces* lists = <Pieces*>reserve(&term.space.lists, operands * sizeof(Pieces))
     for i in range(operands):
-        last = min(last, _top_up(term.first + i, guide))
-    for i in range(operands):
-        lists[count] = _lend(term.first + i, last)
+        lists[count] = _lend(term.oldest + i, last)
         count += lists[count].count != 0
     if count == 2 and term.operation == ONE_ONLY:
         _one_only(lists, &term.space, &term.pieces)
     elif count:
         unite(lists, count, &term.space, &term.pieces)
     for i in range(operands):
-        _take_back(term.first + i, last)
+        _take_back(term.oldest + i, last)
+    while term.oldest < term.unopened and term.oldest.finished and not term.oldest.pieces.count:
+        free_buffer(&term.oldest.space.result)
+        term.oldest += 1
     term.finished = last == UINT64_MAX
     return 0
 

@@ -3,10 +3,11 @@
 
 from libc.stdint cimport uint32_t, uint64_t, uint8_t
 
+from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.kernel.dispatch cimport kernel
 from midset._engine.query.pieces cimport (
-    Buffer, Workspace, append_pieces, clear_bitmap, count_members, end_of, first_of, is_single,
-    last_of, lay_out, reserve, set_first, set_last, write_members,
+    Buffer, Workspace, append_pieces, bytes_for, clear_bitmap, count_members, end_of, first_of,
+    is_single, last_of, lay_out, reserve, set_first, set_last, write_members,
 )
 from midset._engine.shapes cimport SPARE, Bitmap, Pieces
 
@@ -36,6 +37,11 @@ cdef inline int _through_bitmap(
     return 0
 
 
+cdef inline uint64_t _either(uint64_t condition, uint64_t yes, uint64_t no) noexcept nogil:
+    """For a condition of 0 or 1. A compiler would branch, and here no branch can be foreseen."""
+    return no ^ ((yes ^ no) & (0 - condition))
+
+
 cdef inline uint64_t _merge_pieces(Pieces a, Pieces b, Pieces out) noexcept nogil:
     """Pieces that overlap are joined. Those that only touch are not, so single ones stay so."""
     cdef uint64_t i = 0, j = 0, at = 0, from_a, first, last, joined
@@ -45,14 +51,14 @@ cdef inline uint64_t _merge_pieces(Pieces a, Pieces b, Pieces out) noexcept nogi
         if i < a.count and j < b.count:
             from_a = first_of(a, i) <= first_of(b, j)
             first = min(first_of(a, i), first_of(b, j))
-            last = last_of(b, j) ^ ((last_of(a, i) ^ last_of(b, j)) & (0 - from_a))
+            last = _either(from_a, last_of(a, i), last_of(b, j))
         else:
             from_a = i < a.count
             first = first_of(a, i) if from_a else first_of(b, j)
             last = last_of(a, i) if from_a else last_of(b, j)
         i, j = i + from_a, j + 1 - from_a
         joined = first <= end
-        start, end = first ^ ((start ^ first) & (0 - joined)), max(end, last)
+        start, end = _either(joined, start, first), max(end, last)
         at += 1 - joined
         set_first(out, at, start)
         set_last(out, at, end)
@@ -65,7 +71,7 @@ cdef inline uint64_t _merge_round(Pieces* lists, uint64_t count, uint8_t* room) 
     cdef Pieces a, b, out
     for i in range((count + 1) // 2):
         a, b = lists[2 * i], lists[min(2 * i + 1, count - 1)]
-        size = (a.count + (b.count if 2 * i + 1 < count else 0) + SPARE) << (2 + a.wide)
+        size = bytes_for(a.count + (b.count if 2 * i + 1 < count else 0) + SPARE, a.wide)
         out = Pieces(room, room + (0 if is_single(a) and is_single(b) else size), 0, a.wide)
         if 2 * i + 1 == count:
             append_pieces(&out, a)
@@ -98,7 +104,7 @@ cdef inline uint64_t _split_short_runs(
 
 cdef inline int unite(Pieces* lists, uint64_t count, Workspace* space, Pieces* out) except -1 nogil:
     """There is one list or more, and none is empty. The array of them is overwritten."""
-    cdef uint64_t first = first_of(lists[0], 0), last = 0, pieces = 0, turn = 0, i
+    cdef uint64_t first = first_of(lists[0], 0), last = 0, pieces = 0, turn = 0, size, i
     cdef uint64_t dense = DENSE_IN_MANY if count > 2 else DENSE_IN_A_PAIR
     cdef bint wide = lists[0].wide, single = True
     cdef Buffer* buffer
@@ -113,8 +119,10 @@ cdef inline int unite(Pieces* lists, uint64_t count, Workspace* space, Pieces* o
         pieces = _split_short_runs(lists, count, pieces, &space.between[1])
     while True:
         buffer = &space.result if count <= 2 else &space.between[turn]
-        count = _merge_round(lists, count, reserve(buffer, (pieces + SPARE * count) << (3 + wide)))
+        size = 2 * bytes_for(pieces + SPARE * count, wide)  # their firsts, and their lasts
+        count = _merge_round(lists, count, reserve(buffer, size))
         if count == 1:
             out[0] = lists[0]
             return 0
         turn = 1 - turn
+        heed_interrupts(pieces)
