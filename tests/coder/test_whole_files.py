@@ -3,11 +3,12 @@
 from itertools import product
 from random import Random
 
+import numpy as np
 import pytest
 
 from fuzz.building import built
 from fuzz.seeds import collection, similar_sets
-from midset import BitWriter, Collection, CorruptDataError, LimitError
+from midset import BitWriter, Collection, CorruptDataError, LimitError, compress, decompress
 from midset._codec.fields import write_number
 from midset._coder.collection import catalogue
 from midset._coder.collection.reader import PlainReader
@@ -99,3 +100,9 @@ def test_an_unknown_section_says_to_upgrade(monkeypatch):
     for read in (Collection.from_bytes, PlainReader):
         with pytest.raises(CorruptDataError, match=r"tag 77.*upgrade midset"):
             read(pieces.joined())
+
+
+@pytest.mark.parametrize("engine", ["compiled", "python"])
+def test_neither_engine_takes_a_buffer_with_gaps(engine):
+    with pytest.raises(ValueError, match="contiguous"):
+        decompress(np.frombuffer(compress([1, 5]), np.uint8).repeat(2)[::2], engine=engine)

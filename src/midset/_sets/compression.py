@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
+from midset._codec.views import View
 from midset._coder import stored as reference
 from midset._coder.record import expand
 from midset._engine.decoder import stored as compiled
@@ -62,7 +63,7 @@ def decompress(
     limit = DEFAULT_MAX_COUNT if max_count is DEFAULT_MAX_COUNT else as_max_count(max_count)
     if engine == "compiled" or is_compiled(engine):
         return compiled.decode(data, limit, None if out is None else partial(_array_for, out))
-    runs, frame = reference.decode(bytes(memoryview(data)), limit)
+    runs, frame = reference.decode(bytes(View(data).owner), limit)
     members = expand(runs, frame.slope)
     array = _array_for(out, len(members), bool(runs) and int(members[-1]) >= 2**32)
     array[:] = members
