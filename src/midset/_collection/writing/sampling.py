@@ -13,11 +13,10 @@ from midset._collection.parts import Batch, Precedent, gathered, joined, sliced
 from midset._collection.writing.bundler import Bundler
 from midset._collection.writing.model_tally import ModelTally
 from midset._collection.writing.spool import Spool, short_weights
-from midset._engine.bundles.rules import Rules
-from midset._engine.bundles.tally import RuleTally, fit_rules
+from midset._engine.bundling.tally import RuleTally, fit_rules
 from midset._engine.encoder.sources import Source
 from midset._engine.fields import Framing
-from midset._format.constants import LONGEST_SHORT, SHARED_DEPTHS
+from midset._format.constants import FARTHEST_BASE, LONGEST_SHORT, SHARED_DEPTHS
 from midset._format.contexts import COLUMNS, CONTEXTS, COUNTS, RuleTable
 from midset._format.frame import Frame
 from midset._format.models import LOW, POWER_SCALES, RULES
@@ -28,7 +27,7 @@ from midset._sets.values import as_source
 Pivots = Callable[[NDArray[np.int64]], NDArray[np.uint64]]  # of the sets with these numbers
 
 _WINDOWS = 128  # stretches of consecutive sets, as a set's base is among its neighbours
-_WINDOW = 1024  # the sets and members in one
+_WINDOW = 1024  # the sets and members in one, at the shortest reach
 _EARLY_SHARE = 4  # the early rounds look at one window in this many
 _FEWEST_SHARERS = 4  # a model for fewer columns than this would not earn its own bits
 
@@ -41,10 +40,10 @@ _UNFITTED = (bytes([_SMALL_COUNTS]) * COUNTS * COLUMNS).ljust(CONTEXTS, bytes([F
 class Fitted:
     frame: Frame
     pivot: Pivot
-    rules: bytes
+    table: RuleTable
 
 
-class _Sample(NamedTuple):
+class _Excerpt(NamedTuple):
     """The short sets of some windows, end to end."""
 
     batch: Batch
@@ -61,16 +60,16 @@ def fit_collection(
     spool: Spool,
     frame: Frame,
     largest: int,
+    reach: int,
     pivots: dict[Pivot, Pivots | None],
     precedent: Precedent | None,
     threads: int,
 ) -> Fitted:
     """`pivots` has the kinds to choose from. A precedent stands in for the early rounds."""
-    windows, framing = _windows(spool), Framing(frame)
+    windows, framing = _windows(spool, reach), Framing(frame)
 
-    def refit(rules: bytes, pivot: Pivot, samples: list[_Sample], threads: int) -> _Round:
-        compiled = Rules(RuleTable(largest, rules), False)
-        tally = partial(_tally, compiled, framing, pivots[pivot])
+    def refit(rules: bytes, pivot: Pivot, samples: list[_Excerpt], threads: int) -> _Round:
+        tally = partial(_tally, RuleTable(largest, rules, reach), framing, pivots[pivot])
         tallies, gone_alone = zip(*in_order(tally, samples, threads), strict=True)
         rules, bits = fit_rules(list(tallies), FIRST_RULE)
         return _Round(bits, rules, [source for each in gone_alone for source in each])
@@ -82,6 +81,7 @@ def fit_collection(
     if (
         precedent
         and precedent.table.largest.bit_length() == largest.bit_length()
+        and precedent.table.reach == reach
         and precedent.pivot in pivots
         and len(windows) > _WINDOWS // 2
     ):
@@ -92,37 +92,39 @@ def fit_collection(
         rules = early.rules
     shares = [_joined(windows[k::_EARLY_SHARE]) for k in range(_EARLY_SHARE)]
     last = refit(rules, pivot, shares, threads)
-    return Fitted(_with_shared_models(frame, spool, last.gone_alone), pivot, last.rules)
+    frame = _with_shared_models(frame, spool, last.gone_alone)
+    return Fitted(frame, pivot, RuleTable(largest, last.rules, reach))
 
 
-def _windows(spool: Spool) -> list[_Sample]:
+def _windows(spool: Spool, reach: int) -> list[_Excerpt]:
     """Evenly spaced among the short sets. Where those are few, they cover them all."""
     ends = np.cumsum([0, *(summary.short_weight for summary in spool.summaries)])
-    points = np.arange(0, ends[-1], max(_WINDOW, -(-int(ends[-1]) // _WINDOWS)))
+    window = _WINDOW * (reach + 1) // (FARTHEST_BASE + 1)
+    points = np.arange(0, ends[-1], max(window, -(-int(ends[-1]) // _WINDOWS)))
     owners, windows = ends.searchsorted(points, "right") - 1, []
     for owner in sorted(set(owners.tolist())):
         segment = spool.segment(owner)
         weights = short_weights(segment)
         before = ends[owner] + weights.cumsum() - weights
         starts = points[owners == owner]
-        for start, stop in before.searchsorted([starts, starts + _WINDOW]).T.tolist():
+        for start, stop in before.searchsorted([starts, starts + window]).T.tolist():
             rows = start + np.flatnonzero(weights[start:stop])
             if len(rows):
-                windows.append(_Sample(gathered(segment.batch, rows), segment.first + rows))
+                windows.append(_Excerpt(gathered(segment.batch, rows), segment.first + rows))
     return windows
 
 
-def _joined(windows: list[_Sample]) -> _Sample:
+def _joined(windows: list[_Excerpt]) -> _Excerpt:
     numbers = np.concatenate([np.empty(0, np.int64), *(window.numbers for window in windows)])
-    return _Sample(joined([window.batch for window in windows]), numbers)
+    return _Excerpt(joined([window.batch for window in windows]), numbers)
 
 
 def _tally(
-    rules: Rules, framing: Framing, pivots: Pivots | None, sample: _Sample
+    table: RuleTable, framing: Framing, pivots: Pivots | None, sample: _Excerpt
 ) -> tuple[RuleTally, list[Source]]:
-    batch, tally = sample.batch, RuleTally()
+    batch, tally = sample.batch, RuleTally(table.largest)
     centres = pivots(sample.numbers) if pivots else None
-    bundler = Bundler(rules, framing, batch.offsets, batch.values, centres)
+    bundler = Bundler(table, framing, batch.offsets, batch.values, centres)
     bundler.tally_in(tally)
     bundler.code(0, len(batch))
     return tally, [as_source(sliced(batch, row, row + 1).values) for row in bundler.gone_alone]

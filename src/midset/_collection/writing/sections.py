@@ -1,7 +1,8 @@
-"""Writes the sets of a spool as a file of format 2, a segment at a time."""
+"""Writes the sets of a spool as a file, a segment at a time."""
 
 from array import array
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import BinaryIO
 
@@ -14,6 +15,7 @@ from midset._coder.collection.catalogue import (
     Census,
     Ordering,
     Pivot,
+    Section,
     encode_catalogue,
     ordered_frame,
 )
@@ -24,10 +26,9 @@ from midset._collection.parts import Precedent
 from midset._collection.writing.bundler import Bundler
 from midset._collection.writing.sampling import Fitted, Pivots, fit_collection
 from midset._collection.writing.spool import Segment, Spool
-from midset._engine.bundles.rules import Rules
 from midset._engine.fields import Framing
 from midset._engine.kernel.dispatch import crc32c
-from midset._format.constants import REGION
+from midset._format.constants import FARTHEST_BASE, REGION
 from midset._format.contexts import RuleTable
 from midset._format.frame import Frame
 from midset._host import progress
@@ -49,9 +50,11 @@ class Facts:
     order: bytes = b""
     ordered: int = 0  # the ids in the order
     precedent: Precedent | None = None
+    reach: int = FARTHEST_BASE
+    tagged: Mapping[Section, Iterable[bytes]] = field(default_factory=dict)  # read at each write
 
 
-class _Body:
+class _RegionWriter:
     """Passes bytes on to the file, and keeps the checksum of each region."""
 
     def __init__(self, file: BinaryIO) -> None:
@@ -59,7 +62,7 @@ class _Body:
         self._file = file
         self._checksums: list[int] = []
 
-    def write(self, data: bytes) -> None:
+    def write(self, data: bytes) -> int:
         self._file.write(data)
         rest = memoryview(data)
         while rest:
@@ -68,6 +71,7 @@ class _Body:
             part = rest[: REGION - self.size % REGION]
             self._checksums[-1] = crc32c(part, self._checksums[-1])
             self.size, rest = self.size + len(part), rest[len(part) :]
+        return len(data)
 
     def checksums(self) -> bytes:
         return b"".join(checksum.to_bytes(4, "big") for checksum in self._checksums)
@@ -79,14 +83,16 @@ def write_file(file: BinaryIO, spool: Spool, facts: Facts, threads: int) -> int:
     if facts.ordered:
         frame, largest = ordered_frame(facts.ordered, frame.shift), facts.ordered - 1
     pivots = _pivots(facts.key_pivots)
-    fitted = fit_collection(spool, frame, largest, pivots, facts.precedent, threads)
+    fitted = fit_collection(spool, frame, largest, facts.reach, pivots, facts.precedent, threads)
 
-    file.write(header(2))
-    body = _Body(file)
-    index = _write_payload(body, spool, fitted, largest, pivots[fitted.pivot], threads)
+    version = 3 if facts.tagged or facts.reach != FARTHEST_BASE else 2
+    file.write(header(version))
+    body = _RegionWriter(file)
+    index = _write_payload(body, spool, fitted, pivots[fitted.pivot], threads)
     index_section = encode_index(index, COMPILED)
     for section in (index_section, facts.keys, facts.order):
         body.write(section)
+    tagged = {tag: sum(map(body.write, facts.tagged[tag])) for tag in sorted(facts.tagged)}
 
     entries, landmarks = len(index.firsts) - 1 if spool.sets else 0, len(index.landmarks) - 2
     sizes = int(index.starts[-1]), len(index_section), len(facts.keys), len(facts.order)
@@ -97,10 +103,12 @@ def write_file(file: BinaryIO, spool: Spool, facts: Facts, threads: int) -> int:
         facts.columns,
         facts.ordering,
         fitted.pivot,
-        fitted.rules,
+        fitted.table.rules,
         body.checksums(),
+        facts.reach,
+        tagged,
     )
-    file.write(ending(encode_catalogue(catalogue, COMPILED), body.size, 2, COMPILED))
+    file.write(ending(encode_catalogue(catalogue, COMPILED), body.size, version, COMPILED))
     return body.size
 
 
@@ -115,11 +123,9 @@ def _pivots(keys: NDArray[np.uint64] | None) -> dict[Pivot, Pivots | None]:
 
 
 def _write_payload(
-    body: _Body, spool: Spool, fitted: Fitted, largest: int, pivots: Pivots | None, threads: int
+    body: _RegionWriter, spool: Spool, fitted: Fitted, pivots: Pivots | None, threads: int
 ) -> Index:
-    code = partial(
-        _code, Rules(RuleTable(largest, fitted.rules), False), Framing(fitted.frame), pivots
-    )
+    code = partial(_code, fitted.table, Framing(fitted.frame), pivots)
     firsts, starts, landmarks, members_before = (array("q", [0]) for _ in Index._fields)
     unwritten, bits, landmark_bits = bitarray(endian="big"), 0, 0
     for summary, (data, length, entries) in zip(
@@ -149,11 +155,11 @@ def _write_payload(
 
 
 def _code(
-    rules: Rules, framing: Framing, pivots: Pivots | None, segment: Segment
+    table: RuleTable, framing: Framing, pivots: Pivots | None, segment: Segment
 ) -> tuple[bytes, int, bytes]:
     batch, start = segment.batch, 0
     centres = pivots(segment.first + np.arange(len(batch), dtype=np.int64)) if pivots else None
-    bundler = Bundler(rules, framing, batch.offsets, batch.values, centres)
+    bundler = Bundler(table, framing, batch.offsets, batch.values, centres)
     for row in segment.unexpanded:
         bundler.code(start, row)
         bundler.code_alone(row, segment.source(row))

@@ -1,1 +1,1 @@
-"""The twin of `midset._coder.bundle`: codewords under a table, reading, writing and fitting."""
+"""The twin of `midset._coder.bundle`: its table of rules and its codewords."""

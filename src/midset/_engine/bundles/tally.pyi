@@ -1,8 +1,0 @@
-from typing_extensions import disjoint_base
-
-__pyx_capi__: dict[str, object]
-
-@disjoint_base
-class RuleTally: ...
-
-def fit_rules(tallies: list[RuleTally], first: int) -> tuple[bytes, int]: ...
