@@ -47,6 +47,8 @@ def test_examples(page, tmp_path, monkeypatch):
     for language, code in BLOCK.findall(text):
         if language == "python":
             exec(compile(code, page.name, "exec"), namespace)
+        elif os.name == "nt":
+            pytest.skip("Windows has no POSIX shell for the rest of the page")
         else:
             run_session(code)
 

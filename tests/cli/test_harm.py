@@ -22,8 +22,7 @@ from command_line import (
     store,
     values_of,
 )
-
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell and modes")
+from platforms import needs_fifos, needs_modes, needs_shell, needs_signals
 
 
 def shell(script):
@@ -54,6 +53,7 @@ def usual_umask():
         "midset query in rank 1 >> in",
     ],
 )
+@needs_shell
 def test_an_input_is_not_written_to_through_a_stream(script):
     store("in", [1, 2])
     before = Path("in").read_bytes()
@@ -82,6 +82,7 @@ def test_two_inputs_do_not_share_an_output():
     ("arguments", "redirection"),
     [("-f -o /dev/stdout", ">>"), ("-o link", ">"), ("-o /dev/fd/3 3>&1 >/dev/null", ">>")],
 )
+@needs_shell
 def test_a_name_for_a_stream_is_written_to_where_it_stands(arguments, redirection):
     store("s.midset", [5])
     Path("link").symlink_to("/dev/stdout")
@@ -103,6 +104,7 @@ def test_decompressing_onto_the_original_suggests_another_name_first():
 @pytest.mark.parametrize(
     ("given", "expected"), [(0o600, 0o600), (0o640, 0o640), (0o444, 0o444), (0o777, 0o644)]
 )
+@needs_modes
 def test_a_new_output_is_no_more_open_than_its_inputs(usual_umask, given, expected):
     Path("private").write_text("1\n")
     Path("private").chmod(given)
@@ -116,11 +118,13 @@ def test_a_new_output_is_no_more_open_than_its_inputs(usual_umask, given, expect
     assert {mode(name) for name in files() if name not in ("private", "public")} == {expected}
 
 
+@needs_modes
 def test_a_private_standard_input_counts_too(usual_umask):
     assert shell("echo 1 > in; chmod 600 in; midset compress -o out < in").returncode == 0
     assert mode("out") == 0o600
 
 
+@needs_fifos
 def test_a_pause_in_a_non_blocking_input_is_not_its_end():
     ours, theirs = os.pipe()[::-1]
     os.set_blocking(theirs, False)
@@ -136,6 +140,7 @@ def test_a_pause_in_a_non_blocking_input_is_not_its_end():
         assert values_of(output("compress", stdin=pipe)) == [1, 2, 7, 3456]
 
 
+@needs_fifos
 def test_a_full_non_blocking_output_is_waited_for():
     store("long", range(100_000))
     ours, theirs = os.pipe()
@@ -148,6 +153,7 @@ def test_a_full_non_blocking_output_is_waited_for():
             assert pipe.read() == as_text(range(100_000))
 
 
+@needs_signals
 def test_an_interrupt_ends_the_process_by_its_signal():
     store("vast", range(2**40))
     with subprocess.Popen(

@@ -10,8 +10,7 @@ import sys
 import pytest
 
 from midset._host.disk.atomic import replacing
-
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX modes, links and signals")
+from platforms import needs_fifos, needs_links, needs_modes
 
 
 @pytest.fixture
@@ -67,15 +66,16 @@ def test_a_kill_leaves_no_partial_file_under_the_name(old, name):
         "from midset._host.disk.atomic import replacing\n"
         "with replacing(sys.argv[1]) as file:\n"
         "    file.write(bytes(100_000))\n"
-        "    os.kill(os.getpid(), signal.SIGKILL)\n"
+        "    os.kill(os.getpid(), signal.SIGTERM)\n"
     )
     done = subprocess.run([sys.executable, "-c", program, old.with_name(name)])
-    assert done.returncode == -signal.SIGKILL
+    assert abs(done.returncode) == signal.SIGTERM
     assert old.read_bytes() == b"old"
     assert not old.with_name("another").exists()
 
 
 @pytest.mark.parametrize("permissions", [0o600, 0o666, 0o444])
+@needs_modes
 def test_permissions_are_kept_and_never_wider_on_the_way(old, permissions):
     old.chmod(permissions)
     with replacing(old) as file:
@@ -83,6 +83,7 @@ def test_permissions_are_kept_and_never_wider_on_the_way(old, permissions):
     assert mode(old) == permissions
 
 
+@needs_modes
 def test_a_new_file_honours_the_umask(tmp_path):
     previous = os.umask(0o027)
     try:
@@ -93,6 +94,7 @@ def test_a_new_file_honours_the_umask(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["file", "dangling"])
+@needs_links
 def test_a_symbolic_link_is_followed(old, name):
     link = old.with_name("link")
     link.symlink_to(name)
@@ -101,6 +103,7 @@ def test_a_symbolic_link_is_followed(old, name):
     assert old.with_name(name).read_bytes() == b"new"
 
 
+@needs_fifos
 def test_a_fifo_is_written_directly(tmp_path):
     fifo = tmp_path / "fifo"
     os.mkfifo(fifo)
@@ -122,5 +125,5 @@ def test_errors_name_the_target(tmp_path):
     assert caught.value.filename == str(tmp_path / "absent" / "file")
     with pytest.raises(FileNotFoundError):
         write(f"{tmp_path}/absent/")
-    with pytest.raises(IsADirectoryError):
+    with pytest.raises(PermissionError if os.name == "nt" else IsADirectoryError):
         write(tmp_path)

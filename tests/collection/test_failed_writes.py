@@ -1,7 +1,6 @@
 """A write of a collection that goes wrong leaves the old file whole, and no partial one."""
 
 import errno
-import os
 import signal
 import subprocess
 import sys
@@ -9,12 +8,13 @@ import sys
 import pytest
 
 from midset import Collection
+from platforms import needs_quotas
 
 OLD = [[1, 2, 3], [], [2**40]]
 
 # Writes several regions, and brings on a disaster at one call of one of the writer's functions.
 CHILD = """
-import itertools, os, resource, signal, sys
+import itertools, os, signal, sys
 import numpy as np
 from midset import Collection
 from midset._collection.writing import storing
@@ -27,7 +27,8 @@ original, calls = getattr(module, stage), itertools.count()
 def interrupted(*arguments):
     if next(calls) == int(call):
         if disaster == "kill":
-            os.kill(os.getpid(), signal.SIGKILL)
+            os.kill(os.getpid(), signal.SIGTERM)  # which nothing handles
+        import resource
         resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))  # from now on, no file can grow
     return original(*arguments)
 
@@ -41,7 +42,6 @@ except OSError as error:
 each_stage = pytest.mark.parametrize(
     ("stage", "call"), [("Spool", 0), ("_code", 1), ("encode_catalogue", 0)]
 )
-posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX limits and signals")
 
 
 @pytest.fixture(params=["old", "new"])
@@ -62,17 +62,16 @@ def assert_only_the_old_file(folder, pattern="*"):
     assert [list(each) for each in Collection.open(folder / "old")] == OLD
 
 
-@posix
+@needs_quotas
 @each_stage
 def test_a_full_disk(path, stage, call):
     assert write_with("full", path, stage, call) == errno.EFBIG
     assert_only_the_old_file(path.parent)
 
 
-@posix
 @each_stage
 def test_a_kill(path, stage, call):
-    assert write_with("kill", path, stage, call) == -signal.SIGKILL
+    assert abs(write_with("kill", path, stage, call)) == signal.SIGTERM
     assert_only_the_old_file(path.parent, "[!.]*")  # nothing was left to remove the hidden one
 
 

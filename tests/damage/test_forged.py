@@ -1,7 +1,5 @@
 """Damage under a matching checksum gives an error or some valid set, and the engines agree."""
 
-import os
-
 import pytest
 
 from fuzz.building import Pieces
@@ -12,8 +10,6 @@ from fuzz.set_checks import MANY
 from midset import Collection
 from midset._files.native import load
 from samples import PARTS, SAMPLES, flips
-
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="guards its buffers with mprotect")
 
 # Inputs on which a reader once failed, and which all must refuse.
 FINDINGS = {

@@ -19,8 +19,6 @@ from midset._format.constants import FAMILY, MAX_BLOCKS, MAX_MEMBERS, MAX_STEPS,
 from midset._format.frame import Frame
 from strategies import TOP
 
-pytestmark = needs_caps
-
 
 def claim(steps, layout):
     """The start of a record in a universe of 2**64, whose first column has this many steps."""
@@ -177,5 +175,6 @@ def test_a_huge_codeword():
     )
 
 
+@needs_caps
 def test_the_caps_bite():
     assert_capped({"len(bytearray(2**27))": MemoryError})

@@ -2,6 +2,7 @@
 
 import ctypes
 import mmap
+import os
 
 import numpy as np
 
@@ -30,8 +31,15 @@ def _between_guards(data, start_in):
     room = len(data) + -len(data) % _PAGE
     pages = np.frombuffer(mmap.mmap(-1, room + 2 * _PAGE), np.uint8)
     for guard in (pages, pages[-_PAGE:]):
-        address = ctypes.c_void_p(guard.ctypes.data)
-        assert ctypes.pythonapi.mprotect(address, ctypes.c_size_t(_PAGE), 0) == 0
+        _forbid(ctypes.c_void_p(guard.ctypes.data), ctypes.c_size_t(_PAGE))
     buffer = pages[_PAGE + start_in(room) :][: len(data)]
     buffer[:] = exactly(data)
     return buffer
+
+
+def _forbid(address, size):
+    if os.name == "nt":
+        no_access, before = 1, ctypes.byref(ctypes.c_ulong())
+        assert ctypes.windll.kernel32.VirtualProtect(address, size, no_access, before)
+    else:
+        assert ctypes.pythonapi.mprotect(address, size, 0) == 0
