@@ -63,7 +63,8 @@ def decompress(
     limit = DEFAULT_MAX_COUNT if max_count is DEFAULT_MAX_COUNT else as_max_count(max_count)
     if engine == "compiled" or is_compiled(engine):
         return compiled.decode(data, limit, None if out is None else partial(_array_for, out))
-    runs, frame = reference.decode(bytes(View(data).owner), limit)
+    View(data)  # which refuses the buffers that the compiled engine does
+    runs, frame = reference.decode(bytes(memoryview(data)), limit)
     members = expand(runs, frame.slope)
     array = _array_for(out, len(members), bool(runs) and int(members[-1]) >= 2**32)
     array[:] = members

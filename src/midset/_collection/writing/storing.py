@@ -3,7 +3,7 @@
 import io
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import BinaryIO
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from midset._collection.keys.table import encode_keys
 from midset._collection.parts import Intake
+from midset._collection.writing.counts import CountsWriter
 from midset._collection.writing.reordering import write_smallest
 from midset._collection.writing.sections import Facts, write_file
 from midset._collection.writing.spool import Spool
@@ -33,9 +34,14 @@ def store(
 ) -> None:
     """The intake has been checked against the universe."""
     folder = folder_of(target)
-    with _opened(target) as file, scratch_file(folder) as spooled:
-        spool = Spool(spooled, intake.parts)
+    with _opened(target) as file, scratch_file(folder) as spooled, ExitStack() as stack:
+        if intake.has_counts:
+            counts = CountsWriter(stack.enter_context(scratch_file(folder)), threads)
+            spool, tagged = Spool(spooled, counts.without_counts(intake.parts)), counts.sections()
+        else:
+            spool, tagged = Spool(spooled, intake.parts), {}
         facts = _facts(intake, spool, frame_of(1, spool.largest, universe, shift))
+        facts = replace(facts, tagged=tagged)
         if reorder:
             write_smallest(file, spool, facts, folder, threads)
         else:
