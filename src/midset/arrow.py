@@ -9,7 +9,14 @@ from numpy.typing import NDArray
 
 from midset._collection.intake.sets import batched
 from midset._collection.parts import Batch, Part
-from midset._foreign.containers import as_arrow, is_a, is_list_column, is_table, list_chunks
+from midset._foreign.containers import (
+    adopted,
+    as_arrow,
+    is_a,
+    is_list_column,
+    is_table,
+    list_chunks,
+)
 from midset._sets.csr import naming_rows, sorted_rows
 from midset._sets.options import encode, number_of, shift_of
 from midset._sets.rows import decode_cells, encode_cells
@@ -101,6 +108,7 @@ def decompress_column(
 
 def _as_arrow(column: Any, if_untyped: "pa.DataType") -> Any:
     """An Arrow column for one that has such a type, and otherwise the rows as they were given."""
+    column = adopted(column)
     if isinstance(column, str | bytes | bytearray | Mapping) or is_table(column):
         raise TypeError(f"the column must be an Arrow array, not {type(column).__name__}")
     refuse_impostor(column)
@@ -108,8 +116,7 @@ def _as_arrow(column: Any, if_untyped: "pa.DataType") -> Any:
         is_alien = any(name in str(column.dtype) for name in ("Object", "Int128"))
         column = column.to_list() if is_alien else column.to_arrow()
     if not isinstance(column, pa.Array | pa.ChunkedArray):
-        is_arrow = hasattr(column, "__arrow_c_array__") or hasattr(column, "__arrow_array__")
-        if not is_arrow and as_arrow(column) is None:
+        if not hasattr(column, "__arrow_array__") and as_arrow(column) is None:
             return column
         column = pa.array(column)
     # A partition that is empty or all null has no type to infer, and is still welcome.

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from intakes import items_of, sets_of
 from midset import Collection, MidSequence, MidSet, find_order
-from midset._collection.intake import rows as intake_rows
+from midset._collection import parts as collection_parts
 from midset._collection.intake import sets as intake_sets
 from midset._collection.intake.door import take_in
 from midset._collection.parts import Batch
@@ -27,7 +27,7 @@ SETS = [sorted(set(row)) for row in ROWS]
 @pytest.fixture(autouse=True, scope="module")
 def small_batches():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(intake_rows, "BATCH", 4)
+        patch.setattr(collection_parts, "BATCH", 4)
         patch.setattr(intake_sets, "BATCH", 100)
         yield
 

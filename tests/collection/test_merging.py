@@ -35,6 +35,7 @@ class Input:
     nbytes: int = 0
     universe: int | None = None
     _columns: int | None = None
+    has_counts: bool = False
 
     @property
     def _keys(self):

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from intakes import items_of, sets_of
 from midset import Collection
-from midset._collection.intake import rows as intake_rows
 from midset._collection.intake.door import take_in
 from midset._collection.pairs import checking as pairs_reading
 from midset._collection.pairs import columns as pairs_columns
 from midset._collection.pairs import grouping as pairs
+from midset._collection.pairs import growing
 from midset._collection.pairs import sorting as pairs_sorting
 from midset._collection.parts import Batch
 from midset._host.progress import followed_by
@@ -27,7 +27,7 @@ def small_piles():
         patch.setattr(pairs_sorting, "PAGE", 2)
         patch.setattr(pairs_sorting, "ROUND", 3)
         patch.setattr(pairs_columns, "_CHUNK", 7)
-        patch.setattr(intake_rows, "BATCH", 5)
+        patch.setattr(growing, "BATCH", 5)
         patch.setattr(pairs, "BATCH", 5)
         yield
 
@@ -144,6 +144,7 @@ def test_memory_is_bounded_even_if_one_key_has_it_all(keys, tmp_path, monkeypatc
     monkeypatch.setattr(pairs_reading, "PILE", 20_000)
     monkeypatch.setattr(pairs_sorting, "PAGE", 250)
     monkeypatch.setattr(pairs, "BATCH", 20_000)
+    monkeypatch.setattr(growing, "BATCH", 20_000)
     ids, heard = np.random.default_rng(0).permutation(10**6), []
     chunks = ((each % keys, each) for each in np.split(ids, 200))
     tracemalloc.start()

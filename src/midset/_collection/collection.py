@@ -3,7 +3,6 @@
 import mmap
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, overload
 
 import numpy as np
@@ -12,17 +11,19 @@ from numpy.typing import NDArray
 from midset._coder.collection.catalogue import Ordering
 from midset._coder.collection.envelope import version_of
 from midset._collection.intake.door import take_in
-from midset._collection.keys.mapping import ByKey
+from midset._collection.keys.mapping import ByKey, not_a_key
 from midset._collection.keys.table import KeyTable
 from midset._collection.matrices import matrix_of
-from midset._collection.merging.union import common_universe, merged
-from midset._collection.parts import BATCH, Batch, Intake, Part
+from midset._collection.merging.files import merge_into
+from midset._collection.parts import BATCH, Batch, Intake, Part, Precedent
 from midset._collection.reading import many
 from midset._collection.reading.contents import Contents
 from midset._collection.reading.format1.contents import Format1
 from midset._collection.reading.format2 import Format2
 from midset._collection.reading.walker import Walker, members
+from midset._collection.transposing.whole import transposed
 from midset._collection.writing.storing import Target, folder_of, store
+from midset._host.disk.editions import Edition, edition_of, open_to_read, was_read, watching
 from midset._host.workers import as_threads
 from midset._sets.batches import as_indices
 from midset._sets.compression import Engine
@@ -44,6 +45,7 @@ class Collection(Sequence[MidSet]):
 
     _contents: Contents | None
     _origin: tuple[str, int, bytes] | None = None  # a path, and what was there
+    _edition: Edition | None = None  # of the file, so that a newer one is not written over
     _walker: Walker | None = None  # that of the contents, once `members` has needed it
 
     def __init__(self) -> None:
@@ -58,6 +60,8 @@ class Collection(Sequence[MidSet]):
         *,
         offsets: Values | None = None,
         by: Iterable[Any] | None = None,
+        keys: Iterable[Any] | None = None,
+        counts: bool | Iterable[Any] | None = None,
         reorder: bool = False,
         threads: SupportsIndex = 1,
     ) -> None:
@@ -65,49 +69,79 @@ class Collection(Sequence[MidSet]):
 
         `sets` is an iterable of sets, each in any form that `compress` takes; a mapping from keys
         to sets; a column of lists; or a SciPy sparse matrix. With `offsets`, it is the flat array
-        of CSR form. With `by`, it is a column of ids, and `by` the column of their keys.
+        of CSR form. With `by`, it is a column of ids or of lists, and `by` the column of their
+        keys. `keys` gives each set a key of its own.
+
+        `counts=True` keeps a matrix's values, a mapping's, or else each member's repeats. `counts`
+        can also be a column in step with the ids. A collection keeps its own, unless it is False.
 
         `reorder` stores the ids under other numbers where that is smaller, and changes no answer.
         """
         universe, shift, threads = as_universe(universe), shift_of(block), as_threads(threads)
-        given = sets._intake() if isinstance(sets, Collection) and offsets is by is None else sets
-        intake = take_in(
-            given,
-            offsets=offsets,
-            by=by,
-            universe=universe,
-            folder=folder_of(path),
-            threads=threads,
-        )
-        store(path, intake, universe, shift, reorder, threads)
+        given = sets._sets if isinstance(sets, ByKey) and type(sets._sets) is Collection else sets
+        source = given if isinstance(given, Collection) and offsets is None else None
+        with watching() as read:
+            intake = take_in(
+                sets if source is None else source._intake(counts is not False),
+                offsets=offsets,
+                by=by,
+                keys=keys,
+                counts=counts,
+                universe=universe,
+                folder=folder_of(path),
+                threads=threads,
+            )
+            store(path, intake, universe, shift, reorder, threads)
+        if source is not None and source._edition and by is keys is counts is None:
+            # If its own file now has the same sets anew, to write it again will lose nothing.
+            same = (each for each in read if each.path == source._edition.path)
+            source._edition = next(same, source._edition)
 
     @staticmethod
     def merge(
-        path: Target, collections: Iterable["Collection | Path"], threads: SupportsIndex = 1
+        path: Target,
+        collections: Iterable["Collection | Path"],
+        threads: SupportsIndex = 1,
+        *,
+        remove: Values | None = None,
     ) -> None:
         """Write the union of collections, or of files: key by key, or else position by position.
 
-        `path` may be one of them.
+        Counts add up. The members in `remove` are left out of every set. `path` may be one of the
+        inputs, and what another writer adds to it meanwhile is never lost.
         """
         if isinstance(collections, str | bytes | os.PathLike | Collection):
             raise TypeError("merge takes a list of collections or of paths")
-        inputs = [
-            each if isinstance(each, Collection) else Collection.open(os.fspath(each))
-            for each in collections
-        ]
-        intake, universe = merged(inputs), common_universe(inputs)
-        largest = max(inputs, key=lambda each: each.nbytes)
-        if largest.nbytes > 0.9 * sum(each.nbytes for each in inputs):
-            intake = replace(intake, precedent=largest._open.precedent)
-        store(path, intake, universe, inputs[0]._open.frame.shift, False, as_threads(threads))
+
+        def as_input(each: "Collection | Path") -> "Collection | str":
+            if isinstance(each, Collection):
+                return each
+            return os.fsdecode(each) if os.path.isfile(os.fspath(each)) else Collection.open(each)
+
+        threads, removed = as_threads(threads), None if remove is None else MidSet(remove)
+        merge_into(path, list(map(as_input, collections)), Collection, removed, threads)
+
+    def transpose(self, path: Target, *, threads: SupportsIndex = 1) -> None:
+        """Write the collection whose set x has the positions of the sets here that hold x.
+
+        It keeps the counts and the block, and has no keys.
+        """
+        with watching():
+            contents, threads = self._open, as_threads(threads)
+            end = contents.largest + 1 if contents.members else 0
+            if contents.version == 1:  # which has only a bound
+                end = max((each[-1] + 1 for each in self if each), default=0)
+            intake = transposed(contents, self._parts(), self.nbytes, end, folder_of(path))
+            store(path, intake, None, contents.frame.shift, False, threads)
 
     @classmethod
     def open(cls, path: Path) -> "Collection":
         """Map a file. No set is read until it is asked for."""
-        with open(path, "rb") as file:
+        with open_to_read(path) as file:
             if not os.fstat(file.fileno()).st_size:  # empty, or a pipe: neither can be mapped
                 return cls.from_bytes(file.read())
             self = cls.from_bytes(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+            self._edition = edition_of(file)
         if not isinstance(path, int):
             self._origin = os.path.realpath(path), *self._identity()
         return self
@@ -126,7 +160,7 @@ class Collection(Sequence[MidSet]):
         return type(self)._reopen, self._origin, self.__getstate__()
 
     def __getstate__(self) -> object:
-        return added_state(self, {"_contents", "_origin", "_walker"})
+        return added_state(self, {"_contents", "_origin", "_edition", "_walker"})
 
     def _identity(self) -> tuple[int, bytes]:
         """The file's size, and its last checksum, which covers all the others."""
@@ -162,6 +196,7 @@ class Collection(Sequence[MidSet]):
     def _open(self) -> Contents:
         if self._contents is None:
             raise ValueError("the collection is closed")
+        was_read(self._edition)
         return self._contents
 
     @property
@@ -195,12 +230,25 @@ class Collection(Sequence[MidSet]):
         contents = self._open
         if isinstance(index, slice):
             return [self[i] for i in range(contents.sets)[index]]
+        if isinstance(index, str):
+            not_a_key(index)
         return contents.set_at(contents.walker, index)
 
     def __iter__(self) -> Iterator[MidSet]:
         walker = Walker(self._open.payload)
         for position in range(len(self)):
             yield self._open.set_at(walker, position)
+
+    def __contains__(self, value: object) -> bool:
+        return super().__contains__(not_a_key(value))
+
+    def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
+        """The position of the first set that equals `value`."""
+        return super().index(not_a_key(value), start, len(self) if stop is None else stop)
+
+    def count(self, value: Any) -> int:
+        """The number of sets that equal `value`."""
+        return super().count(not_a_key(value))
 
     def __repr__(self) -> str:
         if self._contents is None:
@@ -298,6 +346,10 @@ class Collection(Sequence[MidSet]):
     @property
     def _keys(self) -> KeyTable | None:
         return self._open.keys
+
+    @property
+    def _precedent(self) -> Precedent | None:
+        return self._open.precedent
 
     @property
     def _columns(self) -> int | None:

@@ -1,6 +1,6 @@
 """The form in which many sets travel: into a writer, out of a reader, and through a merge."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias, cast
 
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from midset._collection.rows import gather
 from midset._engine.encoder.sources import Source
 from midset._format.contexts import RuleTable
+from midset._sets.csr import counted_rows, sorted_rows
+from midset._sets.set import MidSet
 from midset._sets.values import Unsigned
 
 # A batch of about this many members, or sets, hides Python's cost and takes little memory.
@@ -64,10 +66,80 @@ class Intake:
     has_counts: bool = False  # if so, every part is `Counted` or a batch with counts
 
 
+def is_better_as_runs(members: Any, runs: Any) -> Any:
+    """Whether a set is quicker as a part of its own than in a batch. These may be arrays."""
+    return (members > 4096) & (members // 64 > runs)
+
+
 def offsets_of(sizes: NDArray[np.int64]) -> NDArray[np.int64]:
     offsets = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=offsets[1:])
     return offsets
+
+
+def cuts_of(offsets: NDArray[np.int64], most: int) -> Iterator[tuple[int, int]]:
+    """Stretches of rows, each with at most `most` rows and cells, or else a single row."""
+    start = 0
+    while start < len(offsets) - 1:
+        ahead = offsets[start : start + most + 1]
+        limit = min(int(ahead[0]) + most, int(ahead[-1]))
+        stop = start + max(int(ahead.searchsorted(limit, "right")) - 1, 1)
+        yield start, stop
+        start = stop
+
+
+def windows(offsets: NDArray[np.int64]) -> Iterator[tuple[int, NDArray[np.int64], slice]]:
+    """Each batch's first row, its own offsets, and where its values lie."""
+    for start, stop in cuts_of(offsets, BATCH):
+        yield start, offsets[start : stop + 1] - offsets[start], slice(*offsets[[start, stop]])
+
+
+def single(values: Unsigned, counts: Unsigned | None = None) -> Batch:
+    return Batch(np.array([0, len(values)], np.int64), values, counts)
+
+
+def sets_in(part: Part) -> int:
+    return len(part) if isinstance(part, Batch) else 1
+
+
+def ordered(rows: Batch, counting: bool) -> Batch:
+    """A true batch of rows in any order. If `counting`, repeats add up, and 0 is no member."""
+    if not counting:
+        return Batch(*sorted_rows(rows.offsets, rows.values))
+    return without_zeros(Batch(*counted_rows(rows.offsets, rows.values, rows.counts)))
+
+
+def without_zeros(batch: Batch) -> Batch:
+    return batch if batch.counts is None or batch.counts.all() else only(batch, batch.counts != 0)
+
+
+def only(batch: Batch, is_kept: NDArray[np.bool_]) -> Batch:
+    """The same sets, with just the members that a mask over the values picks."""
+    kept = np.flatnonzero(is_kept)
+    offsets = kept.searchsorted(batch.offsets).astype(np.int64, copy=False)
+    return Batch(offsets, batch.values[kept], None if batch.counts is None else batch.counts[kept])
+
+
+def counted_once(part: Part) -> Part:
+    """Gives each member of a part without counts the count 1."""
+    if isinstance(part, Batch):
+        return Batch(part.offsets, part.values, np.ones(len(part.values), np.uint32))
+    assert not isinstance(part, Counted)
+    ones = np.ones(min(part.count, BATCH), np.uint32)
+    return Counted(part, (ones[: part.count - done] for done in range(0, part.count, BATCH)))
+
+
+def pieces_of(part: Source | Counted) -> Iterator[Batch]:
+    """A long set's members in order, a few at a time, each piece as a batch of one set."""
+    members = MidSet._from_source(part.members if isinstance(part, Counted) else part, None, None)
+    if not isinstance(part, Counted):
+        for start in range(0, len(members), BATCH):
+            yield single(members._decode(start, min(start + BATCH, len(members))))
+        return
+    start = 0
+    for counts in part.counts:
+        yield single(members._decode(start, start + len(counts)), counts)
+        start += len(counts)
 
 
 def sliced(batch: Batch, start: int, stop: int) -> Batch:
@@ -95,7 +167,7 @@ def joined(batches: Sequence[Batch]) -> Batch:
         return batches[0]
     sizes = np.concatenate([np.empty(0, np.int64), *(np.diff(each.offsets) for each in batches)])
     values: Any = np.concatenate([np.empty(0, np.uint32), *(each.values for each in batches)])
-    counts = [each.counts for each in batches if each.counts is not None]
+    counts: Any = [each.counts for each in batches if each.counts is not None]
     return Batch(offsets_of(sizes), values, np.concatenate(counts) if counts else None)
 
 

@@ -1,7 +1,7 @@
 """What other libraries' containers hold, exactly, as NumPy arrays.
 
 `np.asarray` alone will not do: it turns a null into a NaN or into some other value, and rounds the
-integers around it. No library is imported here. Whoever holds one of its objects has done so.
+integers around it. Whoever holds a library's object has imported it, so only `adopted` imports one.
 """
 
 import sys
@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Nulls: TypeAlias = NDArray[np.bool_] | None  # None if there is no null
+
+_LIBRARIES = ("pandas", "polars", "pyarrow")
 
 # Types go by name, because the older releases of pyarrow do not have the views.
 _ARROW_LISTS = ("list", "large_list", "fixed_size_list", "list_view", "large_list_view")
@@ -36,6 +38,38 @@ def is_table(value: object) -> bool:
     )
 
 
+def has_telling_index(value: Any) -> bool:
+    """Whether this is a pandas Series whose index says more than the places of its rows."""
+    if not is_a(value, "pandas", "Series"):
+        return False
+    labels = value.index
+    return labels.name is not None or not labels.equals(
+        sys.modules["pandas"].RangeIndex(len(value))
+    )
+
+
+def adopted(value: Any) -> Any:
+    """What speaks Arrow's PyCapsule protocol and is of no known library, as pyarrow's."""
+    kind = type(value)
+    is_stream = hasattr(kind, "__arrow_c_stream__")
+    if not is_stream and not hasattr(kind, "__arrow_c_array__"):
+        return value
+    if any(base.__module__.partition(".")[0] in _LIBRARIES for base in kind.__mro__):
+        return value
+    try:
+        import pyarrow
+    except ImportError:
+        if hasattr(kind, "__array__") or hasattr(kind, "__iter__"):
+            return value
+        raise ImportError("an Arrow column needs pyarrow: install midset's arrow extra") from None
+    column = pyarrow.chunked_array(value) if is_stream else pyarrow.array(value)
+    if not pyarrow.types.is_struct(column.type):
+        return column
+    return pyarrow.Table.from_batches(
+        map(pyarrow.RecordBatch.from_struct_array, _chunks(column)), pyarrow.schema(column.type)
+    )
+
+
 def unpack(values: Any) -> tuple[NDArray[Any], Nulls]:
     """The cells of anything that has `__array__`, and which of them are null."""
     if type(values) is np.ndarray:
@@ -49,9 +83,12 @@ def unpack(values: Any) -> tuple[NDArray[Any], Nulls]:
             return np.asarray(column), None
         return _spread(np.asarray(column.drop_null()), np.asarray(column.is_null()))
     if is_a(values, "polars", "Series"):
+        values = _polars_storage(values)
         if not values.null_count():
             return _from_polars(values), None
         return _spread(_from_polars(values.drop_nulls()), values.is_null().to_numpy())
+    if is_a(getattr(values, "dtype", None), "pandas", "SparseDtype"):
+        return _unpack_sparse(getattr(values, "array", values))
     if is_a(getattr(values, "dtype", None), "pandas.api.extensions", "ExtensionDtype"):
         nulls, dtype = np.asarray(values.isna()), getattr(values.dtype, "numpy_dtype", None)
         if not nulls.any():
@@ -68,39 +105,41 @@ def as_arrow(values: Any) -> Any:
         return None
     arrow, kind = sys.modules["pyarrow"], str(values.type).partition("<")[0]
     if kind == "dictionary":
-        # Arrow cannot pick from a dictionary of views, which is what polars exports.
-        is_view = str(values.type.value_type) == "string_view"
-        plain = arrow.large_string() if is_view else values.type.value_type
-        chunks = [each.dictionary.cast(plain).take(each.indices) for each in _chunks(values)]
+        chunks = [as_arrow(each.dictionary).take(each.indices) for each in _some_chunks(values)]
     elif kind == "run_end_encoded":
-        plain = values.type.value_type
-        chunks = [each.values.take(_run_numbers(each)) for each in _chunks(values)]
-    elif str(values.type) == "extension<arrow.bool8>":
-        plain = arrow.bool_()
-        chunks = [each.storage.cast(plain) for each in _chunks(values)]
+        chunks = [as_arrow(each.values).take(_run_numbers(each)) for each in _some_chunks(values)]
+    elif kind == "string_view":  # Arrow cannot pick from views, which are what polars exports.
+        chunks = [each.cast(arrow.large_string()) for each in _some_chunks(values)]
+    elif kind == "extension":
+        _refuse_coded(name := values.type.extension_name)
+        chunks = [each.storage for each in _some_chunks(values)]
+        chunks = [each.cast(arrow.bool_()) if name == "arrow.bool8" else each for each in chunks]
     else:
         return values
     is_chunked = isinstance(values, arrow.ChunkedArray)
-    return as_arrow(arrow.chunked_array(chunks, plain) if is_chunked else chunks[0])
+    return as_arrow(arrow.chunked_array(chunks) if is_chunked else chunks[0])
 
 
-def is_list_column(values: Any) -> bool:
-    """Whether this is an Arrow or polars column whose type is lists of integers."""
+def is_list_column(values: Any, of_any: bool = False) -> bool:
+    """Whether this is an Arrow or polars column whose type is lists of integers, or `of_any`."""
     if is_a(values, "polars", "Series"):
-        return is_a(values.dtype, "polars", "List", "Array") and values.dtype.inner.is_integer()
-    column = as_arrow(values)
-    if column is None or str(column.type).partition("<")[0] not in _ARROW_LISTS:
+        dtype = _polars_storage(values).dtype
+        return is_a(dtype, "polars", "List", "Array") and (of_any or dtype.inner.is_integer())
+    if is_a(getattr(values, "dtype", None), "pandas", "ArrowDtype"):
+        kind = _stored_type(values.dtype.pyarrow_dtype)
+    elif is_a(values, "pyarrow", "Array", "ChunkedArray"):
+        kind = _stored_type(values.type)
+    else:
         return False
-    kind = column.type.value_type
-    while str(kind).startswith("dictionary<"):
-        kind = kind.value_type
-    return str(kind).startswith(("int", "uint", "null"))
+    return str(kind).partition("<")[0] in _ARROW_LISTS and (
+        of_any or str(_stored_type(kind.value_type)).startswith(("int", "uint", "null"))
+    )
 
 
 def list_chunks(column: Any) -> Iterator[tuple[NDArray[np.int64], Any, NDArray[np.bool_]]]:
     """Each chunk of a list column as its offsets, its flat column, and which rows are null."""
     if is_a(column, "polars", "Series"):
-        for chunk in column.get_chunks():
+        for chunk in _polars_storage(column).get_chunks():
             lists = chunk.arr.to_list() if is_a(chunk.dtype, "polars", "Array") else chunk
             lengths = lists.list.len().fill_null(0)
             flat = lists.filter(lengths > 0).explode()  # an empty list would become a null
@@ -113,6 +152,42 @@ def list_chunks(column: Any) -> Iterator[tuple[NDArray[np.int64], Any, NDArray[n
 
 def _chunks(column: Any) -> Any:
     return getattr(column, "chunks", [column])
+
+
+def _some_chunks(column: Any) -> Any:
+    """At least one, which has the type."""
+    return _chunks(column) or [sys.modules["pyarrow"].nulls(0, column.type)]
+
+
+def _stored_type(kind: Any) -> Any:
+    """The Arrow type that `as_arrow` would find under encodings and extensions."""
+    name = str(kind).partition("<")[0]
+    if name in ("dictionary", "run_end_encoded"):
+        return _stored_type(kind.value_type)
+    if name == "extension" and kind.extension_name != "arrow.bool8":
+        return _stored_type(kind.storage_type)
+    return kind
+
+
+def _refuse_coded(extension: str) -> None:
+    if extension.startswith("pandas."):
+        raise TypeError(f"the column holds {extension}, which is only stored as integers")
+
+
+def _polars_storage(series: Any) -> Any:
+    if not hasattr(series.dtype, "ext_name"):
+        return series
+    _refuse_coded(name := series.dtype.ext_name())
+    return series.ext.storage() != 0 if name == "arrow.bool8" else series.ext.storage()
+
+
+def _unpack_sparse(array: Any) -> tuple[NDArray[Any], Nulls]:
+    """pandas would find a type for both the values and the filling, which may be a float."""
+    nulls, cells = np.asarray(array.isna()), np.zeros(len(array), array.sp_values.dtype)
+    if not sys.modules["pandas"].isna(array.fill_value):
+        cells[:] = array.fill_value
+    cells[array.sp_index.to_int_index().indices] = array.sp_values
+    return cells, nulls if nulls.any() else None
 
 
 def _offsets(lengths: Any) -> NDArray[np.int64]:

@@ -15,7 +15,8 @@ from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.collect import collect, refusal
 from midset._engine.encoder.inputs import ArraySource, bitmap_source, range_source, stored_source
 from midset._engine.encoder.sources import Source
-from midset._foreign.containers import is_a, is_sparse, is_table, unpack
+from midset._foreign.containers import adopted, is_a, is_sparse, is_table, unpack
+from midset._foreign.sparse import summed_cells
 from midset._format.constants import MAX_MEMBERS
 from midset._format.errors import LimitError, check_count
 from midset._sets.rows import drop_repeats, sort_rows
@@ -58,7 +59,10 @@ def admit(values: Any, keep_nulls: bool = False) -> Any:
         return values
     if is_sparse(values) and values.ndim == 1:
         return _nonzero_places(values)
+    values = adopted(values)
     refuse_impostor(values)
+    if is_a(values, "pyarrow", "ExtensionScalar") and is_a(values.value, "pyarrow", "ListScalar"):
+        values = values.value
     if is_a(values, "pyarrow", "ListScalar"):
         if not values.is_valid:
             raise TypeError("values are a null, and not a list")
@@ -110,6 +114,7 @@ def as_array(values: Any) -> NDArray[Any]:
 
 def as_column(values: Any) -> NDArray[Any]:
     """Integers that count by their places, as ids beside keys do: so no mask. Signs are kept."""
+    values = adopted(values)
     refuse_impostor(values)
     is_array = hasattr(values, "__array__")
     array = as_array(values) if is_array else as_unsigned(values)
@@ -176,9 +181,8 @@ def _is_raw(values: object) -> bool:
 
 
 def _nonzero_places(vector: Any) -> NDArray[Any]:
-    cells = vector.tocoo(copy=True)
-    cells.sum_duplicates()
-    return np.asarray(cells.coords[0][cells.data != 0])
+    _, places, data = summed_cells(vector)
+    return np.asarray(places[data != 0])
 
 
 def _converted(array: NDArray[Any]) -> NDArray[Any]:

@@ -1,6 +1,8 @@
 """The sets of a collection by their keys, as a read-only mapping."""
 
 from collections.abc import ItemsView, Iterator, Mapping, ValuesView
+from numbers import Integral
+from reprlib import repr as brief
 from typing import Any, Protocol, cast
 
 from midset._collection.keys.table import KeyTable
@@ -9,6 +11,16 @@ from midset._sets.set import MidSet
 
 class NoKeysError(TypeError, AttributeError):
     """It is an AttributeError too, so that `hasattr(collection, "by_key")` tells which it is."""
+
+
+def not_a_key(value: object) -> object:
+    """Refuse a key where a set is looked for, as it would silently equal none."""
+    if isinstance(value, str | bytes | Integral):
+        raise TypeError(
+            f"a collection is a list of sets, and {brief(value)} is not a set: look for a key in "
+            "by_key, and for a member in a set"
+        )
+    return value
 
 
 class Keyed(Protocol):

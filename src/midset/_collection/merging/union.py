@@ -6,17 +6,32 @@ large input passes through one merge only, and each merge holds one batch of eac
 
 from collections.abc import Iterable, Iterator, Sequence
 from heapq import heapify, heappop, heappush
+from itertools import chain
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from midset._collection.keys.table import KeyTable
-from midset._collection.merging.keys import comparable_keys, unite_keys
+from midset._collection.merging.keys import check_alike, comparable_keys, unite_keys
 from midset._collection.merging.rows import BOTH, FIRST, SECOND, reach, unite_batches
-from midset._collection.parts import BATCH, Batch, Intake, Keys, Part, sliced
+from midset._collection.pairs.grouping import summed
+from midset._collection.parts import (
+    BATCH,
+    Batch,
+    Counted,
+    Intake,
+    Keys,
+    Part,
+    Precedent,
+    pieces_of,
+    sliced,
+)
 from midset._engine.encoder.inputs import ArraySource
 from midset._engine.query import algebra
+from midset._format.constants import MAX_MEMBERS
+from midset._host.disk.editions import Edition
+from midset._sets.rows import too_many_counted
 from midset._sets.set import MidSet
 
 # Many inputs share the memory of a few, but with less than this each, Python's cost would show.
@@ -31,18 +46,34 @@ class Mergeable(Protocol):
     @property
     def nbytes(self) -> int: ...
     @property
+    def block(self) -> int: ...
+    @property
+    def has_counts(self) -> bool: ...
+    @property
+    def _edition(self) -> Edition | None: ...
+    @property
+    def _precedent(self) -> Precedent | None: ...
+    @property
     def _columns(self) -> int | None: ...
     @property
     def _keys(self) -> KeyTable | None: ...
+    def __len__(self) -> int: ...
     def __getitem__(self, index: int, /) -> MidSet: ...
     def _parts(self, batch: int, /) -> Iterable[Part]: ...
 
 
-def merged(collections: Sequence[Mergeable]) -> Intake:
-    """The union, key by key, or else position by position. Only the keys are held in full."""
+def merged(
+    collections: Sequence[Mergeable], numbers: Sequence[int] = (), folder: str | None = None
+) -> Intake:
+    """The union, key by key, or else position by position. Only the keys are held in full.
+
+    An error calls the inputs by their `numbers`. Temporary files go in `folder`.
+    """
     if not collections:
         raise ValueError("there are no collections to merge")
-    keys = comparable_keys([each._keys for each in collections])
+    numbers = numbers or range(len(collections))
+    has_counts = check_alike([each.has_counts for each in collections], numbers, "counts")
+    keys = comparable_keys([each._keys for each in collections], numbers)
     batch = max(min(4 * BATCH // len(collections), BATCH), _LEAST_BATCH)
     heap = [
         (each.nbytes, i, _Stream(each._parts(batch), keys[i] if keys else None, each))
@@ -51,11 +82,13 @@ def merged(collections: Sequence[Mergeable]) -> Intake:
     heapify(heap)
     while len(heap) > 1:
         (small_size, _, small), (large_size, i, large) = heappop(heap), heappop(heap)
-        heappush(heap, (small_size + large_size, i, _union(large, small)))
+        heappush(heap, (small_size + large_size, i, _union(large, small, folder)))
     result = heap[0][2]
     united = result.keys
     columns = _largest([each._columns for each in collections])
-    return Intake(result.rest(), None if united is None else lambda: united, columns)
+    return Intake(
+        result.rest(), None if united is None else lambda: united, columns, None, has_counts
+    )
 
 
 def common_universe(collections: Sequence[Mergeable]) -> int | None:
@@ -100,8 +133,9 @@ class _Stream:
             return part
         return sliced(part, start, start + count)
 
-    def take_set(self) -> MidSet:
-        part = self.take(1)
+    def as_set(self, part: Part) -> MidSet:
+        """The one set that has just been taken, which has no counts."""
+        assert not isinstance(part, Counted)
         if isinstance(part, Batch):
             part = ArraySource(part.values, 1)
         elif self._origin is not None:  # which spares coding a very long set again
@@ -113,14 +147,14 @@ class _Stream:
             yield self.take(self.batched or 1)
 
 
-def _union(first: _Stream, second: _Stream) -> _Stream:
+def _union(first: _Stream, second: _Stream, folder: str | None) -> _Stream:
     keys, holders = (None, None) if first.keys is None else unite_keys(first.keys, second.keys)
     first.keys = second.keys = None  # or each level of merging would keep a list of them
-    return _Stream(_united_parts(first, second, holders), keys, None)
+    return _Stream(_united_parts(first, second, holders, folder), keys, None)
 
 
 def _united_parts(
-    first: _Stream, second: _Stream, holders: NDArray[np.uint8] | None
+    first: _Stream, second: _Stream, holders: NDArray[np.uint8] | None, folder: str | None
 ) -> Iterator[Part]:
     """`holders` says which inputs have each row of the result. Without keys, both do."""
     row = 0
@@ -133,12 +167,21 @@ def _united_parts(
         if rows:
             yield _united_batches(first, of_first, second, of_second, ahead[:rows])
         elif ahead[0] == BOTH:
-            yield algebra.combine(first.take_set(), second.take_set(), algebra.UNION)
+            yield _united_sets(first, second, folder)
         else:
             yield {FIRST: first, SECOND: second}[int(ahead[0])].take(1)
         row += rows or 1
     yield from first.rest()
     yield from second.rest()
+
+
+def _united_sets(first: _Stream, second: _Stream, folder: str | None) -> Part:
+    """The next set of each, of which at least one is too long for a batch."""
+    both = a, b = first.take(1), second.take(1)
+    if not isinstance(a, Counted) and not isinstance(b, Counted):
+        return algebra.combine(first.as_set(a), second.as_set(b), algebra.UNION)
+    pieces = ([each] if isinstance(each, Batch) else pieces_of(each) for each in both)
+    return summed(chain.from_iterable(pieces), folder)
 
 
 def _united_batches(
@@ -151,4 +194,7 @@ def _united_batches(
     assert isinstance(b, Batch)
     if of_first == len(holders) and not len(b.values):
         return a
-    return unite_batches(a, b, holders)
+    united = unite_batches(a, b, holders)
+    if united.counts is not None and int(united.counts.max(initial=0)) > MAX_MEMBERS:
+        raise too_many_counted()  # before another sum can wrap
+    return united

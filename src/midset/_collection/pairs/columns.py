@@ -1,4 +1,4 @@
-"""Reads a column of keys beside a column of ids, a chunk at a time."""
+"""Reads a column of keys beside a column of ids, and any of counts, a chunk at a time."""
 
 from collections.abc import Iterator, Mapping
 from itertools import islice, zip_longest
@@ -12,22 +12,32 @@ from midset._sets.values import refuse_impostor
 _CHUNK = 1 << 18
 
 
-def side_by_side(keys: Any, ids: Any) -> Iterator[tuple[Any, Any]]:
-    if isinstance(keys, str | bytes) or is_table(keys):
-        raise TypeError("by must be the column of keys itself, with one for each id")
-    for column in (keys, ids):
-        refuse_impostor(column)
-        if isinstance(column, set | frozenset | Mapping | bitarray):
-            raise TypeError(f"by= pairs two columns row by row, and got a {type(column).__name__}")
-    return zip_longest(_chunks(keys), _chunks(ids), fillvalue=())
+def check_columns(option: str, column: Any, *others: Any) -> None:
+    """Refuse what has no rows to be paired. The first came as the argument `option`."""
+    if isinstance(column, str | bytes | int | float) or is_table(column):
+        whose = "counts" if option == "counts" else "keys"
+        raise TypeError(f"{option} must be the column of {whose} itself, with one for each row")
+    for each in (column, *others):
+        refuse_impostor(each)
+        if isinstance(each, set | frozenset | Mapping | bitarray):
+            raise TypeError(
+                f"{option}= pairs two columns row by row, and got a {type(each).__name__}"
+            )
 
 
-def _chunks(column: Any) -> Iterator[Any]:
+def side_by_side(keys: Any, ids: Any, *counts: Any) -> Iterator[tuple[Any, ...]]:
+    for column in counts:
+        check_columns("counts", column)
+    columns = _chunks(keys, True), _chunks(ids, True), *(_chunks(each, False) for each in counts)
+    return zip_longest(*columns, fillvalue=())
+
+
+def _chunks(column: Any, refuses_floats: bool) -> Iterator[Any]:
     if hasattr(column, "__array__") and hasattr(column, "__getitem__"):
         rows = getattr(column, "iloc", column)
-        # Floats will be refused. They go whole, so that the error finds the null that made them.
+        # Floats that will be refused go whole, so that the error finds the null that made them.
         is_float = getattr(getattr(column, "dtype", None), "kind", None) == "f"
-        size = _CHUNK + is_float * len(column)
+        size = _CHUNK + (is_float and refuses_floats) * len(column)
         for start in range(0, len(column), size):
             yield rows[start : start + size]
     else:

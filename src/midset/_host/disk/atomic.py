@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from midset._host.disk.access import Access, inherit, share, widest_mode
 from midset._host.disk.descriptors import descriptor_named, writer_on
-from midset._host.disk.editions import check_current
+from midset._host.disk.editions import check_current, was_written
 from midset._host.disk.locks import beside, locked
 
 _CREATE = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
@@ -43,6 +43,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         return
 
     target, origins = os.path.realpath(path), list(_origins.get())
+    check_current(target)  # which may spare the work
     old = Access.of(target) if os.path.exists(target) else None
     folder = os.path.dirname(target)
     temporary = os.path.join(folder, f".midset-{os.urandom(8).hex()}.tmp")
@@ -63,6 +64,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         with locked(target):
             check_current(target)
             _move(temporary, target)
+            was_written(target)
     except BaseException:
         with suppress(OSError):
             os.unlink(temporary)

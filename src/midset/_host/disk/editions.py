@@ -30,12 +30,12 @@ _read: ContextVar[set[Edition] | None] = ContextVar("read", default=None)
 
 
 @contextmanager
-def watching() -> Iterator[None]:
+def watching() -> Iterator[set[Edition]]:
     """Within the block, `check_current` knows of all that is read, in an outer block too."""
-    outer = _read.get()
-    token = _read.set(set() if outer is None else outer)
+    read = set() if (outer := _read.get()) is None else outer
+    token = _read.set(read)
     try:
-        yield
+        yield read
     finally:
         _read.reset(token)
 
@@ -45,8 +45,16 @@ def was_read(edition: Edition | None) -> None:
         read.add(edition)
 
 
+def was_written(path: str) -> None:
+    """Call this with the path still locked. The new file now counts as the one read."""
+    read = _read.get() or set()
+    for edition in [each for each in read if _is_outdated(each, path)]:
+        read.remove(edition)
+        read.add(Edition(edition.path, _stamp(os.stat(path))))
+
+
 def check_current(path: str) -> None:
-    """Call this with the path locked. The edition that it refuses is forgotten, for a new try."""
+    """It holds while the path is locked. A refused edition is forgotten, for a new try."""
     read = _read.get() or set()
     for edition in list(read):
         if _is_outdated(edition, path):

@@ -3,7 +3,11 @@
 import os
 from contextlib import suppress
 from tempfile import TemporaryFile
-from typing import BinaryIO
+from typing import Any, BinaryIO, NamedTuple
+from weakref import finalize
+
+import numpy as np
+from numpy.typing import NDArray
 
 
 def scratch_file(folder: str | None) -> BinaryIO:
@@ -12,3 +16,40 @@ def scratch_file(folder: str | None) -> BinaryIO:
         with suppress(OSError):
             return TemporaryFile(dir=folder)
     return TemporaryFile()
+
+
+class Shelved(NamedTuple):
+    """An array in a file."""
+
+    file: BinaryIO
+    place: int
+    dtype: np.dtype[Any]
+    length: int
+
+    def between(self, start: int, stop: int) -> NDArray[Any]:
+        size = self.dtype.itemsize
+        self.file.seek(self.place + size * start)
+        return np.frombuffer(self.file.read(size * (min(stop, self.length) - start)), self.dtype)
+
+
+class Shelf:
+    """Arrays end to end in a temporary file. All are put there before any is read."""
+
+    def __init__(self, folder: str | None) -> None:
+        self._file = scratch_file(folder)
+        self.close = finalize(self, _discard, self._file)
+
+    def put(self, array: NDArray[Any]) -> Shelved:
+        shelved = Shelved(self._file, self._file.tell(), array.dtype, len(array))
+        self._file.write(array.data)
+        return shelved
+
+    def mapped(self, dtype: np.dtype[Any]) -> NDArray[Any]:
+        """All of them as one, which outlives the shelf."""
+        self._file.flush()
+        return np.asarray(np.memmap(self._file, dtype, "r"))
+
+
+def _discard(file: BinaryIO) -> None:
+    with suppress(OSError):  # A full disk has been reported already.
+        file.close()

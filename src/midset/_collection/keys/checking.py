@@ -1,5 +1,7 @@
 """Checks a column of keys: all strings, or all integers that one 64-bit type can hold."""
 
+from bisect import bisect
+from itertools import chain
 from operator import index
 from reprlib import repr as brief
 from typing import Any
@@ -9,6 +11,31 @@ from numpy.typing import NDArray
 
 from midset._collection.parts import Keys
 from midset._foreign.containers import unpack
+
+_SORTED_AT_ONCE = 1 << 18
+_SAMPLED = 1 << 10  # one string in so many
+
+
+def key_type(low: int, high: int) -> type[np.int64 | np.uint64] | None:
+    """The type of integer keys from `low` to `high`, or None if no 64-bit type holds them all."""
+    if low >= -(2**63) and high < 2**63:
+        return np.int64
+    return np.uint64 if low >= 0 and high < 2**64 else None
+
+
+def string_order(strings: list[str]) -> list[int]:
+    """Their places, in their order. One sort of millions would be deaf to Ctrl-C for seconds."""
+    key, starts = strings.__getitem__, range(0, len(strings), _SORTED_AT_ONCE)
+    piles = [sorted(range(len(strings))[at : at + _SORTED_AT_ONCE], key=key) for at in starts]
+    sample = sorted(strings[at] for pile in piles for at in pile[::_SAMPLED])
+    step = _SORTED_AT_ONCE // _SAMPLED
+    bounds = sample[step::step]
+    cuts = [[0, *(bisect(pile, each, key=key) for each in bounds), len(pile)] for pile in piles]
+    order: list[int] = []
+    for k in range(len(bounds) + 1):
+        between = [pile[cut[k] : cut[k + 1]] for pile, cut in zip(piles, cuts, strict=True)]
+        order += between[0] if len(piles) == 1 else sorted(chain(*between), key=key)
+    return order
 
 
 def as_keys(column: Any, first_row: int) -> Keys:
@@ -20,8 +47,8 @@ def as_keys(column: Any, first_row: int) -> Keys:
         if nulls is not None:
             raise _refusal(None, first_row + int(np.argmax(nulls)))
         if array.dtype.kind in "iu":
-            is_large = int(array.max(initial=0)) >= 2**63
-            return array.astype(np.uint64) if is_large else array.astype(np.int64)
+            integers: Keys = array.astype(key_type(0, int(array.max(initial=0))))
+            return integers
         if array.dtype.kind not in "OUT" and len(array):
             # pandas makes floats of the integers around a null, and the null is the news.
             row = int(np.argmax(array != array))
@@ -63,17 +90,14 @@ def _plain(key: Any, row: int) -> str | int:
 
 
 def _integers(keys: list[int], first_row: int) -> NDArray[Any]:
-    low, high = min(keys, default=0), max(keys, default=0)
-    if low >= -(2**63) and high < 2**63:
-        return np.array(keys, np.int64)
-    has_negative = has_large = False
-    for row, key in enumerate(keys, first_row):
-        if not -(2**63) <= key < 2**64:
-            raise ValueError(f"row {row}: the key does not fit in 64 bits")
-        has_negative, has_large = has_negative or key < 0, has_large or key >= 2**63
-        if has_negative and has_large:
-            raise mixed_signs(key, row)
-    return np.array(keys, np.uint64)
+    if dtype := key_type(min(keys, default=0), max(keys, default=0)):
+        return np.array(keys, dtype)
+    low = high = row = 0
+    while key_type(low := min(low, keys[row]), high := max(high, keys[row])):
+        row += 1
+    if key_type(keys[row], keys[row]):
+        raise mixed_signs(keys[row], first_row + row)
+    raise ValueError(f"row {first_row + row}: the key does not fit in 64 bits")
 
 
 def _refusal(key: object, row: int) -> TypeError:
