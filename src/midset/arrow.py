@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midset._collection.intake.sets import batched
-from midset._collection.parts import Batch, Part
+from midset._collection.parts import Batch, Counted, Part
 from midset._foreign.containers import (
     adopted,
     as_arrow,
@@ -74,6 +74,7 @@ def compress_column(
                 cells = encode_cells(*rows, universe, shift, forced)
                 results.append(_assembled(_CELLS, valid, [*cells]))
             else:
+                assert not isinstance(part, Counted)
                 results.append(pa.array([encode(part, universe, block, model)], _CELLS))
             first_row += len(valid)
     except TypeError as error:

@@ -24,15 +24,12 @@ import numpy as np
 from midset._format.constants import MAX_MEMBERS
 from midset._format.errors import CorruptDataError, LimitError, check_count
 from midset._format.tuning import default_shift
-
-
-cdef enum:
-    LONGEST_AT_ONCE = 1 << 22
+from midset._sets.sorting import sort_heeding
 
 cdef str _MISFIT = "the column's offsets do not fit its data"
 
 
-cdef class _Rows:
+cdef class _CheckedRows:
     """Offsets that have been checked against their data, so that no row can lie outside it."""
 
     cdef View offsets_view, valid_view
@@ -65,20 +62,9 @@ def sort_rows(offsets, values):
             if row_size(rows, i) <= FEW:
                 sort_ids(row_at(rows, i), row_size(rows, i))
             else:
-                with gil:
-                    _sort_by_numpy(values[rows.offsets[i]:rows.offsets[i + 1]])
+                with gil:  # NumPy's sort has vectors
+                    sort_heeding(values[rows.offsets[i]:rows.offsets[i + 1]])
             heed_interrupts(row_size(rows, i) + 1)
-
-
-cdef _sort_by_numpy(row):
-    """NumPy's sort has vectors, but does not hear Ctrl-C. So a huge row is halved first."""
-    if len(row) <= LONGEST_AT_ONCE:
-        return row.sort()
-    middle = len(row) // 2
-    row.partition(middle)
-    for half in row[:middle], row[middle:]:
-        heed_interrupts(middle)
-        _sort_by_numpy(half)
 
 
 def drop_repeats(offsets, values, counts):
@@ -114,7 +100,7 @@ def too_many_counted():
 
 def encode_cells(values, offsets, valid, uint64_t first_row, universe, shift, int forced):
     """The cells' offsets and bytes. Each row is in order, and within the universe."""
-    cdef _Rows rows = _Rows(offsets, valid, len(values))
+    cdef _CheckedRows rows = _CheckedRows(offsets, valid, len(values))
     cdef View view = View(values), table = View(np.zeros(rows.count + 1, np.int64), True)
     cdef Array members = Array(view.data, values.itemsize == 8)
     cdef ArraySource source = ArraySource(None, 1)
@@ -136,7 +122,7 @@ def encode_cells(values, offsets, valid, uint64_t first_row, universe, shift, in
 def decode_cells(data, offsets, valid, uint64_t first_row, uint64_t spent, uint64_t max_count):
     """The rows' offsets and members. Earlier batches have `spent` that many of `max_count`."""
     cdef View view = View(data), target
-    cdef _Rows rows = _Rows(offsets, valid, view.size)
+    cdef _CheckedRows rows = _CheckedRows(offsets, valid, view.size)
     cdef View table = View(np.zeros(rows.count + 1, np.int64), True)
     cdef const uint8_t* cells = <const uint8_t*>view.data
     cdef uint64_t* places = <uint64_t*>table.data

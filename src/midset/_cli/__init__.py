@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 
 from midset._cli.arguments import parse_arguments
 from midset._cli.console import FAILURES, Console, UsageError
+from midset._host.disk.editions import watching
 from midset._host.progress import followed_by
 
 # A shell reports death by a signal as 128 plus its number.
@@ -34,7 +35,12 @@ def _run(argv: Sequence[str] | None) -> int:
     _prepare_streams()
     console = Console()
     try:
-        with _exiting_on_signals(), followed_by(console.follow), console.showing_notes():
+        with (
+            _exiting_on_signals(),
+            followed_by(console.follow),
+            console.showing_notes(),
+            watching(),
+        ):
             arguments = parse_arguments(argv)
             console.quiet = arguments.quiet
             arguments.run(arguments, console)

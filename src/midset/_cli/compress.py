@@ -1,5 +1,6 @@
 """The commands that write a compressed file: compress and merge."""
 
+import os
 from argparse import Namespace
 from collections.abc import Sequence
 
@@ -10,6 +11,9 @@ from midset._cli.outputs import Destination, Spared
 from midset._cli.readers import ManySets
 from midset._collection.collection import Collection
 from midset._files.detect import STORED_SUFFIX, without_wrapper
+from midset._format.constants import FAMILY
+from midset._host.disk.descriptors import descriptor_named
+from midset._host.disk.editions import open_to_read
 from midset._sets import compression
 
 
@@ -32,16 +36,24 @@ def run_merge(options: Namespace, console: Console) -> None:
         Spared(options.files).refuse(output)
     output.check(binary=True, force=options.force)
     writers.note_misnomer(output.name, "midset")
-    collections = []
+    collections: list[Collection | str] = []
     for name in options.files:
         if not isinstance(stored := inputs.load_file(name), Collection):
             raise CommandError(
                 f"{inputs.label(name)}: not a collection; to unite sets, use midset combine or"
             )
-        collections.append(stored)
+        collections.append(name if _is_bare(name) else stored)
     console.begin(None)
     with output.for_collection() as target:
         Collection.merge(target, collections, threads=options.threads)
+
+
+def _is_bare(name: str) -> bool:
+    """Whether `merge` can open it by itself, in its turn, and again if it is replaced."""
+    if name == "-" or not os.path.isfile(name) or descriptor_named(name) is not None:
+        return False
+    with open_to_read(name) as file:
+        return file.read(1) == bytes([FAMILY])
 
 
 def _compress(

@@ -4,7 +4,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from midset._cli.console import CommandError, about, noting
 from midset._collection.collection import Collection
@@ -16,6 +16,7 @@ from midset._files.stream import OnRead, Stream, open_stream
 from midset._files.text import lines
 from midset._files.text.dialect import Text
 from midset._files.text.notation import THOUSANDS, Notation
+from midset._host.disk.editions import edition_of, was_read
 
 
 def label(name: str) -> str:
@@ -32,6 +33,8 @@ def total_size(names: Sequence[str]) -> int | None:
 def opened(name: str, on_read: OnRead | None = None) -> Iterator[Stream]:
     with about(label(name)), noting(label(name)):
         if name == "-":
+            with suppress(OSError):  # It may have no descriptor.
+                was_read(edition_of(sys.stdin.buffer))
             yield Stream(sys.stdin.buffer, on_read)
         else:
             with open_stream(name, on_read) as stream:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midset._engine.encoder.inputs import stored_source
-from midset._files.runs import runs_of, source_of_runs
+from midset._sets.runs import runs_of, source_of_runs
 from midset._sets.sequence import MidSequence
 from midset._sets.set import MidSet
 from midset._sets.values import Unsigned

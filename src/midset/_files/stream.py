@@ -11,6 +11,7 @@ from typing import BinaryIO
 from midset._files.expanders import PIECE
 from midset._files.roaring.layout import is_bitmap
 from midset._files.wrappers import is_wrapped, unwrap
+from midset._host.disk.editions import open_to_read
 
 OnRead = Callable[[int], None]
 
@@ -105,7 +106,7 @@ class Stream:
 
 @contextmanager
 def open_stream(path: str | os.PathLike[str], on_read: OnRead | None = None) -> Iterator[Stream]:
-    with open(path, "rb") as file:
+    with open_to_read(path) as file:
         yield Stream(file, on_read)
 
 

@@ -12,7 +12,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.parts import Batch, Part, joined, sliced
+from midset._collection.parts import Batch, Counted, Part, joined, sliced
 from midset._collection.rows import from_gaps, to_gaps
 from midset._engine.encoder.inputs import stored_source
 from midset._engine.encoder.sources import Source
@@ -67,6 +67,7 @@ class Spool:
             if isinstance(part, Batch):
                 self._add_batch(part)
             else:
+                assert not isinstance(part, Counted)
                 self._add_source(part)
         self._close_segment()
 

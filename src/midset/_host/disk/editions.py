@@ -81,7 +81,8 @@ def edition_of(file: BinaryIO) -> Edition | None:
     status = os.fstat(file.fileno())
     if not stat.S_ISREG(status.st_mode):
         return None
-    name = file.name if isinstance(file.name, str | bytes) else f"/dev/fd/{file.fileno()}"
+    is_named = isinstance(file.name, str | bytes) and file.name != "<stdin>"
+    name = file.name if is_named else f"/dev/fd/{file.fileno()}"
     return Edition(os.path.realpath(os.fsdecode(name)), _stamp(status))
 
 
