@@ -1,5 +1,6 @@
 """The finite-universe code of finite.pxd for Python callers, with every argument checked."""
 
+cimport cython
 from cpython.object cimport PyTypeObject
 from libc.math cimport ceil, expm1, log, log2, pow
 from libc.stdint cimport UINT64_MAX, uint64_t
@@ -8,7 +9,7 @@ from midset._codec.codes cimport Split, balanced
 from midset._codec.finite cimport Code, Tree, finite_length, read_finite, tree_of, write_finite
 from midset._codec.pair_arrays cimport length_many, read_many, write_many
 from midset._codec.run_lengths cimport read_runs, write_runs
-from midset._codec.streams cimport BitReader, BitWriter, as_word, in_range
+from midset._codec.streams cimport BitReader, BitWriter, as_word, check_codeword, in_range
 
 from operator import index
 
@@ -79,15 +80,20 @@ cdef class FiniteCode:
         """Write `i` under the bound `n`, and return the number of bits."""
         cdef Tree tree = tree_of(self.code, as_word(n, "n"))
         cdef uint64_t value = in_range(i, "i", 0, tree.bound), length = finite_length(tree, value)
-        writer.reserve_codeword(length)
-        write_finite(&writer.state, tree, value)
+        check_codeword(length)
+        with cython.critical_section(writer):
+            writer.reserve(length)
+            write_finite(&writer.state, tree, value)
         return length
 
     def read(self, BitReader reader not None, n):
         """Read a value that was written under the bound `n`."""
         cdef Tree tree = tree_of(self.code, as_word(n, "n"))
-        cdef uint64_t start = reader.state.position, value = read_finite(&reader.state, tree)
-        reader.check_end(start)
+        cdef uint64_t start, value
+        with cython.critical_section(reader):
+            start = reader.state.position
+            value = read_finite(&reader.state, tree)
+            reader.check_end(start)
         return value
 
     def length_many(self, values, bounds):

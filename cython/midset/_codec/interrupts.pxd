@@ -18,6 +18,7 @@ cdef enum:
     # Reading the clock is a system call, and taking the GIL can mean a wait of 5 ms.
     WORK_PER_CLOCK = 1 << 18
     LOOKS_PER_SECOND = 10
+    NOW_AND_THEN = 1024
 
 
 cdef struct Vigil:
@@ -35,6 +36,11 @@ cdef inline int heed_interrupts(uint64_t work) except -1 nogil:
     point_at_own(vigil)
     vigil.work += work
     return _look(vigil) if vigil.work >= WORK_PER_CLOCK else 0
+
+
+cdef inline int heed_now_and_then(uint64_t step) except -1 nogil:
+    """The same for a loop that counts its steps, each of which is a block's work at most."""
+    return heed_interrupts(64 * NOW_AND_THEN) if (step + 1) % NOW_AND_THEN == 0 else 0
 
 
 cdef inline int _look(Vigil* vigil) except -1 nogil:

@@ -3,7 +3,9 @@
 cimport cython
 from libc.stdint cimport uint64_t
 
+from midset._codec.bits cimport Reader, overflowed
 from midset._codec.finite cimport Code, finite_length, read_finite, tree_of, write_finite
+from midset._codec.interrupts cimport heed_now_and_then
 from midset._codec.streams cimport BitReader, BitWriter, as_word, check_codeword
 from midset._codec.views cimport View
 
@@ -13,7 +15,7 @@ from midset._foreign.containers import is_sparse, is_table, unpack
 
 
 @cython.internal
-cdef class Words:
+cdef class _WordArray:
     """An argument as a uint64 array, with a pointer to its items."""
 
     cdef object array
@@ -22,12 +24,12 @@ cdef class Words:
     cdef Py_ssize_t count
 
     def __cinit__(self, numbers, str name):
-        self.array = as_words(numbers, name)
+        self.array = word_array_of(numbers, name)
         self.view = View(self.array)
         self.items, self.count = <uint64_t*>self.view.data, len(self.array)
 
 
-cdef as_words(numbers, str name):
+cdef word_array_of(numbers, str name):
     if is_table(numbers) or is_sparse(numbers):
         raise TypeError(f"{name} must be one column of integers, not {type(numbers).__name__}")
     if hasattr(numbers, "__array__"):
@@ -38,21 +40,24 @@ cdef as_words(numbers, str name):
             return np.require(array, np.uint64, "CA")
         numbers = array
     # One by one: NumPy would take a list of large integers through floats.
-    return np.array(
-        [as_word(number, f"{name}[{at}]") for at, number in enumerate(numbers)], np.uint64
-    )
+    words = []
+    for number in numbers:
+        heed_now_and_then(len(words))
+        words.append(as_word(number, f"{name}[{len(words)}]"))
+    return np.array(words, np.uint64)
 
 
-cdef Words results(Py_ssize_t count):
-    return Words(np.zeros(count, np.uint64), "results")
+cdef _WordArray results(Py_ssize_t count):
+    return _WordArray(np.zeros(count, np.uint64), "results")
 
 
-cdef Words lengths_of(Code code, Words values, Words bounds):
+cdef _WordArray lengths_of(Code code, _WordArray values, _WordArray bounds):
     if values.count != bounds.count:
         raise ValueError(f"there are {values.count} values but {bounds.count} bounds")
-    cdef Words lengths = results(values.count)
+    cdef _WordArray lengths = results(values.count)
     cdef Py_ssize_t at
     for at in range(values.count):
+        heed_now_and_then(at)
         if values.items[at] > bounds.items[at]:
             raise ValueError(
                 f"values[{at}] must be from 0 to {bounds.items[at]}, not {values.items[at]}"
@@ -62,26 +67,31 @@ cdef Words lengths_of(Code code, Words values, Words bounds):
 
 
 cdef length_many(Code code, values, bounds):
-    return lengths_of(code, Words(values, "values"), Words(bounds, "bounds")).array
+    return lengths_of(code, _WordArray(values, "values"), _WordArray(bounds, "bounds")).array
 
 
 cdef write_many(Code code, BitWriter writer, values, bounds):
-    cdef Words i = Words(values, "values"), n = Words(bounds, "bounds")
+    cdef _WordArray i = _WordArray(values, "values"), n = _WordArray(bounds, "bounds")
     cdef Py_ssize_t at
     lengths = lengths_of(code, i, n).array
     check_codeword(lengths.max(initial=0))
-    cdef uint64_t total = lengths.sum()
-    writer.reserve(total)
+    cdef BitWriter apart = BitWriter()
+    apart.reserve(lengths.sum())
     for at in range(i.count):
-        write_finite(&writer.state, tree_of(code, n.items[at]), i.items[at])
-    return total
+        heed_now_and_then(at)
+        write_finite(&apart.state, tree_of(code, n.items[at]), i.items[at])
+    if overflowed(&apart.state):
+        raise RuntimeError("the values changed while they were being written")
+    return writer.append(apart)
 
 
 cdef read_many(Code code, BitReader reader, bounds):
-    cdef Words n = Words(bounds, "bounds"), values = results(n.count)
-    cdef uint64_t start = reader.state.position
+    cdef _WordArray n = _WordArray(bounds, "bounds"), values = results(n.count)
+    cdef Reader ahead = reader.state
+    cdef uint64_t start = ahead.position
     cdef Py_ssize_t at
     for at in range(n.count):
-        values.items[at] = read_finite(&reader.state, tree_of(code, n.items[at]))
-    reader.check_end(start)
+        heed_now_and_then(at)
+        values.items[at] = read_finite(&ahead, tree_of(code, n.items[at]))
+    reader.move_on(start, ahead.position)
     return values.array

@@ -7,7 +7,7 @@ cdef class BitWriter:
     cdef Writer state
 
     cdef int reserve(self, uint64_t bits) except -1
-    cdef int reserve_codeword(self, uint64_t bits) except -1
+    cdef object append(self, BitWriter apart)
 
 
 cdef class BitReader:
@@ -15,6 +15,7 @@ cdef class BitReader:
     cdef Py_buffer view
 
     cdef int check_end(self, uint64_t start) except -1
+    cdef int move_on(self, uint64_t start, uint64_t stop) except -1
 
 
 cdef uint64_t in_range(number, str name, uint64_t least, uint64_t most) except? 0

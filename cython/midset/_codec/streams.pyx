@@ -1,5 +1,10 @@
-"""Bit streams for Python callers: the codes of codes.pxd, with every argument checked."""
+"""Bit streams for Python callers: the codes of codes.pxd, with every argument checked.
 
+Threads that share a stream take turns. A short call holds the stream's critical section. A long
+one works apart from it, where Ctrl-C can stop it with nothing changed, and holds it only to finish.
+"""
+
+cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from cpython.number cimport PyNumber_Index
@@ -12,6 +17,7 @@ from midset._codec.codes cimport (
     balanced_length, golomb_length, read_balanced, read_in_bunch, read_ones, write_balanced,
     write_golomb,
 )
+from midset._codec.copying cimport copy_bits
 
 from bitarray import bitarray
 
@@ -44,9 +50,12 @@ cdef class BitWriter:
         self.state.data, self.state.room = <uint8_t*>data, room
         return 0
 
-    cdef int reserve_codeword(self, uint64_t bits) except -1:
-        check_codeword(bits)
-        return self.reserve(bits)
+    cdef object append(self, BitWriter apart):
+        """Add the bits of a writer that no other thread has, and return their number."""
+        with cython.critical_section(self):
+            self.reserve(apart.state.position)
+            copy_bits(&self.state, &apart.state)
+        return apart.state.position
 
     @property
     def position(self):
@@ -56,16 +65,20 @@ cdef class BitWriter:
     def bits(self):
         """A copy of the bits written so far, as a big-endian bitarray."""
         bits = bitarray(endian="big")
-        bits.frombytes(self.state.data[:(self.state.position + 7) >> 3])
-        del bits[self.state.position:]
+        with cython.critical_section(self):
+            length = self.state.position
+            data = self.state.data[:(length + 7) >> 3]
+        bits.frombytes(data)
+        del bits[length:]
         return bits
 
     def write(self, value, width):
         """Write `value` in `width` bits, 0 to 64."""
         cdef uint64_t length = in_range(width, "width", 0, 64)
         cdef uint64_t word = in_range(value, "value", 0, low_mask(length))
-        self.reserve(length)
-        put(&self.state, word, length)
+        with cython.critical_section(self):
+            self.reserve(length)
+            put(&self.state, word, length)
         return length
 
     def write_unary(self, value):
@@ -77,8 +90,9 @@ cdef class BitWriter:
         cdef uint64_t bound = bound_of(count)
         cdef uint64_t word = in_range(value, "value", 0, bound)
         cdef uint64_t length = balanced_length(word, bound)
-        self.reserve(length)
-        write_balanced(&self.state, word, bound)
+        with cython.critical_section(self):
+            self.reserve(length)
+            write_balanced(&self.state, word, bound)
         return length
 
     def write_golomb(self, value, m):
@@ -86,8 +100,10 @@ cdef class BitWriter:
         cdef uint64_t word = as_word(value, "value"), bunch_size = in_range(m, "m", 1, UINT64_MAX)
         check_codeword(word // bunch_size)  # first, as the whole length can wrap
         cdef uint64_t length = golomb_length(word, bunch_size)
-        self.reserve_codeword(length)
-        write_golomb(&self.state, word, bunch_size)
+        check_codeword(length)
+        with cython.critical_section(self):
+            self.reserve(length)
+            write_golomb(&self.state, word, bunch_size)
         return length
 
 
@@ -117,6 +133,14 @@ cdef class BitReader:
             )
         return 0
 
+    cdef int move_on(self, uint64_t start, uint64_t stop) except -1:
+        """Finish a long read, which a copy of the state has made from `start` to `stop`."""
+        with cython.critical_section(self):
+            if self.state.position != start:
+                raise RuntimeError("another thread has moved this BitReader during a read")
+            self.state.position = stop
+            return self.check_end(start)
+
     @property
     def position(self):
         """The index of the next bit. Set it to move."""
@@ -124,13 +148,17 @@ cdef class BitReader:
 
     @position.setter
     def position(self, position):
-        self.state.position = in_range(position, "position", 0, self.state.end)
+        cdef uint64_t bit = in_range(position, "position", 0, self.state.end)
+        with cython.critical_section(self):
+            self.state.position = bit
 
     def read(self, width):
         """Read a value of `width` bits, 0 to 64."""
-        cdef uint64_t length = in_range(width, "width", 0, 64), start = self.state.position
-        cdef uint64_t value = take(&self.state, length)
-        self.check_end(start)
+        cdef uint64_t length = in_range(width, "width", 0, 64), start, value
+        with cython.critical_section(self):
+            start = self.state.position
+            value = take(&self.state, length)
+            self.check_end(start)
         return value
 
     def read_unary(self):
@@ -139,20 +167,26 @@ cdef class BitReader:
 
     def read_balanced(self, count):
         """Read what `write_balanced` wrote with this `count`."""
-        cdef uint64_t bound = bound_of(count), start = self.state.position
-        cdef uint64_t value = read_balanced(&self.state, bound)
-        self.check_end(start)
+        cdef uint64_t bound = bound_of(count), start, value
+        with cython.critical_section(self):
+            start = self.state.position
+            value = read_balanced(&self.state, bound)
+            self.check_end(start)
         return value
 
     def read_golomb(self, m):
         """Read what `write_golomb` wrote with this `m`."""
-        cdef uint64_t bunch_size = in_range(m, "m", 1, UINT64_MAX), start = self.state.position
-        cdef uint64_t bunch = read_ones(&self.state, UINT64_MAX)
-        cdef uint64_t place = read_in_bunch(&self.state, bunch_size)
-        self.check_end(start)
-        if bunch > (UINT64_MAX - place) // bunch_size:
-            self.state.position = start
-            raise CorruptDataError(f"the codeword at bit {start} holds a value of 2**64 or more")
+        cdef uint64_t bunch_size = in_range(m, "m", 1, UINT64_MAX), start, bunch, place
+        with cython.critical_section(self):
+            start = self.state.position
+            bunch = read_ones(&self.state, UINT64_MAX)
+            place = read_in_bunch(&self.state, bunch_size)
+            self.check_end(start)
+            if bunch > (UINT64_MAX - place) // bunch_size:
+                self.state.position = start
+                raise CorruptDataError(
+                    f"the codeword at bit {start} holds a value of 2**64 or more"
+                )
         return bunch * bunch_size + place
 
 
@@ -180,7 +214,7 @@ cdef int check_codeword(uint64_t bits) except -1:
     return 0
 
 
-cdef as_integer(number, str name):
+cdef integer_called(number, str name):
     try:
         return PyNumber_Index(number)
     except TypeError:
@@ -189,7 +223,7 @@ cdef as_integer(number, str name):
 
 cdef uint64_t in_range(number, str name, uint64_t least, uint64_t most) except? 0:
     """The argument called `name`, which must be an integer from `least` to `most`."""
-    number = as_integer(number, name)
+    number = integer_called(number, name)
     if not least <= number <= most:
         raise ValueError(f"{name} must be from {least} to {most}, not {number}")
     return number
@@ -200,7 +234,7 @@ cdef uint64_t as_word(number, str name) except? 0:
 
 
 cdef uint64_t bound_of(count) except? 0:
-    count = as_integer(count, "count")
+    count = integer_called(count, "count")
     if not 0 <= count - 1 <= UINT64_MAX:
         raise ValueError(f"count must be from 1 to 2**64, not {count}")
     return count - 1

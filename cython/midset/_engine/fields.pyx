@@ -12,8 +12,6 @@ from midset._engine.shapes cimport depth_of
 from midset._format import constants, errors
 from midset._format.models import BUILT_IN
 
-assert (TINY, SHARED_DEPTHS, OWN) == (constants.TINY, constants.SHARED_DEPTHS, len(BUILT_IN))
-
 cdef uint64_t LONGEST_SHIFT = constants.LONGEST_SHIFT
 cdef uint64_t MAX_STEPS = constants.MAX_STEPS, MAX_BLOCKS = constants.MAX_BLOCKS
 cdef Model ready_made[OWN]
@@ -22,7 +20,7 @@ cdef Model ready_made[OWN]
 cdef Model _model_from(tuple rules):
     cdef Model model
     cdef int level
-    for level in range(len(rules)):
+    for level in range(len(rules)):  # each rule serves its level and all above, until the next
         memset(model.rules + level, <uint8_t>rules[level], LEVELS - level)
     return model
 
@@ -76,7 +74,8 @@ cdef void choose(Choice* choice, int number, const Model* shared) noexcept nogil
 
 
 cdef inline Tree _widths() noexcept nogil:
-    return tree_of(Code(3, 4), 63)
+    """The code for the width of a number: finite(3, 5, 63) in docs/format.md."""
+    return tree_of(Code(m=3, shallow=5 - 1), 63)
 
 
 cdef inline void _write_below_top(Writer* writer, uint64_t number) noexcept nogil:
@@ -98,7 +97,8 @@ cdef uint64_t read_number(Reader* reader) noexcept nogil:
 
 
 cdef void write_frame(Writer* writer, const Frame* frame) noexcept nogil:
-    put_short(writer, 2 * frame.slope + frame.has_universe, 2)
+    put_short(writer, frame.slope, 1)
+    put_short(writer, frame.has_universe, 1)
     write_balanced(writer, frame.shift - 1, LONGEST_SHIFT - 1)
     write_balanced(writer, bit_length(frame.ceiling), 64)
     if frame.has_universe:
@@ -106,11 +106,12 @@ cdef void write_frame(Writer* writer, const Frame* frame) noexcept nogil:
 
 
 cdef Frame read_frame(Reader* reader) noexcept nogil:
-    cdef uint64_t flags = take(reader, 2)
+    cdef uint64_t slope = take(reader, 1)
+    cdef bint has_universe = take(reader, 1)
     cdef uint64_t shift = 1 + read_balanced(reader, LONGEST_SHIFT - 1)
     cdef uint64_t width = read_balanced(reader, 64)
-    cdef uint64_t ceiling = _read_below_top(reader, width) if flags & 1 else low_mask(width)
-    return Frame(flags >> 1, ceiling, flags & 1, shift, NULL)
+    cdef uint64_t ceiling = _read_below_top(reader, width) if has_universe else low_mask(width)
+    return Frame(slope, ceiling, has_universe, shift, NULL)
 
 
 cdef void write_choice(

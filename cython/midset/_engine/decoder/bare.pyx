@@ -12,11 +12,12 @@ from midset._engine.fields cimport Framing
 def read_record(BitReader reader not None, uint64_t count, Framing framing not None):
     """Read a record that was written without its count. On an error the reader stays put."""
     cdef Reader ahead = reader.state
+    cdef uint64_t start = ahead.position
     cdef Record record
     try:
         open_record(&record, &ahead, count, &framing.frame)
         members = members_array(&record, 0, count, is_wide(&record))
     finally:
         close_record(&record)
-    reader.state.position = ahead.position
+    reader.move_on(start, ahead.position)
     return members

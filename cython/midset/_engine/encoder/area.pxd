@@ -3,11 +3,9 @@
 from libc.stdint cimport uint64_t, uint8_t
 from libc.stdlib cimport free
 
-from midset._codec.bits cimport (
-    SLACK, WORD_BITS, Reader, Writer, load_word, overflowed, put_short, store_word, take,
-)
+from midset._codec.bits cimport SLACK, Writer, overflowed
 from midset._engine.encoder.levels cimport Levels, levels_length, write_levels
-from midset._engine.memory cimport resize_words
+from midset._engine.memory cimport reallocate
 from midset._engine.rules cimport Model
 
 
@@ -21,7 +19,7 @@ cdef struct Area:
 
 
 cdef inline int _resize(Area* area, uint64_t size) except -1 nogil:
-    area.writer.data = <uint8_t*>resize_words(<uint64_t*>area.writer.data, (size + SLACK) // 8 + 1)
+    area.writer.data = <uint8_t*>reallocate(area.writer.data, size + SLACK, 1)
     area.writer.room = size
     return 0
 
@@ -58,22 +56,3 @@ cdef inline int end_area(Area* area) except -1 nogil:
         free_area(area)
         return 0
     return _resize(area, area.writer.position >> 3)
-
-
-cdef inline void copy_area(Writer* writer, const Area* area) noexcept nogil:
-    cdef uint64_t bits = area.writer.position, lead = min((0 - writer.position) % 8, bits), width
-    cdef Reader reader = Reader(area.writer.data, (bits + 7) // 8, 0, bits)
-    put_short(writer, take(&reader, lead), lead)
-    # The writer is now at the start of a byte, where it takes whole words and remembers nothing.
-    cdef uint64_t byte = min(writer.position >> 3, writer.room)
-    cdef uint64_t words = min((bits - lead) // 64, (writer.room - byte) // 8)
-    cdef const uint8_t* source = area.writer.data
-    cdef uint8_t* target = writer.data + byte
-    for _ in range(words):
-        store_word(target, load_word(source) << lead | source[8] >> (8 - lead))
-        source, target = source + 8, target + 8
-    writer.position += 64 * words
-    reader.position += 64 * words
-    while reader.position < bits:
-        width = min(bits - reader.position, <uint64_t>WORD_BITS)
-        put_short(writer, take(&reader, width), width)

@@ -9,8 +9,9 @@ from libc.stdlib cimport free
 from libc.string cimport memmove, memset
 
 from midset._codec.bits cimport bit_length, counter_in, put_short
+from midset._codec.copying cimport copy_bits
 from midset._codec.interrupts cimport heed_interrupts
-from midset._engine.encoder.area cimport add_block, copy_area, end_area, free_area, start_area
+from midset._engine.encoder.area cimport add_block, end_area, free_area, start_area
 from midset._engine.encoder.fitting cimport (
     MOST_CHOICES, Sample, fitted_choices, ready_choices, sample_costs, start_sample, take_sample,
     worth_fitting,
@@ -185,11 +186,12 @@ cdef int plan_column(ColumnPlan* plan, Source source, Outline outline, int force
     if fits:
         count = fitted_choices(choices, count, &costs, outline.steps, has_shared)
     _head_lengths(_upper_levels(plan), choices, count, has_shared, lengths)
+    cdef uint64_t size = plan.blocks + 1  # of each choice's table of offsets
     if plan.blocks:
         _code_blocks(plan, source, choices, count)
     for i in range(count):
         if plan.blocks:
-            offsets = plan.offsets + i * (plan.blocks + 1)
+            offsets = plan.offsets + i * size
             lengths[i] += max(offsets[plan.blocks], plan.blocks)
             if i == 0 or lengths[i] < plan.bits:  # or else it has lost without a directory
                 _plan_directory(Subset(offsets, plan.blocks, 0), &offsets_choice, lengths + i)
@@ -197,7 +199,7 @@ cdef int plan_column(ColumnPlan* plan, Source source, Outline outline, int force
             best, plan.bits, plan.offsets_choice = i, lengths[i], offsets_choice
     plan.choice = choices[best]
     if plan.blocks and best:
-        memmove(plan.offsets, plan.offsets + best * (plan.blocks + 1), 8 * (plan.blocks + 1))
+        memmove(plan.offsets, plan.offsets + best * size, size * sizeof(uint64_t))
         free_area(&plan.area)
     return 0
 
@@ -224,7 +226,7 @@ cdef int write_column(Writer* writer, const ColumnPlan* plan, Source source) exc
     write_number(writer, plan.offsets[plan.blocks])
     _write_head(writer, Subset(plan.offsets, plan.blocks, 0), &plan.offsets_choice, False)
     if plan.area.writer.data != NULL:
-        copy_area(writer, &plan.area)
+        copy_bits(writer, &plan.area.writer)
     else:
         _write_blocks(writer, plan, source)
     for _ in range(plan.offsets[plan.blocks], plan.blocks):

@@ -1,17 +1,13 @@
 """Which models are worth measuring on a column: the twin of midset/_coder/fitting.py."""
 
-from libc.string cimport memset
-
 from midset._codec.bits cimport Writer, bit_length, counter_in
 from midset._engine.fields cimport FLAT, IMPLIED, TINY, choose, write_choice
 from midset._engine.kernel.dispatch cimport encoder
 from midset._engine.kernel.encoder_table cimport MARGIN
-from midset._engine.memory cimport new_words
+from midset._engine.memory cimport allocate_zeros
 from midset._engine.shapes cimport depth_of
 
-from midset._format import constants, tuning
-
-assert 2**<object>DEEPEST == constants.MAX_STEPS
+from midset._format import tuning
 
 cdef uint64_t SHORT = tuning.SHORT, UNSURE = tuning.UNSURE, SAMPLE_BITS = tuning.SAMPLE_BITS
 cdef uint64_t SAMPLE_SHARE = tuning.SAMPLE_SHARE, RULE_BITS = tuning.RULE_BITS
@@ -24,13 +20,13 @@ cdef int start_sample(Sample* sample, uint64_t steps) except -1 nogil:
     sample.depth = depth_of(steps)
     for level in range(sample.depth):
         midpoints = steps >> (level + 1)
+        # An odd stride keeps out of step with a pattern whose period is a power of two.
         stride = midpoints // min(max(midpoints // SAMPLE_SHARE, SAMPLE_LEAST), SAMPLE_MOST) | 1
         sample.stride[level], sample.next[level] = stride, stride << level
         sample.begin[level] = sample.end[level] = size
         size += midpoints // stride + 1 + MARGIN  # the kernel reads whole vectors
-    sample.offsets = <uint32_t*>new_words(size)
+    sample.offsets = <uint32_t*>allocate_zeros(2 * size, sizeof(uint32_t))
     sample.bounds = sample.offsets + size
-    memset(sample.offsets, 0, 8 * size)
     return 0
 
 

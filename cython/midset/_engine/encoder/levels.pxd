@@ -1,13 +1,13 @@
 # The levels of a subset, made ready once and then measured or written under any model.
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
 from midset._codec.bits cimport Writer
 from midset._engine.kernel.dispatch cimport encoder, kernel
 from midset._engine.kernel.encoder_table cimport LANE_SPAN, MARGIN, Midpoints
-from midset._engine.memory cimport aligned, resize_words
+from midset._engine.memory cimport aligned, reallocate
 from midset._engine.rules cimport Model
 from midset._engine.shapes cimport LONGEST_BLOCK, Subset, ceil_shift
 
@@ -34,9 +34,12 @@ cdef inline void free_levels(Levels* levels) noexcept nogil:
 
 
 cdef inline int _make_room(Levels* levels, uint64_t steps) except -1 nogil:
+    # Three arrays of 32 bits and one of 64 lie end to end. Each has whole margins before and after
+    # it, so all are as well aligned as the first.
     cdef uint64_t stride = (steps // MARGIN + 3) * MARGIN
+    cdef size_t each = 3 * sizeof(uint32_t) + sizeof(uint64_t)
     cdef Midpoints* midpoints = &levels.midpoints
-    levels.memory = resize_words(levels.memory, 3 * stride)
+    levels.memory = <uint64_t*>reallocate(levels.memory, stride + MARGIN, each)
     levels.room = steps
     midpoints.offsets = aligned(levels.memory) + <uint64_t>MARGIN
     midpoints.bounds = midpoints.offsets + stride

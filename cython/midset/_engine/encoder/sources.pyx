@@ -8,7 +8,7 @@ is ever expanded, whatever its form.
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from midset._codec.interrupts cimport heed_interrupts
+from midset._codec.interrupts cimport heed_now_and_then
 from midset._engine.fields cimport HEIGHTS, PLAIN, STARTS
 from midset._engine.memory cimport resize_words
 
@@ -65,8 +65,7 @@ cdef class RunSource(Source):
             self.runs += 1
             self.count += self.left
             self.rank += self.left
-            if self.runs % 1024 == 0:
-                heed_interrupts(1024)
+            heed_now_and_then(self.runs)
         return 0
 
     cdef int read(self, int role, uint64_t* out, uint64_t count) except -1 nogil:

@@ -10,7 +10,7 @@ from midset._codec.bits cimport (
 from midset._engine.encoder.record cimport Plan, plan_record
 from midset._engine.fields cimport write_frame
 from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.memory cimport new_words
+from midset._engine.memory cimport allocate
 
 from midset._format.constants import FAMILY, VERSION
 
@@ -30,8 +30,8 @@ cdef bytes stored_form(Source source, Frame frame, int forced, bint runs=True):
     cdef uint64_t spare
     cdef Writer writer = counter_in(&spare)
     write_frame(&writer, &frame)
-    cdef uint64_t size = (8 + writer.position + plan.bits + 7) // 8
-    cdef uint8_t* data = <uint8_t*>new_words((size + 4 + SLACK) // 8 + 1)
+    cdef uint64_t size = (8 + writer.position + plan.bits + 7) // 8  # without the checksum's 4
+    cdef uint8_t* data = <uint8_t*>allocate(size + 4 + SLACK, 1)
     try:
         writer = writer_of(data, size + 4 + SLACK)
         put_short(&writer, FIRST_BYTE, 8)

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport uint64_t, uint8_t
 from libc.string cimport memset
 
-from midset._codec.interrupts cimport heed_interrupts
+from midset._codec.interrupts cimport heed_now_and_then
 from midset._codec.views cimport View
 from midset._engine.decoder.cursor cimport Cursor, advance, cursor_before, seek, seek_rank
 from midset._engine.decoder.pages cimport free_page
@@ -13,14 +13,6 @@ from midset._engine.decoder.stored cimport Stored
 import sys
 
 cdef uint64_t HASH_MODULUS = sys.hash_info.modulus
-
-
-cdef enum:
-    HEED_EVERY = 256  # queries or pieces, each of which may cost a block
-
-
-cdef inline int _heed(uint64_t step) except -1 nogil:
-    return heed_interrupts(64 * HEED_EVERY) if step % HEED_EVERY == HEED_EVERY - 1 else 0
 
 
 @cython.internal
@@ -45,7 +37,7 @@ def locate_sorted(Stored stored, values, ranks, present):
     cdef uint64_t count = len(values), i
     with nogil:
         for i in range(count):
-            _heed(i)
+            heed_now_and_then(i)
             if i == 0 or (keys[i] > cursor.last and not cursor.done):
                 seek(cursor, keys[i])
             if cursor.done:
@@ -64,7 +56,7 @@ def select_sorted(Stored stored, ranks):
     cdef uint64_t count = len(ranks), slope = stored.record.slope, i
     with nogil:
         for i in range(count):
-            _heed(i)
+            heed_now_and_then(i)
             seek_rank(cursor, items[i])
             items[i] = cursor.first + slope * (items[i] - cursor.page.ranks[cursor.at])
 
@@ -89,7 +81,7 @@ def mark(Stored stored, bits):
                 data[start] |= head
                 memset(data + start + 1, 0xFF, end - start - 1)
                 data[end] = tail
-            _heed(pieces)
+            heed_now_and_then(pieces)
             pieces += 1
             advance(cursor)
 
@@ -107,7 +99,7 @@ def frozenset_hash(Stored stored):
                 member = cursor.first + i
                 each = member if member < HASH_MODULUS else member % HASH_MODULUS
                 total ^= (each ^ each << 16 ^ 89869747) * 3644798167U
-                _heed(done + i)
+                heed_now_and_then(done + i)
             done += cursor.last - cursor.first + 1
             advance(cursor)
     total ^= total >> 11 ^ total >> 25

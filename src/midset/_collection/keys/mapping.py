@@ -1,5 +1,6 @@
 """The sets of a collection by their keys, as a read-only mapping."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import ItemsView, Iterator, Mapping, ValuesView
 from numbers import Integral
 from reprlib import repr as brief
@@ -72,6 +73,20 @@ class ByKey(Mapping[Any, MidSet]):
         if position is None:
             raise KeyError(key)
         return position
+
+    def prefix(self, prefix: str) -> range:
+        """The positions of the string keys that start with `prefix`, to pass as `rows`."""
+        keys, positions = self._keys, range(len(self))
+        if not isinstance(prefix, str):
+            raise TypeError(f"a prefix must be a string, not {type(prefix).__name__}")
+        if positions and keys.kind is not str:
+            raise TypeError("only string keys have prefixes, and these keys are integers")
+
+        def head(position: int) -> Any:
+            return keys.between(position, position + 1)[0][: len(prefix)]
+
+        start = bisect_left(positions, prefix, key=head)
+        return range(start, bisect_right(positions, prefix, start, key=head))
 
     def values(self) -> ValuesView[MidSet]:
         return _Values(self)
