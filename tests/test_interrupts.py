@@ -28,7 +28,7 @@ CALLS = {
     "hash": lambda: hash(MidSet(range(2**32))),
     "union": lambda: MidSet.union(*[long_set()] * 400),
     "intersection": lambda: MidSet.intersection(*[long_set()] * 400),
-    "an empty difference": lambda: long_set().difference(*[long_set()] * 400),
+    "difference": lambda: MidSet(range(1, 2**23, 96)).difference(*[long_set()] * 400),
 }
 
 

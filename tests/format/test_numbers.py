@@ -20,7 +20,7 @@ def defined():
     """The values that each name has, in any module of the format."""
     derived = {
         "LONGEST_BLOCK": 2**LONGEST_SHIFT,
-        "DEEPEST": MAX_STEPS.bit_length() - 1,
+        "MAX_DEPTH": MAX_STEPS.bit_length() - 1,
         "OWN": len(BUILT_IN),
         "FLAT": list(BUILT_IN).index("flat"),
         # Those of a column. The contexts of a bundle have other numbers under these names.
@@ -28,8 +28,8 @@ def defined():
         "LEVELS": MAX_MEMBERS.bit_length() + 1,
     }
     numbers = {name: {value} for name, value in derived.items()}
-    for module in pkgutil.iter_modules(_format.__path__):
-        for name, value in vars(import_module(f"midset._format.{module.name}")).items():
+    for module in {each.name for each in pkgutil.iter_modules(_format.__path__)} - {"tuning"}:
+        for name, value in vars(import_module(f"midset._format.{module}")).items():
             if name.isupper() and isinstance(value, int):
                 numbers.setdefault(name, set()).add(value)
     return numbers

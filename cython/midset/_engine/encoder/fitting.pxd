@@ -7,23 +7,23 @@ from midset._engine.shapes cimport Subset
 
 cdef enum:
     MOST_CHOICES = OWN + 1
-    DEEPEST = 34  # the levels of a column of MAX_STEPS
+    MAX_DEPTH = 34  # the levels of a column of MAX_STEPS
 
 
 cdef struct Sample:
     # Evenly spaced midpoints of each level of a column.
     uint64_t depth
-    uint64_t stride[DEEPEST]
-    uint64_t next[DEEPEST]  # the index in the column of the next midpoint to take
-    uint64_t begin[DEEPEST]  # where the level's midpoints are in `offsets` and `bounds`
-    uint64_t end[DEEPEST]
+    uint64_t stride[MAX_DEPTH]
+    uint64_t next[MAX_DEPTH]  # the index in the column of the next midpoint to take
+    uint64_t begin[MAX_DEPTH]  # where the level's midpoints are in `offsets` and `bounds`
+    uint64_t end[MAX_DEPTH]
     uint32_t* offsets
     uint32_t* bounds
 
 
 cdef struct Costs:
     # Estimated bits, by level and rule.
-    uint64_t bits[DEEPEST][RULES]
+    uint64_t bits[MAX_DEPTH][RULES]
 
 
 cdef int start_sample(Sample* sample, uint64_t steps) except -1 nogil
