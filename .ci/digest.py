@@ -9,6 +9,7 @@ import io
 import sys
 from collections.abc import Iterator
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -33,11 +34,31 @@ def stored_forms(sets: list[np.ndarray]) -> Iterator[bytes]:
         yield data
     for members in sets:
         yield bytes(midset.MidSequence(members // 3))
-    file = io.BytesIO()
-    midset.Collection.write(file, sets)
-    _, values = midset.Collection.from_bytes(file.getvalue()).to_csr()
-    assert np.array_equal(values, np.concatenate(sets))
-    yield file.getvalue()
+    yield collection_of(sets)
+    far = far_sets()
+    yield from (collection_of(far, **options) for options in ({"block": 4096}, {"reorder": True}))
+    # Counts that are mostly 1, small, and too wide for a vector's lane.
+    for values, spread in product((sets, far), (1, 9, 2**40)):
+        numbers = np.concatenate(values) % np.uint64(1009)
+        counts = numbers // np.uint64(900) * (numbers % np.uint64(7)) * np.uint64(spread)
+        yield collection_of(values, counts + np.uint64(1))
+
+
+def far_sets() -> list[np.ndarray]:
+    """Sets that are like others a long way back, which call for all that format 3 has."""
+    kinds = [shaped("uniform", 40, seed=seed) for seed in range(70)]
+    return [np.delete(np.array(kinds[i * 31 % 70], np.uint64), i % 37) for i in range(1000)]
+
+
+def collection_of(
+    sets: list[np.ndarray], counts: np.ndarray | None = None, **options: Any
+) -> bytes:
+    file, values = io.BytesIO(), np.concatenate(sets)
+    offsets = np.cumsum([0, *map(len, sets)], dtype=np.int64)
+    midset.Collection.write(file, values, offsets=offsets, counts=counts, **options)
+    found = midset.Collection.from_bytes(file.getvalue()).to_csr(counts=counts is not None)
+    assert all(map(np.array_equal, found, (offsets, values, counts)))
+    return file.getvalue()
 
 
 def digest(sets: list[np.ndarray], instruction_set: str) -> str:
