@@ -20,6 +20,7 @@ INCLUDES = SOURCES / "midset"
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt", "-msse4.2"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512cd"]
 X86_FLAGS = {
+    "midset._engine.bitvector.avx2": AVX2,
     "midset._engine.kernel.avx2": [*AVX2, "-DMIDSET_AVX2"],
     "midset._engine.kernel.avx512": [*AVX512, "-DMIDSET_AVX512"],
 }

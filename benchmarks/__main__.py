@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks import builds, corpora, peers, sections
 from benchmarks.run import Run
-from benchmarks.sections import speed
+from benchmarks.sections import speed, vectors
 from midset._engine.kernel import dispatch
 
 SECTIONS = {
@@ -36,7 +36,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--corpus", nargs="+", metavar="NAME", help="measure on these corpora alone")
     add("--graphs", type=Path, metavar="FOLDER", help="of corpora in WebGraph's format, to time it")
     add("--beside", type=Path, metavar="BUILD", help="another midset's folder or interpreter")
-    add("--plot", type=Path, metavar="FILE", help="draw the speed section's size against time")
+    add("--plot", type=Path, metavar="FILE", help="draw size against time, from speed or vectors")
     add("--repeats", type=int, default=5, metavar="N", help="take the best of N (default: 5)")
     add("--scale", type=float, default=1, metavar="X", help="shrink generated data, 0 < X <= 1")
     return parser
@@ -52,8 +52,8 @@ def check_options(options: argparse.Namespace) -> None:
         raise ValueError("--beside needs the builds section: add --only builds")
     if options.beside:
         builds.locate(options.beside)
-    if options.plot and "speed" not in options.only:
-        raise ValueError("--plot needs the speed section")
+    if options.plot and not {"speed", "vectors"} & set(options.only):
+        raise ValueError("--plot needs the speed section or the vectors section")
     if options.plot and not find_spec("matplotlib"):
         raise ValueError("--plot needs matplotlib: pip install '.[bench]'")
     if options.plot and not options.plot.parent.is_dir():
@@ -99,6 +99,8 @@ def main(argv: list[str] | None = None) -> None:
     for name in options.only:
         if name == "speed":
             speed.report(run, options.plot)
+        elif name == "vectors":
+            vectors.report(run, None if "speed" in options.only else options.plot)
         else:
             SECTIONS[name].report(run)
 

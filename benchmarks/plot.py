@@ -1,4 +1,4 @@
-"""Size against decoding time, one panel to a corpus."""
+"""Size against time, one panel to a corpus or a bit vector."""
 
 from math import ceil
 from pathlib import Path
@@ -24,34 +24,59 @@ STYLES = {
     "ppef": {"marker": "v", "color": "#CC79A7"},
     "pyfastpfor": {"marker": "D", "color": "#56B4E9"},
     "varint gaps + zstd": {"marker": "P", "color": "#555555"},
+    "BitVector": {"marker": "o", "color": "#D55E00"},
+    "MidSet": {"marker": "o", "color": "#D55E00", "markerfacecolor": "white"},
+    "rrr_vector<63>": {"marker": "s", "color": "#0072B2"},
+    "rrr_vector<127>": {"marker": "D", "color": "#56B4E9"},
+    "hyb_vector": {"marker": "^", "color": "#009E73"},
+    "sd_vector": {"marker": "v", "color": "#CC79A7"},
 }
+
+Points = dict[str, tuple[float, float]]  # a time and a size, by name
 
 
 def draw(results: list[tuple[Corpus, dict[str, Figures]]], path: Path) -> None:
     long = [(corpus, each) for corpus, each in results if corpus.count >= LONG * len(corpus.sets)]
-    shown = long or results
-    rows = ceil(len(shown) / COLUMNS)
+    panels = {
+        corpus.name: {name: (each.decompress_ns, each.bits) for name, each in figures.items()}
+        for corpus, figures in long or results
+    }
+    labels = "nanoseconds per integer to decompress, from Python", "bits per integer"
+    draw_panels(panels, "decoding time", labels).savefig(path, dpi=130)
+
+
+def draw_vectors(results: dict[str, tuple[dict[str, float], dict[str, float]]], path: Path) -> None:
+    """Each vector comes with the bits and the nanoseconds of each structure."""
+    panels = {
+        name: {kind: (ns[kind], bits[kind]) for kind in bits if kind in ns}
+        for name, (bits, ns) in results.items()
+    }
+    labels = "nanoseconds for a dependent random rank", "bits for each one"
+    draw_panels(panels, "the time of rank", labels).savefig(path, dpi=130)
+
+
+def draw_panels(panels: dict[str, Points], against: str, labels: tuple[str, str]) -> Figure:
+    rows = ceil(len(panels) / COLUMNS)
     figure = Figure(figsize=(10, 1 + 2.5 * rows), layout="constrained")
     first = None
-    for index, (corpus, figures) in enumerate(shown, 1):
-        axes = figure.add_subplot(rows, min(COLUMNS, len(shown)), index, sharex=first)
+    for index, (title, points) in enumerate(panels.items(), 1):
+        axes = figure.add_subplot(rows, min(COLUMNS, len(panels)), index, sharex=first)
         first = first or axes
-        draw_panel(axes, corpus.name, figures)
-    figure.suptitle("Size against decoding time: lower left is better", fontweight="bold")
-    figure.supxlabel("nanoseconds per integer to decompress, from Python", fontsize="medium")
-    figure.supylabel("bits per integer", fontsize="medium")
+        draw_panel(axes, title, points)
+    figure.suptitle(f"Size against {against}: lower left is better", fontweight="bold")
+    figure.supxlabel(labels[0], fontsize="medium")
+    figure.supylabel(labels[1], fontsize="medium")
     lines = {line.get_label(): line for axes in figure.axes for line in axes.lines}
     figure.legend(handles=lines.values(), loc="outside right center", frameon=False)
-    figure.savefig(path, dpi=130)
+    return figure
 
 
-def draw_panel(axes: Axes, title: str, figures: dict[str, Figures]) -> None:
-    for order, (name, each) in enumerate(figures.items()):
-        on_top = 3 + len(figures) - order
-        axes.plot(
-            each.decompress_ns, each.bits, ls="", ms=8, label=name, zorder=on_top, **STYLES[name]
-        )
-    axes.set(title=title, xscale="log", ylim=(0, 1.12 * max(f.bits for f in figures.values())))
+def draw_panel(axes: Axes, title: str, points: Points) -> None:
+    for order, (name, (time, bits)) in enumerate(points.items()):
+        on_top = 3 + len(points) - order
+        axes.plot(time, bits, ls="", ms=8, label=name, zorder=on_top, **STYLES[name])
+    largest = max((bits for _, bits in points.values()), default=1)
+    axes.set(title=title, xscale="log", ylim=(0, 1.12 * largest))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))

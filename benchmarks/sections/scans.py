@@ -23,7 +23,7 @@ SOURCE = Path(__file__).parent.parent / "cursor_scan.pyx"
 
 
 def report(run: Run) -> None:
-    scanner = built() if find_spec("Cython") else None
+    scanner = built(SOURCE) if find_spec("Cython") else None
     print_table(
         "A scan by cursor",
         (row(run, corpus, scanner) for corpus in run.corpora),
@@ -32,19 +32,19 @@ def report(run: Run) -> None:
     )
 
 
-def built() -> ModuleType:
+def built(source: Path) -> ModuleType:
     installed = str(Path(midset.__file__).parent.parent)
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        copy(SOURCE, folder)
+        copy(source, folder)
         subprocess.run(
-            [sys.executable, "-m", "Cython.Build.Cythonize", "-i", SOURCE.name],
+            [sys.executable, "-m", "Cython.Build.Cythonize", "-i", source.name],
             cwd=folder,
             env=os.environ | {"PYTHONPATH": installed, "CFLAGS": "-O3 -g0"},
             check=True,
             stdout=subprocess.DEVNULL,
         )
         sys.path.append(folder)
-        return import_module(SOURCE.stem)
+        return import_module(source.stem)
 
 
 def row(run: Run, corpus: Corpus, scanner: ModuleType | None) -> Row:

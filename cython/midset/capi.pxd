@@ -33,13 +33,14 @@ cdef uint64_t code_read(
 ) except? -1 nogil
 
 
-# Queries. `successor` returns whether there is one, and sets `member` only if so.
+# Queries. `successor` and `predecessor` return whether there is one, and set `member` only if so.
 
 cdef uint64_t length(const Sorted* members) except -1 nogil
 cdef bint contains(const Sorted* members, uint64_t value) except -1 nogil
 cdef uint64_t rank(const Sorted* members, uint64_t value) except -1 nogil
 cdef uint64_t select(const Sorted* members, uint64_t index) except? -1 nogil
 cdef bint successor(const Sorted* members, uint64_t value, uint64_t* member) except -1 nogil
+cdef bint predecessor(const Sorted* members, uint64_t value, uint64_t* member) except -1 nogil
 
 # The members whose ranks are in [start, stop).
 
@@ -79,6 +80,24 @@ cdef inline uint64_t cursor_batch(Cursor* cursor, const uint64_t** members) exce
     members[0] = cursor._next
     cursor._next = cursor._end
     return cursor._end - members[0]
+
+
+# A BitVector. Its handle is borrowed, and any number of threads may use it at once.
+# `bits_rank` counts the ones below `x`, which may be the length. `bits_get_rank` returns bit `x`
+# and sets `rank` to those ones, from one descent.
+
+cdef extern from *:
+    """
+    struct midset_bits;
+    """
+    struct Bits "midset_bits"
+
+cdef const Bits* as_bits(object vector) except NULL
+cdef uint64_t bits_length(const Bits* bits) except -1 nogil
+cdef bint bits_get(const Bits* bits, uint64_t x) except -1 nogil
+cdef uint64_t bits_rank(const Bits* bits, uint64_t x) except -1 nogil
+cdef bint bits_get_rank(const Bits* bits, uint64_t x, uint64_t* rank) except -1 nogil
+cdef uint64_t bits_select(const Bits* bits, uint64_t index, int bit) except -1 nogil
 
 
 # The sets of a Collection, by position. One thread uses it at a time, and it keeps the file open.

@@ -1,6 +1,7 @@
 """The functions that other Cython modules cimport. It has nothing for Python callers."""
 
 from cpython.ref cimport Py_INCREF, Py_XDECREF, PyObject
+from libc.stdint cimport UINT64_MAX
 from libc.stdlib cimport free
 
 from midset._codec cimport finite
@@ -9,6 +10,8 @@ from midset._codec.finite cimport Tree, finite_length, read_finite, tree_of, wri
 from midset._codec.finite_code cimport FiniteCode
 from midset._collection.reading cimport payload
 from midset._collection.reading.sheets cimport SheetReader, Span
+from midset._engine.bitvector.opened cimport OpenVector, count_of
+from midset._engine.bitvector.root cimport Root
 from midset._engine.decoder.cursor cimport cursor_before
 from midset._engine.decoder.pages cimport free_page, read_members
 from midset._engine.decoder.record cimport Record
@@ -149,6 +152,13 @@ cdef bint successor(const Sorted* members, uint64_t value, uint64_t* member) exc
     return True
 
 
+cdef bint predecessor(const Sorted* members, uint64_t value, uint64_t* member) except -1 nogil:
+    cdef uint64_t up_to = length(members) if value == UINT64_MAX else rank(members, value + 1)
+    if up_to:
+        member[0] = select(members, up_to - 1)
+    return up_to != 0
+
+
 cdef int decode(
     const Sorted* members, uint64_t start, uint64_t stop, uint64_t* out
 ) except -1 nogil:
@@ -184,6 +194,50 @@ cdef bint cursor_seek(Cursor* cursor, uint64_t value, uint64_t* member) except -
     member[0] = scan.next[0]
     scan.next += 1
     return True
+
+
+cdef const Bits* as_bits(object vector) except NULL:
+    if not isinstance(vector, OpenVector):
+        raise TypeError(f"vector must be a BitVector, not {type(vector).__name__}")
+    return <const Bits*>&(<OpenVector>vector).root
+
+
+cdef int _out_of_range(uint64_t index, uint64_t count, const char* things) except -1 nogil:
+    with gil:
+        raise IndexError(f"index {index} is out of range for {count} {things.decode()}")
+
+
+cdef uint64_t bits_length(const Bits* bits) except -1 nogil:
+    return (<const Root*>_held(bits)).node.span
+
+
+cdef bint bits_get(const Bits* bits, uint64_t x) except -1 nogil:
+    cdef uint64_t ones
+    return bits_get_rank(bits, x, &ones)
+
+
+cdef uint64_t bits_rank(const Bits* bits, uint64_t x) except -1 nogil:
+    cdef const Root* root = <const Root*>_held(bits)
+    if x > root.node.span:
+        _out_of_range(x, root.node.span, "bits")
+    return root.queries.rank(root, x)
+
+
+cdef bint bits_get_rank(const Bits* bits, uint64_t x, uint64_t* rank) except -1 nogil:
+    cdef const Root* root = <const Root*>_held(bits)
+    if x >= root.node.span:
+        _out_of_range(x, root.node.span, "bits")
+    return root.queries.get_rank(root, x, rank)
+
+
+cdef uint64_t bits_select(const Bits* bits, uint64_t index, int bit) except -1 nogil:
+    cdef const Root* root = <const Root*>_held(bits)
+    if bit != 0 and bit != 1:
+        with gil:
+            raise ValueError(f"bit is {bit}; it must be 0 or 1")
+    if index >= count_of(root, bit):
+        _out_of_range(index, count_of(root, bit), "ones" if bit else "zeros")
+    return root.queries.select(root, index, bit)
 
 
 cdef struct OpenSets:

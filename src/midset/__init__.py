@@ -12,11 +12,13 @@ from midset._sets.compression import compress, decompress
 from midset._sets.embedding import read_set, set_length, write_set
 from midset._sets.sequence import MidSequence
 from midset._sets.set import MidSet
+from midset._sets.vector import BitVector
 
 __version__ = "1.1.0"
 
 __all__ = [
     "BitReader",
+    "BitVector",
     "BitWriter",
     "Collection",
     "CorruptDataError",

@@ -60,6 +60,7 @@ def test_a_newer_version_says_to_upgrade(sample, simd):
     newer = [
         data[:at] + bytes([data[at] & 0xF0 | version]) + data[at + 1 :]
         for version in range(latest + 1, 16)
+        if is_collection or version != 8  # which is the first byte of a bit vector
     ]
     assert_refused(sample.kind, [*newer, *map(resealed, newer)], match="upgrade midset")
 

@@ -6,6 +6,10 @@ COLLECTION_VERSION = 3  # the latest. A file that needs nothing of it is written
 # The first byte of a stored set is FAMILY + VERSION. No text in UTF-8 or UTF-16 starts that way.
 FAMILY = 0xB0
 
+# That of a bit vector is VECTOR_FAMILY + VECTOR_VERSION. Sets keep the family's bytes below those.
+VECTOR_FAMILY = FAMILY + 7
+VECTOR_VERSION = 1
+
 # A block holds 2**1 to 2**LONGEST_SHIFT steps.
 LONGEST_SHIFT = 12
 

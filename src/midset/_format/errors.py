@@ -1,6 +1,13 @@
 """The two errors of midset's own, and the checks that every reader of stored data shares."""
 
-from midset._format.constants import FAMILY, MAX_BLOCKS, MAX_STEPS, VERSION
+from midset._format.constants import (
+    FAMILY,
+    MAX_BLOCKS,
+    MAX_STEPS,
+    VECTOR_FAMILY,
+    VECTOR_VERSION,
+    VERSION,
+)
 
 
 class CorruptDataError(ValueError):
@@ -33,6 +40,9 @@ def check_first_byte(byte: int | None) -> None:
         raise CorruptDataError("this is damaged, or a collection: use midset.Collection")
     if byte is None or byte & 0xF0 != FAMILY:
         raise CorruptDataError("this is not midset data")
+    if byte > VECTOR_FAMILY:
+        check_version(byte - VECTOR_FAMILY, VECTOR_VERSION)
+        raise CorruptDataError("this is damaged, or a bit vector: use midset.BitVector")
     check_version(byte - FAMILY)
 
 

@@ -5,14 +5,21 @@ from operator import index
 from typing import Any
 
 import numpy as np
-from bitarray import bitarray
 from numpy.typing import NDArray
 
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.collect import refusal
 from midset._engine.query.batches import locate_sorted, select_sorted
 from midset._sets.sorting import AT_ONE_GO, sort_heeding
-from midset._sets.values import PLAIN, Unsigned, as_array, as_unsigned, check_flat, refuse_impostor
+from midset._sets.values import (
+    PACKED_MASKS,
+    PLAIN,
+    Unsigned,
+    as_array,
+    as_unsigned,
+    check_flat,
+    refuse_impostor,
+)
 
 
 def locate_many(stored: Stored, values: Any) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
@@ -86,8 +93,8 @@ def _in_range(flat: NDArray[Any], count: int, things: str) -> NDArray[np.int64]:
 
 def as_integers(values: Any) -> NDArray[Any]:
     """An array of an integer type, or of Python ints where no such type holds them all."""
-    if isinstance(values, bitarray):
-        raise TypeError("a batch of queries takes integers, not a bitarray")
+    if isinstance(values, PACKED_MASKS):
+        raise TypeError(f"a batch of queries takes integers, not a {type(values).__name__}")
     if hasattr(values, "__array__"):
         array = as_array(values)
         if array.dtype.kind in "iu":

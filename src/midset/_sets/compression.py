@@ -8,8 +8,13 @@ from numpy.typing import NDArray
 
 from midset._codec.views import View
 from midset._coder import stored as reference
+from midset._coder.bitvector.stored import decode_vector
 from midset._coder.record import expand
+from midset._engine.bitvector.opened import OpenVector
+from midset._engine.bitvector.whole import list_ones
 from midset._engine.decoder import stored as compiled
+from midset._format.bitvector import is_vector
+from midset._format.errors import CorruptDataError, check_count
 from midset._sets.options import encode, is_compiled
 from midset._sets.values import (
     DEFAULT_MAX_COUNT,
@@ -36,7 +41,7 @@ def compress(
     """Compress a set of integers in [0, 2**64).
 
     `values` is any iterable or array of integers, in any order and with any repeats; or a
-    bitarray or Boolean mask, which stands for the positions of its ones.
+    bitarray, BitVector or Boolean mask, which stands for the positions of its ones.
 
     `universe` is an exclusive upper bound, worth giving when the members spread over all of it.
     `block` is a power of two from 2 to 4096: longer blocks are smaller, shorter ones quicker to
@@ -55,6 +60,8 @@ def decompress(
 ) -> Unsigned:
     """The members of a stored set or sequence, in order: as uint32 if all fit, else as uint64.
 
+    Of a stored BitVector, they are the positions of its ones.
+
     `out` is a uint32 or uint64 array to fill, and the part of it that was filled is returned.
     Damaged data raises `CorruptDataError`. A few bytes can stand for any number of members, so
     more than `max_count` raise `LimitError` before anything is allocated.
@@ -62,12 +69,32 @@ def decompress(
     # On a short set, checking the defaults would take a fifth of the time.
     limit = DEFAULT_MAX_COUNT if max_count is DEFAULT_MAX_COUNT else as_max_count(max_count)
     if engine == "compiled" or is_compiled(engine):
-        return compiled.decode(data, limit, None if out is None else partial(_array_for, out))
+        try:
+            return compiled.decode(data, limit, None if out is None else partial(_array_for, out))
+        except CorruptDataError:  # and so would looking at the first byte beforehand
+            if not is_vector(bytes(memoryview(data).cast("B")[:1])):
+                raise
+        return _ones_of(data, out, limit)
     View(data)  # which refuses the buffers that the compiled engine does
-    runs, frame = reference.decode(bytes(memoryview(data)), limit)
-    members = expand(runs, frame.slope)
+    stored = bytes(memoryview(data))
+    if is_vector(stored):
+        runs, slope = decode_vector(stored, limit), 1
+    else:
+        runs, frame = reference.decode(stored, limit)
+        slope = frame.slope
+    members = expand(runs, slope)
     array = _array_for(out, len(members), bool(runs) and int(members[-1]) >= 2**32)
     array[:] = members
+    return array
+
+
+def _ones_of(data: "ReadableBuffer", out: NDArray[Any] | None, limit: int) -> Unsigned:
+    vector = OpenVector()
+    vector._open(data)
+    count = vector.count()
+    check_count(count, limit)
+    array = _array_for(out, count, count > 0 and vector.select(count - 1) >= 2**32)
+    list_ones(vector, array)
     return array
 
 

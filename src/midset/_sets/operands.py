@@ -8,7 +8,6 @@ from collections.abc import Iterable, Set
 from typing import Any
 
 import numpy as np
-from bitarray import bitarray
 from numpy.typing import NDArray
 
 from midset._engine.decoder.stored import Stored
@@ -16,7 +15,7 @@ from midset._engine.encoder.collect import collect, refusal
 from midset._engine.encoder.sources import Source
 from midset._engine.query.searchable import as_integer
 from midset._foreign.containers import Nulls, unpack
-from midset._sets.values import Values, admit, as_source, as_unsigned, check_flat
+from midset._sets.values import PACKED_MASKS, Values, admit, as_source, as_unsigned, check_flat
 
 
 def possible_members(values: Any) -> Source:
@@ -26,7 +25,7 @@ def possible_members(values: Any) -> Source:
 def without_strangers(values: Any) -> tuple[Any, bool]:
     """The values that a set could hold, and whether there were others."""
     values = admit(values, keep_nulls=True)
-    if isinstance(values, Stored | bitarray):
+    if isinstance(values, (Stored, *PACKED_MASKS)):
         return values, False
     if isinstance(values, range):
         rising = values if values.step > 0 else values[::-1]

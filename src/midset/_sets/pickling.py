@@ -16,6 +16,7 @@ _FORMER_MODULES = {
     "midset._query.members": "midset._engine.query.searchable",
     "midset._sequence": "midset._sets.sequence",
     "midset._set": "midset._sets.set",
+    "midset._sets.bitvector": "midset._sets.zeros",
     "midset._sorted": "midset._sets.sorted",
 }
 

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from midset._engine.query import algebra
 from midset._engine.query.batches import frozenset_hash, mark
 from midset._format.errors import LimitError
-from midset._sets.bitvector import BitVector
 from midset._sets.operands import without_strangers
 from midset._sets.operators import NoArithmetic, declined, is_array, unordered
 from midset._sets.values import Values
+from midset._sets.zeros import WithZeros
 
 # No frozenset can be this large, so past it a hash has nothing to agree with, and can be quick.
 _LARGEST_FROZENSET = 2**32
@@ -23,7 +23,7 @@ _LARGEST_FROZENSET = 2**32
 _LONGEST_BITMAP = 2**36
 
 
-class MidSet(BitVector, NoArithmetic, Set[int]):
+class MidSet(WithZeros, NoArithmetic, Set[int]):
     """An immutable, compressed set of integers in [0, 2**64), which answers queries in place.
 
     `values` and `universe` are as for `compress`. A query decodes one block of `block` members,
@@ -40,16 +40,13 @@ class MidSet(BitVector, NoArithmetic, Set[int]):
         length = (self._universe or needed) if length is None else index(length)
         if length < needed:
             raise ValueError(f"length is {length}, and the members need {needed} bits")
-        if length > _LONGEST_BITMAP:
-            raise LimitError(f"{length:,} bits are past the limit of {_LONGEST_BITMAP:,}")
-        bits = bitarray(length, endian="big")
+        bits = zero_bits(length)
         mark(self, bits)
         return bits
 
     def to_mask(self, length: SupportsIndex | None = None) -> NDArray[np.bool_]:
         """The same as `to_bitarray`, as a Boolean array."""
-        bits = self.to_bitarray(length)
-        return np.unpackbits(np.frombuffer(bits.tobytes(), np.uint8), count=len(bits)).view(bool)
+        return unpacked(self.to_bitarray(length))
 
     def copy(self) -> "MidSet":
         """The set itself, since it cannot change. A subclass, whose attributes can, is copied."""
@@ -149,6 +146,16 @@ class MidSet(BitVector, NoArithmetic, Set[int]):
     @staticmethod
     def _operate(symbol: str, method: Callable[[Any], "MidSet"], other: object) -> "MidSet":
         return method(other) if isinstance(other, Set) else declined(symbol, other, method.__name__)
+
+
+def zero_bits(length: int) -> bitarray:
+    if length > _LONGEST_BITMAP:
+        raise LimitError(f"{length:,} bits are past the limit of {_LONGEST_BITMAP:,}")
+    return bitarray(length, endian="big")
+
+
+def unpacked(bits: bitarray) -> NDArray[np.bool_]:
+    return np.unpackbits(np.frombuffer(bits.tobytes(), np.uint8), count=len(bits)).view(bool)
 
 
 def _combine(sets: list[MidSet], operation: int) -> MidSet:

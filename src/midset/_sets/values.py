@@ -11,6 +11,8 @@ from bitarray import bitarray
 from numpy import ndarray  # looking it up in the module is slow enough to show on short sets
 from numpy.typing import NDArray
 
+from midset._engine.bitvector.opened import OpenVector
+from midset._engine.bitvector.whole import list_ones, ones_source
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.collect import collect, refusal
 from midset._engine.encoder.inputs import ArraySource, bitmap_source, range_source, stored_source
@@ -29,7 +31,9 @@ DEFAULT_MAX_COUNT = 2**30
 # The containers that hold just what iterating gives, and so need no look at the door.
 PLAIN = frozenset({list, tuple, set, frozenset})
 
-_KNOWN: tuple[type, ...] = (range, Stored, bitarray, GeneratorType)
+PACKED_MASKS = (bitarray, OpenVector)
+
+_KNOWN: tuple[type, ...] = (range, Stored, *PACKED_MASKS, GeneratorType)
 
 _UINT32, _UINT64 = np.dtype(np.uint32), np.dtype(np.uint64)
 
@@ -52,8 +56,8 @@ def as_max_count(max_count: SupportsIndex) -> int:
 def admit(values: Any, keep_nulls: bool = False) -> Any:
     """One set, or one column, as a plain array or else as the iterable that it is.
 
-    A Boolean array or a bitarray that comes out of here is a mask. With `keep_nulls`, a column is
-    left for the caller to unpack.
+    What comes out of here may be a mask: see `is_mask`. With `keep_nulls`, a column is left
+    for the caller to unpack.
     """
     if type(values) is ndarray or type(values) in PLAIN or isinstance(values, _KNOWN):
         return values
@@ -68,6 +72,11 @@ def admit(values: Any, keep_nulls: bool = False) -> Any:
             raise TypeError("values are a null, and not a list")
         values = values.values
     return as_array(values) if hasattr(values, "__array__") and not keep_nulls else values
+
+
+def is_mask(values: Any) -> bool:
+    """Whether admitted values are bits, which stand for the positions of their ones."""
+    return values.dtype.kind == "b" if type(values) is ndarray else isinstance(values, PACKED_MASKS)
 
 
 def refuse_impostor(values: Any) -> None:
@@ -116,10 +125,12 @@ def as_column(values: Any) -> NDArray[Any]:
     """Integers that count by their places, as ids beside keys do: so no mask. Signs are kept."""
     values = adopted(values)
     refuse_impostor(values)
+    if isinstance(values, PACKED_MASKS):
+        raise TypeError("these values must be integers, not Booleans")
     is_array = hasattr(values, "__array__")
     array = as_array(values) if is_array else as_unsigned(values)
     check_flat(array)
-    if isinstance(values, bitarray) or (array.dtype.kind == "b" and array.size):
+    if array.dtype.kind == "b" and array.size:
         raise TypeError("these values must be integers, not Booleans")
     return array if array.dtype.kind in "iu" else as_unsigned(array)
 
@@ -130,6 +141,11 @@ def as_unsigned(values: Any) -> Unsigned:
         if isinstance(values, Stored):
             check_count(len(values), DEFAULT_MAX_COUNT)
             return values._decode(0, len(values))
+        if isinstance(values, OpenVector):
+            check_count(values.count(), DEFAULT_MAX_COUNT)
+            ones = np.empty(values.count(), _UINT64)
+            list_ones(values, ones)
+            return ones
         words = collect(values.search(1) if isinstance(values, bitarray) else values)
         return np.frombuffer(words, _UINT64)
     if values.ndim != 1:
@@ -159,6 +175,8 @@ def unexpanded(values: Any, universe: int | None, slope: int = 1) -> Source | No
         source = _from_range(values, slope)
     elif isinstance(values, Stored) and values._slope == slope:
         source = stored_source(values, 0, len(values))
+    elif slope and isinstance(values, OpenVector):
+        source = ones_source(values)
     elif slope and isinstance(values, bitarray):
         source = bitmap_source(bitarray(values, endian="big").tobytes())
     elif slope and isinstance(values, ndarray) and values.dtype.kind == "b":

@@ -4,10 +4,8 @@ from collections.abc import Iterator, Mapping
 from itertools import islice, zip_longest
 from typing import Any
 
-from bitarray import bitarray
-
 from midset._foreign.containers import is_table
-from midset._sets.values import refuse_impostor
+from midset._sets.values import PACKED_MASKS, refuse_impostor
 
 _CHUNK = 1 << 18
 
@@ -19,7 +17,7 @@ def check_columns(option: str, column: Any, *others: Any) -> None:
         raise TypeError(f"{option} must be the column of {whose} itself, with one for each row")
     for each in (column, *others):
         refuse_impostor(each)
-        if isinstance(each, set | frozenset | Mapping | bitarray):
+        if isinstance(each, (set, frozenset, Mapping, *PACKED_MASKS)):
             raise TypeError(
                 f"{option}= pairs two columns row by row, and got a {type(each).__name__}"
             )

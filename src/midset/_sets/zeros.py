@@ -1,4 +1,4 @@
-"""The part of MidSet that sees it as a bit vector: its zeros, its runs, and moving it along."""
+"""The part of MidSet that sees what lies between members: its zeros, its runs, and shifts."""
 
 from collections.abc import Iterator
 from operator import index
@@ -24,12 +24,12 @@ from midset._sets.values import (
     refuse_impostor,
 )
 
-B = TypeVar("B", bound="BitVector")
+B = TypeVar("B", bound="WithZeros")
 
 _TOP = 2**64
 
 
-class BitVector(Sorted, absent.Absent):
+class WithZeros(Sorted, absent.Absent):
     __slots__ = ()
 
     def select_absent_many(self, indices: Values) -> Unsigned:
@@ -113,6 +113,9 @@ class BitVector(Sorted, absent.Absent):
                 raise ValueError(f"run {np.argmax(outside)} leaves the universe [0, {bound})")
         source = absent.joined(np.sort(firsts[filled]), np.sort(lasts[filled]))
         return cls._from_source(source, bound, block)
+
+
+BitVector = WithZeros  # its name in older pickles of its methods
 
 
 def _words(name: str, values: Any) -> NDArray[np.uint64]:

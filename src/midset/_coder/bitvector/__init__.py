@@ -1,0 +1,1 @@
+"""The definition of a stored bit vector. Start with `nodes`."""

@@ -1,0 +1,3 @@
+from midset._engine.encoder.sources import Source
+
+def encode_vector(length: int, source: Source) -> bytes: ...
