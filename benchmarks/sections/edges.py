@@ -13,7 +13,7 @@ from benchmarks.codec import check
 from benchmarks.corpora import Values
 from benchmarks.markdown import print_table
 from benchmarks.run import Run
-from midset._files.text.writing import as_pairs
+from midset._files.text.writing import as_columns
 
 HEAVY = True
 DEGREE = 16
@@ -56,7 +56,7 @@ def measure(count: int, folder: Path) -> tuple[int, float]:
     kept = []
     with source.open("wb") as file:
         for sources, targets in shuffled_edges(count):
-            file.write(as_pairs(sources, targets, b"\t"))
+            file.write(as_columns([sources, targets], b"\t"))
             kept.append(np.column_stack([sources, targets])[sources < CHECKED])
     start = perf_counter()
     peak = heap.peak_heap("-m", "midset", "compress", "-qf", "--from=edges", source, "-o", target)

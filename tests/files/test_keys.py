@@ -146,7 +146,7 @@ def test_parquet_columns_of_ids_and_of_lists(pa):
     ],
 )
 def test_a_bad_row_of_parquet_is_named(pa, monkeypatch, options, keys, ids, message):
-    monkeypatch.setattr("midset._files.parquet._ROWS_AT_ONCE", 2)
+    monkeypatch.setattr("midset._files.parquet.parts._ROWS_AT_ONCE", 2)
     data = as_parquet(pa, k=keys, id=ids)
     assert message in failure(f"compress --column id -o out {options}", stdin=data)
     assert files() == []

@@ -185,7 +185,7 @@ def test_only_one_delimiter_may_make_sense(name, text, note):
     Path(name).write_text(text)
     result = run(f"compress -c {name} --column 2")
     assert values_of(result.out) == [3, 4]
-    assert result.err == f"midset: {name}: {note}\n" * bool(note)
+    assert result.err == f"midset: {name}: {note}; pass --delimiter to choose\n" * bool(note)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from midset._cli.arguments import parse_arguments
-from midset._cli.console import FAILURES, Console, UsageError
+from midset._cli.console import FAILURES, Console, UsageError, is_broken_pipe
 from midset._host.disk.editions import watching
 from midset._host.progress import followed_by
 
@@ -45,14 +45,14 @@ def _run(argv: Sequence[str] | None) -> int:
             console.quiet = arguments.quiet
             arguments.run(arguments, console)
             sys.stdout.flush()
-    except BrokenPipeError:
-        return _SIGNALLED + _SIGPIPE
     except KeyboardInterrupt:
         return _SIGNALLED + signal.SIGINT
     except UsageError as error:
         console.fail(error)
         return 2
     except FAILURES as error:
+        if is_broken_pipe(error):
+            return _SIGNALLED + _SIGPIPE
         console.fail(error)
     finally:
         console.clear()
@@ -68,8 +68,9 @@ def _prepare_streams() -> None:
         sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
     if sys.stderr is None:
         sys.stderr = os.fdopen(os.open(os.devnull, os.O_WRONLY), "w")
-    if isinstance(sys.stdout, io.TextIOWrapper):  # A file's name need not be valid text.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # A file's name need not be valid text.
+            stream.reconfigure(errors="backslashreplace", newline="\n")
 
 
 @contextmanager

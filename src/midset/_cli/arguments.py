@@ -1,6 +1,7 @@
 """The grammar of the command line."""
 
 import argparse
+import re
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
@@ -10,6 +11,8 @@ from midset._cli.console import Console, UsageError
 from midset._format.models import BUILT_IN
 
 Command = Callable[[argparse.Namespace, Console], None]
+
+_SHELL_LEAVES_WILDCARDS = sys.platform == "win32"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -48,13 +51,29 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     for name in arguments.files if "files" in arguments else [arguments.file]:
         if name.startswith("-") and name != "-" and name not in literal:
             commands.choices[argv[0]].error(f"unrecognized option: {name}")
+    if _SHELL_LEAVES_WILDCARDS:
+        for option in vars(arguments).keys() & {"files", "remove"}:
+            setattr(arguments, option, _expanded(getattr(arguments, option)))
+        if "file" in arguments:
+            arguments.file, *others = _expanded([arguments.file])
+            if others:
+                raise UsageError(f"{argv[0]} takes one file, and {len(others) + 1} match")
     return arguments
+
+
+def _expanded(names: Sequence[str]) -> list[str]:
+    """As in Windows' own programs, only * and ? are special, and no name there can hold those."""
+    from glob import glob
+
+    found = (re.search("[*?]", name) and sorted(glob(name.replace("[", "[[]"))) for name in names)
+    return [each for name, some in zip(names, found, strict=True) for each in some or [name]]
 
 
 def _compress(command: argparse.ArgumentParser) -> None:
     options.add_files(command, "files of integers; with -o, several make one collection")
     options.add_output(command, "the input's name with .midset added")
     options.add_reading(command)
+    options.add_counts(command)
     coding = command.add_argument_group("coding").add_argument
     coding("--universe", type=options.natural, metavar="N", help="every value is below N")
     coding(
@@ -102,6 +121,15 @@ def _combine(command: argparse.ArgumentParser) -> None:
 def _merge(command: argparse.ArgumentParser) -> None:
     command.add_argument("files", nargs="+", metavar="FILE", help="compressed collections")
     options.add_output(command, "standard output")
+    help = "leave out the ids in this file, in any format; the options below say how to read it"
+    command.add_argument("--remove", action="append", default=[], metavar="FILE", help=help)
+    options.add_reading(command)
+
+
+def _transpose(command: argparse.ArgumentParser) -> None:
+    help = "a compressed collection (default, or -: standard input)"
+    command.add_argument("file", nargs="?", default="-", metavar="FILE", help=help)
+    options.add_output(command, "standard output")
 
 
 def _order(command: argparse.ArgumentParser) -> None:
@@ -128,5 +156,6 @@ _COMMANDS: dict[str, tuple[Command, str, Callable[[argparse.ArgumentParser], Non
     "query": (query.run_query, "look values up without decompressing", _query),
     "combine": (export.run_combine, "intersect, unite or subtract sets", _combine),
     "merge": (compress.run_merge, "unite collections, key by key or number by number", _merge),
+    "transpose": (compress.run_transpose, "list, for each id, the sets that hold it", _transpose),
     "order": (export.run_order, "find the order of the ids that compresses best", _order),
 }

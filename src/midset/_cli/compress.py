@@ -3,28 +3,37 @@
 import os
 from argparse import Namespace
 from collections.abc import Sequence
+from copy import copy
 
 from midset._cli import inputs, writers
-from midset._cli.console import CommandError, Console, UsageError
-from midset._cli.gathering import gathering
+from midset._cli.console import CommandError, Console, UsageError, about
+from midset._cli.gathering import every_set, gathering
 from midset._cli.outputs import Destination, Spared
 from midset._cli.readers import ManySets
 from midset._collection.collection import Collection
-from midset._files.detect import STORED_SUFFIX, without_wrapper
+from midset._collection.description import describe
+from midset._files.detect import STORED_SUFFIX, freqs_beside, without_wrapper
 from midset._format.constants import FAMILY
 from midset._host.disk.descriptors import descriptor_named
 from midset._host.disk.editions import open_to_read
+from midset._host.notes import note
 from midset._sets import compression
+from midset._sets.set import MidSet
 
 
 def run_compress(options: Namespace, console: Console) -> None:
     names = options.files
-    spared = Spared(names)
+    if options.counts_column is not None:
+        if options.counts is False:
+            raise UsageError("--counts-column and --no-counts contradict each other")
+        options.counts = True
+    spared = Spared([*names, *map(freqs_beside, names if options.counts else [])])
     if options.output is not None:
         return _compress(names, Destination(options.output, names), spared, options, console)
     for name in names:
         with console.carrying_on():
-            default = "-" if name == "-" else without_wrapper(name) + STORED_SUFFIX
+            bare = os.path.abspath(name) if os.path.isdir(name) else without_wrapper(name)
+            default = "-" if name == "-" else bare + STORED_SUFFIX
             output = Destination(default, [name])
             _compress([name], output, spared, options, console)
             spared.add(output)
@@ -32,20 +41,41 @@ def run_compress(options: Namespace, console: Console) -> None:
 
 def run_merge(options: Namespace, console: Console) -> None:
     output = Destination(options.output or "-", options.files)
-    if output.is_stream:  # A file may be an input too, as it is replaced only by the whole result.
-        Spared(options.files).refuse(output)
-    output.check(binary=True, force=options.force)
-    writers.note_misnomer(output.name, "midset")
+    # A file may be an input too, as it is replaced only by the whole result.
+    _check_output(output, Spared(options.remove + options.files * output.is_stream), options)
+    removed = None
+    if options.remove:
+        removed = MidSet().union(*every_set(options.remove, options, console))
     collections: list[Collection | str] = []
     for name in options.files:
-        if not isinstance(stored := inputs.load_file(name), Collection):
-            raise CommandError(
-                f"{inputs.label(name)}: not a collection; to unite sets, use midset combine or"
-            )
-        collections.append(name if _is_bare(name) else stored)
+        with _collection(name, options, "to unite sets, use midset combine or") as sets:
+            collections.append(name if _is_bare(name) else copy(sets))
     console.begin(None)
     with output.for_collection() as target:
-        Collection.merge(target, collections, threads=options.threads)
+        Collection.merge(target, collections, threads=options.threads, remove=removed)
+
+
+def run_transpose(options: Namespace, console: Console) -> None:
+    output = Destination(options.output or "-", [options.file])
+    _check_output(output, Spared([options.file]), options)
+    sets = _collection(options.file, options, "compress it as one, such as with --from lines")
+    if describe(sets).keys is not None:
+        note("the members of the result are the keys' positions, from 0 in the order of the keys")
+    console.begin(None)
+    with about(inputs.label(options.file)), output.for_collection() as target:
+        sets.transpose(target, threads=options.threads)
+
+
+def _collection(name: str, options: Namespace, advice: str) -> Collection:
+    if not isinstance(stored := inputs.load_file(name, options), Collection):
+        raise CommandError(f"{inputs.label(name)}: not a collection; {advice}")
+    return stored
+
+
+def _check_output(output: Destination, spared: Spared, options: Namespace) -> None:
+    spared.refuse(output)
+    output.check(binary=True, force=options.force)
+    writers.note_misnomer(output.name, "midset")
 
 
 def _is_bare(name: str) -> bool:
@@ -60,9 +90,7 @@ def _compress(
     names: Sequence[str], output: Destination, spared: Spared, options: Namespace, console: Console
 ) -> None:
     console.begin(inputs.total_size(names))
-    spared.refuse(output)
-    output.check(binary=True, force=options.force)
-    writers.note_misnomer(output.name, "midset")
+    _check_output(output, spared, options)
     with gathering(names, options, console, output.folder) as contents:
         universe = contents.universe if options.universe is None else options.universe
         if isinstance(contents, ManySets):

@@ -1,19 +1,24 @@
 """Everything that goes to standard error: failures, notes and the progress bar."""
 
+import errno
 import os
 import sys
 import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import IO, Any
 
 from midset._files.phrases import escaped
 from midset._host.notes import InputWarning
 
 PROGRESS_DELAY = 0.5  # Seconds. Shorter work shows no bar.
 REDRAW_EVERY = 0.1
+STANDARD_OUTPUT = "standard output"
+
 _BAR_WIDTH = 30
+_ON_WINDOWS = sys.platform == "win32"
+_OPTIONS = {"counts=True": "--counts", "counts=False": "--no-counts"}
 
 _open_inputs: list[str] = []
 
@@ -27,6 +32,24 @@ class UsageError(CommandError):
 
 
 FAILURES = (CommandError, OSError, ValueError, ImportError, MemoryError)
+
+
+def is_broken_pipe(error: Exception) -> bool:
+    """Windows says EINVAL of a write to a pipe that nobody reads. So it does of a bad name."""
+    if _ON_WINDOWS and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename in (None, STANDARD_OUTPUT)
+    return isinstance(error, BrokenPipeError)
+
+
+def is_terminal(stream: IO[Any]) -> bool:
+    """On Windows, `isatty` is true of NUL too, which has no size."""
+    if not (_ON_WINDOWS and stream.isatty()):
+        return stream.isatty()
+    try:
+        os.get_terminal_size(stream.fileno())
+    except (OSError, ValueError):
+        return False
+    return True
 
 
 @contextmanager
@@ -48,6 +71,14 @@ def noting(name: str) -> Iterator[None]:
         _open_inputs.remove(name)
 
 
+def _in_options(message: str) -> str:
+    """The library's advice, after the last semicolon, names arguments that are options here."""
+    fact, mark, advice = message.rpartition("; ")
+    for argument, option in _OPTIONS.items():
+        advice = advice.replace(argument, option)
+    return fact + mark + advice if mark else message
+
+
 class Console:
     def __init__(self) -> None:
         self.quiet = False
@@ -66,7 +97,7 @@ class Console:
             if not isinstance(message, InputWarning):
                 show_other(message, *place, **more)
             elif not self.quiet:
-                self._say(": ".join([*_open_inputs[-1:], str(message)]))
+                self._say(": ".join([*_open_inputs[-1:], _in_options(str(message))]))
 
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
@@ -80,22 +111,22 @@ class Console:
         elif isinstance(error, OSError) and error.strerror:
             self._say(f"{error.filename}: {error.strerror}" if error.filename else error.strerror)
         else:
-            self._say(str(error))
+            self._say(_in_options(str(error)))
 
     @contextmanager
     def carrying_on(self) -> Iterator[None]:
         """Report a failure, and go on to the next file."""
         try:
             yield
-        except (BrokenPipeError, UsageError):
-            raise
         except FAILURES as error:
+            if isinstance(error, UsageError) or is_broken_pipe(error):
+                raise
             self.fail(error)
 
     def begin(self, total: int | None, *, hidden: bool = False) -> None:
         """Start on `total` units of work, or on an unknown number of bytes."""
         self._total, self._done = total, 0
-        shown = sys.stderr.isatty() and not (hidden or self.quiet)
+        shown = is_terminal(sys.stderr) and not (hidden or self.quiet)
         self._next_draw = time.monotonic() + PROGRESS_DELAY if shown else float("inf")
 
     def advance(self, amount: int) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.parts import Batch, Part
+from midset._collection.parts import Batch, Counted, Part
 from midset._files.chunks import Entries, is_increasing
 from midset._files.phrases import NEGATIVE_ADVICE, counted
 from midset._host.notes import note
@@ -39,14 +39,15 @@ class Duplicates:
         self._count += len(values) - len(batch.values)
         return batch
 
-    def before_grouping(self, chunks: Iterable[Entries]) -> Iterator[tuple[Any, Any]]:
-        for keys, ids, _ in chunks:
+    def before_grouping(self, chunks: Iterable[Entries]) -> Iterator[tuple[Any, ...]]:
+        for keys, ids, counts, _ in chunks:
             self._count += len(ids)
-            yield keys, ids
+            yield (keys, ids) if counts is None else (keys, ids, counts)
 
     def after_grouping(self, parts: Iterable[Part]) -> Iterator[Part]:
         for part in parts:
-            self._count -= len(part.values) if isinstance(part, Batch) else part.count
+            some = part.members if isinstance(part, Counted) else part
+            self._count -= len(some.values) if isinstance(some, Batch) else some.count
             yield part
 
     def own_up(self) -> None:

@@ -11,9 +11,12 @@ from midset._cli.console import CommandError, Console, UsageError, about
 from midset._cli.gathering import as_intake, every_set, gathering
 from midset._cli.outputs import Destination, Spared
 from midset._cli.readers import ManySets
+from midset._collection.collection import Collection
+from midset._collection.description import describe
 from midset._collection.ordering.finding import find_order
-from midset._files.detect import STORED_SUFFIX, by_name, without_wrapper
+from midset._files.detect import STORED_SUFFIX, by_name, freqs_beside, without_wrapper
 from midset._files.text import writing
+from midset._host.notes import note
 from midset._sets.set import MidSet
 
 
@@ -43,12 +46,22 @@ def run_decompress(options: Namespace, console: Console) -> None:
     spared = Spared(options.files)
     for name in options.files:
         with console.carrying_on():
-            stored = inputs.load_file(name, options.set, options.key)
+            stored = inputs.load_file(name, options)
             output = Destination(options.output or _original_name(name), [name])
             unnamed = None if options.output else f"the bare numbers in {name}"
             format = _checked_format(output, spared, "text", options, unnamed)
-            with about(inputs.label(name)), output.opened() as file:
-                writers.write_as(file, stored, format, console)
+            freqs = None
+            if isinstance(stored, Collection):
+                if format == "text" and options.to is None and describe(stored).columns is not None:
+                    remedy = (
+                        "pass --to edges or --to mtx for another layout, or --to lines for this"
+                    )
+                    note(f"{inputs.label(name)}: written as a set on each line", remedy)
+                if format == "docs" and stored.has_counts and not output.is_stream:
+                    spared.refuse(freqs := Destination(freqs_beside(output.name), [name]))
+                    freqs.check(binary=True, force=options.force)
+            with about(inputs.label(name)):
+                writers.write_as(output, stored, format, console, freqs)
             spared.add(output)
 
 
@@ -63,8 +76,7 @@ def run_combine(options: Namespace, console: Console) -> None:
             operands = [operation(*operands)]
     if not operands:
         raise CommandError("the inputs hold no sets")
-    with output.opened() as file:
-        writers.write_as(file, operation(*operands), format, console)
+    writers.write_as(output, operation(*operands), format, console)
 
 
 def run_order(options: Namespace, console: Console) -> None:

@@ -1,10 +1,10 @@
 """Making one set, or one collection, of all that a command's inputs hold."""
 
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import pairwise
 
 from midset._cli import inputs
 from midset._cli.console import CommandError, Console, about
@@ -13,9 +13,11 @@ from midset._cli.readers import ManySets, OneSet, Rows, reading
 from midset._collection.intake.door import take_in
 from midset._collection.pairs import grouping
 from midset._collection.parts import Batch, Intake, Part
+from midset._engine.encoder.sources import Source
 from midset._files.chunks import Entries
 from midset._files.detect import by_name
-from midset._files.text.keys import as_strings, of_one_type
+from midset._files.text.keys import of_one_type, with_strings
+from midset._host.notes import note
 from midset._sets.set import MidSet
 
 
@@ -37,15 +39,15 @@ def gathering(
         return
     are_edges = all((options.format or by_name(name)) == "edges" for name in names)
     if are_edges or options.by is not None:
-        chunks = chain.from_iterable(_rows_of(name, options, console) for name in names)
         with (
             about("the inputs"),
+            closing(_rows_of(names, options, console)) as chunks,
             _grouped(Rows(chunks, are_edges), options, folder) as sets,
         ):
             yield sets
     else:
-        parts = (_parts_of(name, options, console, folder) for name in names)
-        yield ManySets(Intake(chain.from_iterable(parts)))
+        with closing(_parts_of(names, options, console, folder)) as parts:
+            yield ManySets(Intake(parts, has_counts=bool(options.counts)))
 
 
 def every_set(names: Sequence[str], options: Namespace, console: Console) -> Iterator[MidSet]:
@@ -55,7 +57,7 @@ def every_set(names: Sequence[str], options: Namespace, console: Console) -> Ite
                 values = contents.values
                 yield values if isinstance(values, MidSet) else MidSet(values)
                 continue
-            for done, each in enumerate(_sets_of(contents.intake)):
+            for done, each in enumerate(_sets_of(take_in(contents.intake, counts=False))):
                 console.follow("combining", done, contents.total)
                 yield each
 
@@ -64,7 +66,7 @@ def _sets_of(intake: Intake) -> Iterator[MidSet]:
     for part in intake.parts:
         if isinstance(part, Batch):
             yield from (MidSet(part.values[a:b]) for a, b in pairwise(part.offsets))
-        else:
+        elif isinstance(part, Source):
             yield MidSet._from_source(part, None, 128)
 
 
@@ -74,39 +76,49 @@ def as_intake(contents: OneSet | ManySets) -> Intake:
 
 @contextmanager
 def _grouped(rows: Rows, options: Namespace, folder: str | None) -> Iterator[ManySets]:
-    duplicates = Duplicates()
-    if options.by is None:
-        group, chunks = grouping.numbered, rows.chunks
-    elif options.string_keys:
-        group, chunks = grouping.keyed, as_strings(rows.chunks)
-    else:
-        group, chunks = grouping.keyed, of_one_type(rows.chunks, folder)
+    duplicates, counting = Duplicates(), bool(options.counts)
+    chunks = (chunk for chunk in rows.chunks)
+    if options.string_keys:
+        chunks = (with_strings(chunk) for chunk in chunks)
+    elif options.by is not None:
+        chunks = of_one_type(chunks, folder)
+    group = grouping.numbered if rows.are_edges and options.by is None else grouping.keyed
     try:
-        intake = group(duplicates.before_grouping(chunks), folder, threads=options.threads)
+        with closing(chunks):  # and their scratch file with them, after an error too
+            columns = duplicates.before_grouping(chunks)
+            intake = group(columns, folder, options.universe, options.threads, counting)
     except grouping.SparseIdsError as error:
         advice = "pass --by 1 to keep a set for each source only, with the source as its key"
         raise ValueError(f"{error}; {advice}") from None
-    intake = replace(intake, parts=duplicates.after_grouping(intake.parts))
+    if not counting:
+        intake = replace(intake, parts=duplicates.after_grouping(intake.parts))
     yield ManySets(intake, is_graph=rows.are_edges)
-    if not options.undirected:  # A list may well give an undirected edge from both of its ends.
+    # A list may well give an undirected edge from both of its ends.
+    if not (counting or options.undirected):
         duplicates.own_up()
 
 
-def _rows_of(name: str, options: Namespace, console: Console) -> Iterator[Entries]:
-    with reading(name, options, console) as contents:
-        if not isinstance(contents, Rows):
-            raise _keys_lost(name)
-        yield from contents.chunks
+def _rows_of(
+    names: Sequence[str], options: Namespace, console: Console
+) -> Generator[Entries, None, None]:
+    for name in names:
+        with reading(name, options, console) as contents:
+            if not isinstance(contents, Rows):
+                raise _keys_lost(name)
+            yield from contents.chunks
 
 
 def _parts_of(
-    name: str, options: Namespace, console: Console, folder: str | None
-) -> Iterator[Part]:
-    with gathering([name], options, console, folder) as contents:
-        intake = as_intake(contents)
-        if intake.keys is not None:
-            raise _keys_lost(name)
-        yield from intake.parts
+    names: Sequence[str], options: Namespace, console: Console, folder: str | None
+) -> Generator[Part, None, None]:
+    for name in names:
+        with gathering([name], options, console, folder) as contents:
+            intake = as_intake(contents)
+            if intake.keys is not None:
+                raise _keys_lost(name)
+            if intake.has_counts and not options.counts:
+                note("left out its counts, as it is one of several inputs", "--counts keeps them")
+            yield from take_in(intake, counts=bool(options.counts)).parts
 
 
 def _keys_lost(name: str) -> CommandError:

@@ -1,22 +1,29 @@
 """Opening the files that a command names."""
 
+import math
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import chain
+from typing import BinaryIO
 
 from midset._cli.console import CommandError, about, noting
 from midset._collection.collection import Collection
+from midset._collection.description import describe
 from midset._files.chunks import Single
-from midset._files.detect import delimiter_by_name
+from midset._files.detect import by_name, delimiter_by_name
 from midset._files.native import is_stored, load
 from midset._files.phrases import counted
-from midset._files.stream import OnRead, Stream, open_stream
+from midset._files.stream import OnRead, Stream
 from midset._files.text import lines
 from midset._files.text.dialect import Text
 from midset._files.text.notation import THOUSANDS, Notation
-from midset._host.disk.editions import edition_of, was_read
+from midset._host.disk.editions import edition_of, open_to_read, was_read
+from midset._host.notes import note
+
+KEEPING_COUNTS = "--to edges, jsonl, parquet, mtx and npz keep those of a whole collection"
 
 
 def label(name: str) -> str:
@@ -29,16 +36,44 @@ def total_size(names: Sequence[str]) -> int | None:
     return sum(sizes) if all(map(os.path.isfile, names)) else None
 
 
+def open_binary(name: str, options: Namespace) -> BinaryIO:
+    return open_to_read(name)
+
+
+def is_folder_of_parquet(name: str, options: Namespace) -> bool:
+    if name == "-" or options.format not in (None, "parquet") or not os.path.isdir(name):
+        return False
+    paths = chain([os.path.abspath(name)], (each for _, _, some in os.walk(name) for each in some))
+    return options.format is not None or any(by_name(path) == "parquet" for path in paths)
+
+
+def files_in(
+    folder: str, options: Namespace
+) -> tuple[list[str], Callable[[str], bytes | memoryview]]:
+    """Their paths from there, and the way to read one."""
+
+    def read(name: str) -> bytes | memoryview:
+        with open_binary(os.path.join(folder, name), options) as file:
+            return Stream(file).read_all()
+
+    def fail(error: OSError) -> None:
+        raise error
+
+    found = os.walk(folder, onerror=fail, followlinks=True)
+    paths = (os.path.join(place, name) for place, _, names in found for name in names)
+    return [os.path.relpath(path, folder).replace(os.sep, "/") for path in paths], read
+
+
 @contextmanager
-def opened(name: str, on_read: OnRead | None = None) -> Iterator[Stream]:
+def opened(name: str, options: Namespace, on_read: OnRead | None = None) -> Iterator[Stream]:
     with about(label(name)), noting(label(name)):
         if name == "-":
             with suppress(OSError):  # It may have no descriptor.
                 was_read(edition_of(sys.stdin.buffer))
             yield Stream(sys.stdin.buffer, on_read)
         else:
-            with open_stream(name, on_read) as stream:
-                yield stream
+            with open_binary(name, options) as file:
+                yield Stream(file, on_read)
 
 
 def as_text(stream: Stream, name: str, options: Namespace) -> Text:
@@ -48,6 +83,7 @@ def as_text(stream: Stream, name: str, options: Namespace) -> Text:
         options.delimiter,
         delimiter_by_name(name),
         options.comments,
+        math.inf if options.quotes else 0,
     ).with_declaration()
 
 
@@ -57,11 +93,12 @@ def load_stream(stream: Stream) -> Single | Collection:
     return load(stream.read_all())
 
 
-def load_file(name: str, index: int | None = None, key: str | None = None) -> Single | Collection:
-    """What a compressed file holds, or the set in it that has this index or key."""
+def load_file(name: str, options: Namespace) -> Single | Collection:
+    """What a compressed file holds, or the set in it that --set or --key names."""
+    index, key = options.set, options.key
     if name == "-" and sys.stdin.isatty():
         raise CommandError("compressed data is not read from a terminal; name a file")
-    with opened(name) as stream:
+    with opened(name, options) as stream:
         stored = load_stream(stream)
         if index is None and key is None:
             return stored
@@ -71,11 +108,13 @@ def load_file(name: str, index: int | None = None, key: str | None = None) -> Si
         index = _position(stored, key or "") if index is None else index
         if not -len(stored) <= index < len(stored):
             raise ValueError(f"there is no set {index} among {counted(len(stored), 'set')}")
+        if stored.has_counts and "to" in options:
+            note("one set is written without its counts", KEEPING_COUNTS)
         return stored[index]
 
 
 def _position(sets: Collection, key: str) -> int:
-    keys = sets._keys
+    keys = describe(sets).keys
     if keys is None:
         raise ValueError("the collection has no keys; pass --set with a set's number")
     is_number = keys.kind is int and key.removeprefix("-").isdecimal()

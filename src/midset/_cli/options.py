@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 
 from midset._cli import readers, writers
 from midset._files.text.dialect import DELIMITERS
@@ -23,6 +24,7 @@ def add_common(command: argparse.ArgumentParser) -> None:
     help = "the most threads to use (default, or 0: one for each core)"
     command.add_argument("-T", "--threads", type=_threads, default="0", metavar="N", help=help)
     command.add_argument("-q", "--quiet", action="store_true", help="no notes or progress bar")
+    command.set_defaults(set=None, key=None)
 
 
 def add_output(command: argparse.ArgumentParser, default: str) -> None:
@@ -46,7 +48,18 @@ def add_reading(command: argparse.ArgumentParser) -> None:
     add("--by", metavar="NAME", help="a table's column of keys: one set for each")
     add("--string-keys", action="store_true", help="take keys such as 2024 as strings too")
     add("--undirected", action="store_true", help="take each edge in both directions")
+    command.set_defaults(counts=False, counts_column=None, universe=None)
     add_text(command)
+
+
+def add_counts(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("counts").add_argument
+    help = "keep a count with each member: a matrix's value, that in .freqs, or its repeats"
+    add("--counts", action="store_true", help=help)
+    add("--counts-column", metavar="NAME", help="a column of a table that holds the counts")
+    help = "drop any counts, or a matrix's values, without a note"
+    add("--no-counts", dest="counts", action="store_false", help=help)
+    command.set_defaults(counts=None)
 
 
 def add_text(command: argparse.ArgumentParser) -> None:
@@ -54,6 +67,7 @@ def add_text(command: argparse.ArgumentParser) -> None:
     add("--column", metavar="NAME", help="a column of a table: its name, or its number from 1")
     add("--delimiter", type=_delimiter, metavar="MARK", help=f"such as {', '.join(DELIMITERS)}")
     add("--no-comments", dest="comments", action="store_false", help="a row may start with # or %%")
+    add("--no-quotes", dest="quotes", action="store_false", help='a " is like any other character')
     add("--skip", type=natural, default=0, metavar="N", help="leave out the first N lines")
     add("--thousands", type=_mark, choices=list(THOUSANDS), help="the mark that groups digits")
     add("--scientific", action="store_true", help="take numbers such as 1.5E+15 as exact")
@@ -77,8 +91,8 @@ def _mark(text: str) -> str:
 
 
 def _delimiter(text: str) -> str:
-    mark = DELIMITERS.get(text, "\t" if text == "\\t" else text)
-    if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n':
+    mark = DELIMITERS.get(text, text.replace("\\t", "\t"))
+    if not mark or mark.isalpha() or re.search(r'[\d"\r\n\ud800-\udfff]', mark):
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a mark, or one of {', '.join(DELIMITERS)}"
         )

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import BinaryIO, TextIO
 
-from midset._cli.console import CommandError
+from midset._cli.console import STANDARD_OUTPUT, CommandError, is_terminal
 from midset._files.detect import without_wrapper
 from midset._files.wrappers import wrapped
 from midset._host.disk.atomic import no_more_open_than, replacing
@@ -31,6 +31,12 @@ class Destination:
         return self.name == "-" or self._descriptor is not None
 
     @property
+    def _is_terminal(self) -> bool:
+        if self._descriptor is None:
+            return False
+        return is_terminal(sys.stdout) if self.name == "-" else os.isatty(self._descriptor)
+
+    @property
     def folder(self) -> str | None:
         """The best place for temporary files, if there is one."""
         return None if self.is_stream else os.path.dirname(os.path.abspath(self.name))
@@ -43,7 +49,7 @@ class Destination:
         """`unnamed` says what is to be written, if the user did not choose the name."""
         if force:
             return
-        if binary and self._descriptor is not None and os.isatty(self._descriptor):
+        if binary and self._is_terminal:
             raise CommandError("binary data is not written to a terminal; pass -o, or -f to force")
         if not self.is_stream and os.path.isfile(self.name):
             advice = f"-o to name another output, or -f to replace all that it holds with {unnamed}"
@@ -57,13 +63,13 @@ class Destination:
             if self.name != "-":
                 with replacing(self.name) as file, wrapped(file, self.name) as stream:
                     yield stream
-            elif self._descriptor is not None:
+            elif self._descriptor is not None and not (os.name == "nt" and self._is_terminal):
                 # A buffer of our own. Python's keeps what it could not write, and fails on it
                 # again; under python -u, a write may take a part of the data and report no error.
                 sys.stdout.flush()
                 with writer_on(self._descriptor) as stream:
                     yield stream
-            else:
+            else:  # Only Python's own stream knows how to show UTF-8 on a Windows console.
                 yield sys.stdout.buffer
                 sys.stdout.buffer.flush()
 
@@ -79,7 +85,7 @@ class Destination:
 
     @property
     def label(self) -> str:
-        return "standard output" if self.name == "-" else self.name
+        return STANDARD_OUTPUT if self.name == "-" else self.name
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:

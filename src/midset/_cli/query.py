@@ -10,9 +10,10 @@ from midset._cli import inputs
 from midset._cli.console import CommandError, Console, UsageError, about
 from midset._cli.outputs import Destination, Spared
 from midset._collection.collection import Collection
-from midset._files.chunks import Chunks, Ids, Single
+from midset._collection.description import describe
+from midset._files.chunks import Chunks, Ids, Single, Wanted
 from midset._files.phrases import counted
-from midset._files.text.columns import read_pairs
+from midset._files.text.columns import read_entries
 from midset._files.text.numbers import read_numbers
 from midset._files.text.writing import write_list
 from midset._host.notes import note
@@ -30,10 +31,10 @@ def run_query(options: Namespace, console: Console) -> None:
         raise UsageError("range takes two numbers, START and STOP")
     output = Destination("-")
     Spared([options.file, "-"] if piped else [options.file]).refuse(output)
-    stored = inputs.load_file(options.file, options.set, options.key)
+    stored = inputs.load_file(options.file, options)
     with about(inputs.label(options.file)), output.opened() as file:
         if isinstance(stored, Collection):
-            option = "--set" if stored._keys is None else "--set or --key"
+            option = "--set" if describe(stored).keys is None else "--set or --key"
             raise ValueError(f"a collection of {counted(len(stored), 'set')}; pass {option}")
         batches = _piped_numbers(options) if piped else iter([options.numbers])
         if options.question == "range":
@@ -48,16 +49,15 @@ def run_query(options: Namespace, console: Console) -> None:
 
 
 def _piped_numbers(options: Namespace) -> Iterator[Asked]:
-    with inputs.opened("-") as stream:
+    with inputs.opened("-", options) as stream:
         text = inputs.as_text(stream, "-", options)
         if not stream.head:
             note("the input is empty")
         if options.column is None:
             yield from read_numbers(text)
         else:
-            yield from (
-                pairs.ids for pairs in read_pairs(text, None, options.column, every_row=True)
-            )
+            rows = read_entries(text, Wanted(ids=options.column), every_row=True)
+            yield from (entries.ids for entries in rows)
 
 
 def _select(stored: Single, indices: Asked) -> Any:

@@ -2,26 +2,34 @@
 
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from midset._cli import inputs
-from midset._cli.console import Console
+from midset._cli.console import Console, about, noting
 from midset._cli.duplicates import Duplicates
 from midset._collection.collection import Collection
 from midset._collection.intake.door import take_in
-from midset._collection.parts import Intake
-from midset._files import docs, matrices, npy, parquet
-from midset._files.chunks import Entries
-from midset._files.detect import detect
+from midset._collection.parts import Batch, Intake, ordered
+from midset._files import docs, npy
+from midset._files.chunks import Entries, Gatherer, Wanted
+from midset._files.detect import check_text, detect, freqs_beside
+from midset._files.listed import intake_of
+from midset._files.market import read_mtx
+from midset._files.matrices import note_zeros, read_npz
+from midset._files.parquet.parts import Shard, shards_of
+from midset._files.parquet.reading import ParquetTable
 from midset._files.roaring import bitmaps
-from midset._files.sets import by_key
+from midset._files.strangers import refuse_text
 from midset._files.stream import Stream
 from midset._files.text import columns, edges, keyed_json, ranges, sets
 from midset._files.text.dialect import Text
 from midset._files.text.lines import START, first_text
 from midset._files.text.notation import has_content
 from midset._host.notes import note
+from midset._sets.sequence import MidSequence
 
 _TEXT_FORMATS = ["text", "list", "json", "lines", "jsonl", "ranges", "range-lines", "edges"]
 FORMATS = [*_TEXT_FORMATS, "npy", "docs", "roaring", "roaring64", "mtx", "npz", "parquet", "midset"]
@@ -53,26 +61,49 @@ Input = OneSet | ManySets | Rows
 
 @contextmanager
 def reading(name: str, options: Namespace, console: Console) -> Iterator[Input]:
-    """The contents of a file of any format. They must be used before the block ends."""
-    with inputs.opened(name, console.advance) as stream:
-        format = options.format or detect(name, stream)
-        _check_options(format, options)
-        duplicates = Duplicates()
-        if format in _TEXT_FORMATS:
-            if matrices.is_mtx(first_text(stream.head)):
-                note(f"this is Matrix Market, but it is read as {format}, with its line of sizes")
-            if parquet.is_parquet(stream.head):
-                raise ValueError(f"this is Parquet, not {format}; pass --by and --column")
-            text = inputs.as_text(stream, name, options)
-            contents = _read_text(text, format, options, duplicates)
+    """The contents of a file of any format. They must be used before the block ends.
+
+    `options.counts` says whether there are to be counts, and None leaves that to the file.
+    """
+    duplicates = Duplicates()
+    with ExitStack() as held:
+        if inputs.is_folder_of_parquet(name, options):
+            held.enter_context(about(inputs.label(name)))
+            held.enter_context(noting(inputs.label(name)))
+            _check_options(format := "parquet", options)
+            contents = _read_parquet(shards_of(*inputs.files_in(name, options)), options)
         else:
-            contents = _read_binary(stream, format, options)
-        if isinstance(contents, OneSet):
-            contents = contents._replace(values=duplicates.from_set(contents.values))
-        yield contents
+            stream = held.enter_context(inputs.opened(name, options, console.advance))
+            format = options.format or detect(name, stream)
+            _check_options(format, options)
+            if format in (*_TEXT_FORMATS, "mtx"):
+                check_text(format, stream)
+            if format in _TEXT_FORMATS:
+                if not options.skip and options.column is None:
+                    refuse_text(stream.head)
+                text = inputs.as_text(stream, name, options)
+                contents = _read_text(text, format, options, duplicates)
+            elif format == "docs" and options.counts:
+                contents = _read_with_freqs(stream, name, options, held)
+            else:
+                contents = _read_binary(stream, format, options)
+        yield _as_asked(contents, options.counts, duplicates)
         duplicates.own_up()
         if format in _TEXT_FORMATS and _is_blank(stream.head, options):
             note("the input has no numbers" if stream.head else "the input is empty")
+
+
+def _as_asked(contents: Input, counts: bool | None, duplicates: Duplicates) -> Input:
+    """Only a collection has counts, so one set with them makes a collection of one."""
+    if isinstance(contents, ManySets):
+        return contents._replace(intake=take_in(contents.intake, counts=counts))
+    if isinstance(contents, Rows):
+        return contents
+    values = contents.values
+    if not counts:
+        return contents._replace(values=duplicates.from_set(values))
+    values = values.to_numpy() if isinstance(values, MidSequence) else values
+    return ManySets(take_in([values], counts=True), contents.universe)
 
 
 def _is_blank(head: bytes, options: Namespace) -> bool:
@@ -81,63 +112,100 @@ def _is_blank(head: bytes, options: Namespace) -> bool:
 
 
 def _check_options(format: str, options: Namespace) -> None:
-    if options.by is not None and format not in _TABLES:
-        raise ValueError(f"--by is for a table in text or Parquet, and this is read as {format}")
+    for option, column in ("--by", options.by), ("--counts-column", options.counts_column):
+        if column is not None and format not in _TABLES:
+            raise ValueError(
+                f"{option} is for a table in text or Parquet, and this is read as {format}"
+            )
+        if column is not None and options.column is None and format == "text":
+            what = "keys" if option == "--by" else "counts"
+            raise ValueError(
+                f"{option} names the column of {what}; pass --column with that of the ids"
+            )
     if options.column is not None and format not in (*_TABLES, "midset"):
         raise ValueError(
             f"--column is for a table in text or Parquet, and this is read as {format}"
         )
-    if options.by is not None and options.column is None and format == "text":
-        raise ValueError("--by names the column of keys; pass --column with that of the ids")
     if options.string_keys and (options.by is None or format == "parquet"):
         raise ValueError("--string-keys is for the column that --by names in a table of text")
     if options.undirected and format != "edges":
         raise ValueError(f"--undirected is for --from edges, and this is read as {format}")
 
 
+def _wanted(options: Namespace) -> Wanted:
+    return Wanted(options.by, options.column, options.counts_column)
+
+
 def _read_text(text: Text, format: str, options: Namespace, duplicates: Duplicates) -> Input:
     if format == "edges":
-        return Rows(edges.read_edges(text, options.by, options.column, options.undirected), True)
-    if options.by is not None:
-        return Rows(columns.read_pairs(text, options.by, options.column))
+        rows = edges.read_edges(text, _wanted(options), options.undirected, bool(options.counts))
+        return Rows(rows, are_edges=True)
     if options.column is not None:
-        return OneSet(columns.read_ids(text, options.column))
+        return _from_table(columns.read_entries(text, _wanted(options)), _wanted(options))
     if format == "ranges":
         return OneSet(ranges.read_ranges(text))
     if format == "range-lines":
         return ManySets(take_in(ranges.read_range_lines(text)))
     if format not in ("lines", "jsonl"):
         return OneSet(sets.read_list(text, any_shape=format == "list"))
-    has_keys, text = keyed_json.has_keys(text)
-    if has_keys:
-        return ManySets(take_in(by_key(keyed_json.read_objects(text))))
-    return ManySets(Intake(duplicates.from_rows(*rows) for rows in sets.read_lines(text)))
+    has_objects, text = keyed_json.has_objects(text)
+    if has_objects:
+        return ManySets(intake_of(keyed_json.read_objects(text), bool(options.counts)))
+    lines = sets.read_lines(text, is_json=format == "jsonl")
+    if options.counts:
+        batches = (ordered(Batch(*rows), counting=True) for rows in lines)
+        return ManySets(Intake(batches, has_counts=True))
+    return ManySets(Intake(duplicates.from_rows(*rows) for rows in lines))
 
 
 def _read_binary(stream: Stream, format: str, options: Namespace) -> Input:
     if format == "docs":
         universe, lists = docs.read(stream)
-        return ManySets(take_in(lists), universe)
+        return ManySets(take_in(lists, counts=False), universe)
     if format in ("mtx", "npz"):
-        read = matrices.read_mtx if format == "mtx" else matrices.read_npz
-        return ManySets(take_in(read(stream)))
+        matrix = read_mtx(stream, bool(options.counts)) if format == "mtx" else read_npz(stream)
+        note_zeros(matrix)
+        return ManySets(take_in(matrix, counts=options.counts))
     if format == "parquet":
-        return _read_parquet(parquet.ParquetTable(stream, options.by, options.column))
+        return _read_parquet([Shard("", stream.read_all, {})], options)
     if format == "npy":
         return OneSet(npy.read_npy(stream))
     if format != "midset":
-        return OneSet(
-            bitmaps.read_bitmap(memoryview(stream.read_all()), 64 if format == "roaring64" else 32)
-        )
+        bits = 64 if format == "roaring64" else 32
+        return OneSet(bitmaps.read_bitmap(memoryview(stream.read_all()), bits))
     stored = inputs.load_stream(stream)
     if isinstance(stored, Collection):
-        return ManySets(stored._intake(), stored.universe, total=len(stored))
+        if stored.has_counts and "operation" in options:
+            note("took its sets without their counts", "midset merge adds counts up")
+        intake = stored._intake(counts=options.counts is not False)
+        return ManySets(intake, stored.universe, total=len(stored))
     return OneSet(stored, stored.universe)
 
 
-def _read_parquet(table: parquet.ParquetTable) -> Input:
-    if not table.has_lists:
-        return OneSet(table.ids()) if table.key is None else Rows(table.pairs())
-    if table.key is None:
-        return ManySets(Intake(table.lists()))
-    return ManySets(take_in(by_key(table.keyed_lists())))
+def _read_with_freqs(stream: Stream, name: str, options: Namespace, held: ExitStack) -> Input:
+    if name == "-":
+        raise ValueError("--counts takes the .freqs file beside a .docs file, so name that file")
+    freqs = Stream(held.enter_context(inputs.open_binary(freqs_beside(name), options)))
+    universe, lists = docs.read(stream)
+    return ManySets(intake_of(docs.with_frequencies(lists, freqs), counting=True), universe)
+
+
+def _read_parquet(shards: list[Shard], options: Namespace) -> Input:
+    table = ParquetTable(shards, _wanted(options))
+    if table.has_lists:
+        return ManySets(table.intake(bool(options.counts)))
+    return _from_table(table.entries(), table.names)
+
+
+def _from_table(chunks: Iterable[Entries], wanted: Wanted) -> Input:
+    if wanted.keys is not None:
+        return Rows(chunks)
+    ids, counts = Gatherer(), Gatherer()
+    for chunk in chunks:
+        ids.add(chunk.ids)
+        if chunk.counts is not None:
+            counts.add(chunk.counts)
+    if wanted.counts is None:
+        return OneSet(ids.values)
+    offsets = np.array([0, len(ids.values)], np.int64)
+    return ManySets(take_in(ids.values, offsets=offsets, counts=counts.values))

@@ -1,6 +1,7 @@
 """The commands that look a file over: info and verify."""
 
 import math
+import sys
 from argparse import Namespace
 from collections import Counter
 from typing import Any
@@ -11,7 +12,9 @@ from midset._cli import inputs
 from midset._cli.console import Console, about
 from midset._cli.outputs import Destination, Spared
 from midset._collection.collection import Collection
+from midset._collection.description import describe
 from midset._files.chunks import Chunks, Single
+from midset._files.phrases import escaped
 from midset._files.sets import SetStream
 from midset._sets.sequence import MidSequence
 
@@ -20,6 +23,8 @@ _ORDERS = {
     "none": "as given",
     "declined": "as given: reordering was tried, and not kept, as the file was no smaller",
     "ids": "kept: the ids are reordered",
+    "sets": "kept: the sets are reordered",
+    "ids and sets": "kept: the ids and the sets are reordered, each in their own way",
     "graph": "kept: the ids and the sets are reordered together",
 }
 
@@ -28,7 +33,7 @@ def run_verify(options: Namespace, console: Console) -> None:
     Spared(options.files).refuse(Destination("-"))
     for name in options.files:
         with console.carrying_on(), about(inputs.label(name)):
-            stored = inputs.load_file(name)
+            stored = inputs.load_file(name, options)
             console.begin(None)
             if isinstance(stored, Collection):
                 stored.verify()
@@ -36,7 +41,7 @@ def run_verify(options: Namespace, console: Console) -> None:
                 stored._verify()
             console.clear()
             if not options.quiet:
-                print(f"{inputs.label(name)}: ok")
+                print(f"{_printable(inputs.label(name))}: ok")
 
 
 def run_info(options: Namespace, console: Console) -> None:
@@ -48,7 +53,7 @@ def run_info(options: Namespace, console: Console) -> None:
         with console.carrying_on(), about(inputs.label(name)):
             facts = {
                 "file": name,
-                **_facts(inputs.load_file(name, options.set, options.key), console),
+                **_facts(inputs.load_file(name, options), console),
             }
             console.clear()
             print(json.dumps(facts) if options.json else gap + _as_text(facts))
@@ -75,7 +80,7 @@ def _facts(stored: Single | Collection, console: Console) -> dict[str, Any]:
     console.begin(len(stored))
     counts, low, high = _survey(SetStream(stored, console.advance))
     if isinstance(stored, Collection):
-        facts, size, layouts = _of_collection(stored), stored.nbytes, stored._layouts()
+        facts, size, layouts = _of_collection(stored), stored.nbytes, describe(stored).layouts()
         block = stored.block
     else:
         facts, size = {"kind": "sequence" if repeats else "set"}, len(bytes(stored))
@@ -104,16 +109,20 @@ def _facts(stored: Single | Collection, console: Console) -> dict[str, Any]:
 
 
 def _of_collection(sets: Collection) -> dict[str, Any]:
-    keys = sets._keys
+    described = describe(sets)
+    keys = described.keys
     return {
         "kind": "collection",
-        "format": sets._version,
+        "format": described.version,
         "sets": len(sets),
         "keys": None if keys is None else "strings" if keys.kind is str else "integers",
         "first_key": keys.between(0, 1)[0] if keys else None,
         "last_key": keys.between(len(keys) - 1, len(keys))[0] if keys else None,
-        "columns": sets._columns,
-        "order": sets._ordering,
+        "columns": described.columns,
+        "order": described.order,
+        "counts": sets.has_counts,
+        "total_count": described.total_count,
+        "largest_count": described.largest_count,
     }
 
 
@@ -131,12 +140,20 @@ def _survey(sets: SetStream) -> tuple[Counter[int], int, int]:
     return counts, min(ends, default=0), max(ends, default=-1)
 
 
+def _printable(name: str) -> str:
+    return escaped(name) if sys.stdout.isatty() else name
+
+
 def _as_text(facts: dict[str, Any]) -> str:
     rows = {key: value for key, value in facts.items() if value is not None}
     for key in rows.keys() & {"first_key", "last_key"}:
         rows[key] = repr(rows[key])
+    rows["file"] = _printable(rows["file"])
     if "order" in rows:
         rows["order"] = _ORDERS[rows["order"]]
+    if rows.pop("counts", False):
+        total, largest = rows.pop("total_count"), rows.pop("largest_count")
+        rows["counts"] = f"{total} in all, and at most {largest} for a member"
     if facts["members"]:
         bits, bound = rows.pop("bits_per_integer"), rows.pop("bound_bits_per_integer")
         rows["bits per integer"] = f"{bits:.3f} (counting bound {bound:.3f})"

@@ -1,6 +1,6 @@
 """What every reader and writer needs: a set as sorted arrays of its members."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,6 +16,8 @@ Ids: TypeAlias = NDArray[np.unsignedinteger[Any]]
 Single: TypeAlias = MidSet | MidSequence
 RunEnds: TypeAlias = tuple[NDArray[np.uint64], NDArray[np.uint64]]  # their first and last members
 
+NO_KEY = object()  # not None, which is a key that is null
+
 _CHUNK = 1 << 18
 _FIRST_ROOM = 1 << 22
 
@@ -25,11 +27,31 @@ class Entries(NamedTuple):
 
     keys: Any
     ids: Any
+    counts: Any = None
     lines: Sequence[int] | None = None  # where the keys are cells of text, whose type is open
+
+
+class Listed(NamedTuple):
+    """A set as a file lists it: in any order, and perhaps with repeats."""
+
+    place: str  # for messages
+    key: Any
+    members: Ids
+    counts: Ids | None = None
+
+
+class Wanted(NamedTuple):
+    """The columns of keys, ids and counts, each by its name or by its number from 1."""
+
+    keys: str | None = None
+    ids: str | None = None
+    counts: str | None = None
 
 
 class Chunks:
     """What a writer takes. It iterates over the members in order, a bounded number at a time."""
+
+    counts: Iterable[Ids] | None = None  # in step with the members, in pieces that come only once
 
     def __init__(self, stored: Single, on_chunk: Callable[[int], None] | None = None) -> None:
         self._stored = stored
@@ -86,8 +108,7 @@ class Chunks:
 
 def set_of_runs(firsts: Ids, lasts: Ids) -> MidSet:
     """The runs may come in any order, and overlap."""
-    order = firsts.argsort(kind="stable")
-    return MidSet._from_source(source_of_runs(firsts[order], lasts[order]), None, None)
+    return MidSet._from_source(source_of_runs(firsts, lasts), None, None)
 
 
 def is_increasing(values: NDArray[Any]) -> bool:

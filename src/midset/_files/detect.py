@@ -3,12 +3,16 @@
 import os
 import re
 
-from midset._files import docs, matrices, npy, parquet, wrappers
+from midset._files import docs, matrices, npy, wrappers
+from midset._files.market import is_mtx
 from midset._files.native import is_stored, is_surely_stored
+from midset._files.parquet.library import is_parquet
 from midset._files.roaring.layout import is_bitmap, likely_widths
+from midset._files.strangers import refuse_binary
 from midset._files.stream import Stream
 from midset._files.text import keyed_json
 from midset._files.text.lines import first_text, is_text, wide_encoding
+from midset._host.notes import note
 
 STORED_SUFFIX = ".midset"
 _BY_SUFFIX = {
@@ -35,17 +39,17 @@ _FOREIGN_SUFFIX = re.compile(
     r"\.(7z|arrow|avro|br|db|docx?|duckdb|feather|h5|hdf5|jpe?g|lz|lz4|lzma|mat|ods|orc|pdf|pickle"
     r"|pkl|png|pt|rar|rds|snappy|sqlite3?|tar|tgz|xls[bmx]?|z|zip|zstd)"
 )
-_UNREADABLE = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0\xa1\xb1": "a workbook; save the sheet as CSV",
-    b"\x04\x22\x4d\x18": "lz4 data; pipe it in from lz4 -dc",
-    b"ARROW1\0\0": "an Arrow file; save it as Parquet",
-}
 
 
 def without_wrapper(name: str) -> str:
     stem, suffix = os.path.splitext(name)
     return stem if suffix.lower() in wrappers.SUFFIXES else name
+
+
+def freqs_beside(name: str) -> str:
+    """The name of the frequencies of a .docs file, in the same wrapper."""
+    bare = without_wrapper(name)
+    return re.sub(r"(?i)\.docs$", "", bare) + ".freqs" + name[len(bare) :]
 
 
 def suffix_of(name: str) -> str:
@@ -89,7 +93,19 @@ def detect(name: str, stream: Stream) -> str:
             "that midset reads; --from names one outright"
         )
     start = first_text(head)
-    return "mtx" if matrices.is_mtx(start) else "jsonl" if keyed_json.is_object(start) else "text"
+    return "mtx" if is_mtx(start) else "jsonl" if keyed_json.is_object(start) else "text"
+
+
+def check_text(format: str, stream: Stream) -> None:
+    """Refuse what is plainly binary, though it was said to be in a `format` of text."""
+    head = stream.head
+    if actual := "midset" if is_surely_stored(head) else _by_signature(head, stream.is_short):
+        name = "Parquet" if actual == "parquet" else actual
+        advice = "pass --by and --column" if actual == "parquet" else "leave out --from"
+        raise ValueError(f"this is {name}, not {format}; {advice}")
+    if format != "mtx" and is_mtx(first_text(head)):
+        taken = f"this is Matrix Market, but it is read as {format}, with its line of sizes"
+        note(taken, "pass --from mtx to read it as a matrix")
 
 
 def _by_signature(head: bytes, is_whole: bool) -> str | None:
@@ -97,13 +113,11 @@ def _by_signature(head: bytes, is_whole: bool) -> str | None:
         return "npy"
     if matrices.is_npz(head):
         return "npz"
-    if parquet.is_parquet(head):
+    if is_parquet(head):
         return "parquet"
     if docs.is_docs(head, is_whole):
         return "docs"
-    for start, what in _UNREADABLE.items():
-        if head.startswith(start):
-            raise ValueError(f"this is {what}")
+    refuse_binary(head)
     return None
 
 

@@ -1,17 +1,19 @@
 """The binary collection of PISA and ds2i.
 
 It is all little-endian 32-bit words: `1, universe`, and then `count, id, id, ...` for each list.
+The .freqs file beside it has no header, and a frequency in the place of each id.
 """
 
 import itertools
 import struct
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._files.chunks import Chunks, is_increasing
+from midset._collection.parts import Batch
+from midset._files.chunks import NO_KEY, Chunks, Listed, is_increasing
 from midset._files.sets import SetStream
 from midset._files.stream import Stream
 
@@ -45,7 +47,24 @@ def read(stream: Stream) -> tuple[int, Iterator[NDArray[np.uint32]]]:
     return universe, _lists(stream, universe)
 
 
-def write_docs(file: BinaryIO, sets: SetStream) -> None:
+def with_frequencies(lists: Iterator[NDArray[np.uint32]], freqs: Stream) -> Iterator[Listed]:
+    for index, ids in enumerate(lists):
+        words = np.frombuffer(data := freqs.read(4 + 4 * len(ids)), _WORD, len(data) // 4)
+        if len(words) and words[0] != len(ids):
+            raise ValueError(f"list {index} has {len(ids)} ids, but {words[0]} frequencies")
+        if len(words) <= len(ids):
+            raise ValueError(f"the frequencies are cut short, in list {index}")
+        if not words[1:].all():
+            raise ValueError(f"list {index} has a frequency of 0, for {ids[words[1:].argmin()]}")
+        yield Listed(f"list {index}", NO_KEY, ids, words[1:])
+    if freqs.read(1):
+        raise ValueError("there are more lists of frequencies than of ids")
+
+
+def write_docs(file: BinaryIO, sets: SetStream, freqs: BinaryIO | None = None) -> None:
+    """Sets with counts need a file for their `freqs`."""
+    if freqs and sets.largest_count >= 2**32:
+        raise ValueError(f"the count {sets.largest_count} does not fit the 32 bits of .freqs")
     universe = sets.width()
     if universe >= 2**32:
         raise ValueError(
@@ -53,13 +72,20 @@ def write_docs(file: BinaryIO, sets: SetStream) -> None:
         )
     file.write(_HEADER.pack(1, universe))
     for _, some in sets:
-        if isinstance(some, Chunks):
-            file.write(some.count.to_bytes(4, "little"))
-            for chunk in some:
-                file.write(chunk.astype(_WORD, copy=False).data)
-        else:
-            words = some.values.astype(_WORD, copy=False)
-            file.write(np.insert(words, some.offsets[:-1], np.diff(some.offsets)).data)
+        _write_lists(file, some, some if isinstance(some, Chunks) else some.values)
+        if freqs:
+            _write_lists(freqs, some, some.counts)
+
+
+def _write_lists(file: BinaryIO, sets: Batch | Chunks, cells: Any) -> None:
+    """`cells` is in step with the members: an array for a batch, and pieces for one long set."""
+    if isinstance(sets, Chunks):
+        file.write(sets.count.to_bytes(4, "little"))
+        for piece in cells:
+            file.write(piece.astype(_WORD, copy=False).data)
+    else:
+        words = cells.astype(_WORD, copy=False)
+        file.write(np.insert(words, sets.offsets[:-1], np.diff(sets.offsets)).data)
 
 
 def _has_header(head: bytes) -> bool:

@@ -12,6 +12,10 @@ from midset._files.extras import needed
 PIECE = 1 << 20
 
 _ZSTANDARD_STEP = 512  # Four bytes can stand for 128 KiB, so this many expand to at most 16 MiB.
+_SOUND_BUT_NEEDING = {
+    "too much memory": ("a window of more than 128 MiB", "--long=31"),
+    "Dictionary mismatch": ("the dictionary that it was made with", "-D DICTIONARY"),
+}
 
 
 def zstandard() -> Any:
@@ -39,6 +43,10 @@ class Expander:
         try:
             return self._next_piece(data)
         except self._error as error:
+            for sign, (needs, option) in _SOUND_BUT_NEEDING.items():
+                if sign in str(error):
+                    advice = f"pipe it in from {self.name} -dc {option}"
+                    raise ValueError(f"the {self.name} data needs {needs}; {advice}") from None
             raise ValueError(f"the {self.name} data is damaged ({error})") from None
 
     def _next_piece(self, data: bytes) -> bytes:

@@ -93,11 +93,14 @@ class Stream:
 
     def _map(self, buffered: int, size: int) -> memoryview | None:
         """A long stretch as a map of its own, which takes no heap and goes with its last user."""
+        start = self._file.tell() - buffered
+        position = os.lseek(self._file.fileno(), 0, os.SEEK_CUR)
         try:
             whole = mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ)
-        except (OSError, ValueError):  # An empty file, or a file system that cannot map.
+        except (OSError, ValueError, OverflowError):  # Empty, too large, or not to be mapped.
             return None
-        start = self._file.tell() - buffered
+        finally:  # On Windows, mapping moves the descriptor behind the back of the file's buffer.
+            os.lseek(self._file.fileno(), position, os.SEEK_SET)
         view = memoryview(whole)[start : start + size]
         self._file.seek(start + len(view))
         self._on_read(len(view) - buffered)
@@ -117,5 +120,5 @@ def _blocks(file: BinaryIO) -> bool:
 def _is_regular(file: BinaryIO) -> bool:
     try:
         return stat.S_ISREG(os.fstat(file.fileno()).st_mode)
-    except io.UnsupportedOperation:
+    except (io.UnsupportedOperation, AttributeError):
         return False

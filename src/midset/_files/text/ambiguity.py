@@ -9,12 +9,13 @@ from midset._files.chunks import Ids, is_increasing
 from midset._files.phrases import shown
 from midset._files.text.dialect import Text
 from midset._files.text.lines import Block, Line
-from midset._files.text.notation import grouped_by, without_comment
+from midset._files.text.notation import ambiguous, grouped_by, without_comment
 from midset._files.text.table import TextTable, survey
 from midset._host.notes import note
 
 _COMMA_GROUPS = re.compile(rf"(?<![\d,.]){grouped_by(',')}(?!,\d)")
 _THREE_DIGITS = re.compile(rb",\d{3}(?!\d)")
+_SEVERAL = "--thousands none if it is several, or --column if this is a table"
 _OTHER_READINGS = (
     "--from list if all the numbers are one set, or --from lines if each line is a set"
 )
@@ -30,7 +31,7 @@ def refuse_grouping(block: Block, text: Text, *, beside_others: bool = False) ->
         line = without_comment(line).strip()
         match = _COMMA_GROUPS.search(line)
         if match and not (beside_others and match[0] == line.strip("[]{}(),")):
-            _ambiguous(number, match[0], "comma")
+            raise ValueError(f"line {number}: {ambiguous(match[0], ',', _SEVERAL)}")
 
 
 def refuse_table(table: TextTable) -> None:
@@ -68,7 +69,7 @@ class Shape:
             return
         number, text = self._first_wide
         if self._notation.thousands is None and re.fullmatch(grouped_by(" "), text.strip()):
-            _ambiguous(number, text.strip(), "space")
+            raise ValueError(f"line {number}: {ambiguous(text.strip(), ' ', _SEVERAL)}")
         same_cells = len({len(row.cells) for row in self.table.rows}) == 1
         if same_cells and len(values) == self._rows * self._widest:
             _table(self.table)
@@ -77,14 +78,7 @@ class Shape:
                 f"line {number}: {shown(text.strip())} is several numbers, on one of several "
                 f"lines; pass --column if this is a table, {_OTHER_READINGS}"
             )
-        note(f"read {self._rows} lines as one set; --from lines makes a set of each")
-
-
-def _ambiguous(number: int, text: str, mark: str) -> NoReturn:
-    raise ValueError(
-        f"line {number}: {shown(text)} is ambiguous; pass --thousands {mark} if it is one number, "
-        "--thousands none if it is several, or --column if this is a table"
-    )
+        note(f"read {self._rows} lines as one set", "--from lines makes a set of each")
 
 
 def _table(table: TextTable) -> NoReturn:

@@ -26,7 +26,7 @@ def choose_table(lines: list[Line], text: Text, numeric: Sequence[str]) -> TextT
             continue
         if not usual:
             if holds(best, numeric, is_numeral):
-                note(f"took {name} as the delimiter, though {_NAMES[mark]} would do as well")
+                _doubt(name, f"{_NAMES[mark]} would do as well")
             return best
         if best.delimiter == " " or not holds(best, numeric, is_numeral):
             return rival
@@ -35,8 +35,12 @@ def choose_table(lines: list[Line], text: Text, numeric: Sequence[str]) -> TextT
             f"{mark!r} or {best.delimiter!r}; pass --delimiter {_NAMES[mark]} or --delimiter {name}"
         )
     if usual and not best.header and best.delimiter in ", ":  # These also stand inside numbers.
-        note(f"took {name} as the delimiter, though the name suggests {_NAMES[usual]}")
+        _doubt(name, f"the name suggests {_NAMES[usual]}")
     return best
+
+
+def _doubt(name: str, reason: str) -> None:
+    note(f"took {name} as the delimiter, though {reason}", "pass --delimiter to choose")
 
 
 def is_numeral(cell: str) -> bool:

@@ -21,10 +21,10 @@ def split_headings(lines: list[Line]) -> tuple[list[Line], Line | None]:
 
 
 def after_headings(
-    blocks: Iterator[Block], headings: list[Line], first: Line | None
+    blocks: Iterator[Block], headings: list[Line], first: Line | None, *, all_noted: bool = False
 ) -> Iterator[Block]:
     # With no data below them, words are more likely to be the wrong file than a header.
     if not (headings and first):
         return blocks
-    note_skipped(headings)
+    note_skipped(headings, every=all_noted)
     return starting_at(headings[-1].number + 1, blocks)

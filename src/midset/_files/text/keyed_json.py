@@ -1,4 +1,4 @@
-"""JSON Lines in which each set has a key: {"key": "cat", "members": [1, 5]}."""
+"""JSON Lines of objects: {"key": "cat", "members": [1, 5]}, with "counts" if there are any."""
 
 import re
 from array import array
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from midset._files.chunks import Ids
+from midset._files.chunks import NO_KEY, Ids, Listed
 from midset._files.text.dialect import Text
 from midset._files.text.notation import has_content
 
@@ -20,15 +20,14 @@ def is_object(start: str) -> bool:
     return _START.match(start) is not None
 
 
-def has_keys(text: Text) -> tuple[bool, Text]:
+def has_objects(text: Text) -> tuple[bool, Text]:
     """The answer, and the text from its start again."""
     lines, blocks = text.sample()
     first = next((line.text for line in lines if has_content(line.text)), "")
     return is_object(first), replace(text, blocks=blocks)
 
 
-def read_objects(text: Text) -> Iterator[tuple[str, Any, Ids]]:
-    """Where each set stands, its key, and its members as they were written."""
+def read_objects(text: Text) -> Iterator[Listed]:
     import json
 
     for block in text.blocks:
@@ -45,7 +44,7 @@ def read_objects(text: Text) -> Iterator[tuple[str, Any, Ids]]:
                 raise ValueError(f"line {number}: this is not JSON ({error.msg})") from None
             except (ValueError, RecursionError) as error:
                 raise ValueError(f"line {number}: {error}") from None
-            yield f"line {number}", *entry
+            yield Listed(f"line {number}", *entry)
 
 
 class _Spelled(str):
@@ -56,11 +55,19 @@ def _integer(digits: str) -> int | _Spelled:
     return int(digits) if len(digits) <= 21 else _Spelled(digits)
 
 
-def _entry(entry: Any, text: Text) -> tuple[Any, Ids]:
-    if not isinstance(entry, dict) or "key" not in entry or type(entry.get("members")) is not list:
+def _entry(entry: Any, text: Text) -> tuple[Any, Ids, Ids | None]:
+    is_sound = isinstance(entry, dict) and ("key" in entry or "counts" in entry)
+    if not is_sound or type(members := entry.get("members")) is not list:
         raise ValueError('each line must be like {"key": "cat", "members": [1, 5]}')
-    key, members = entry["key"], entry["members"]
-    if set(map(type, members)) <= {int}:
+    counts = entry.get("counts")
+    if "counts" in entry and (type(counts) is not list or len(counts) != len(members)):
+        raise ValueError('"counts" must be an array with a count for each member')
+    counts = None if counts is None else _numbers(counts, text)
+    return entry.get("key", NO_KEY), _numbers(members, text), counts
+
+
+def _numbers(items: list[Any], text: Text) -> Ids:
+    if set(map(type, items)) <= {int}:
         with suppress(OverflowError):
-            return key, np.frombuffer(array("Q", members), np.uint64)
-    return key, np.array([text.notation.parse(str(member)) for member in members], np.uint64)
+            return np.frombuffer(array("Q", items), np.uint64)
+    return np.array([text.notation.parse(str(item)) for item in items], np.uint64)

@@ -1,23 +1,31 @@
 """Giving one type to keys that come as cells of text: integers if all are, and else strings."""
 
+import pickle
 import re
-from collections.abc import Iterable, Iterator
-from typing import Any, BinaryIO
+from collections.abc import Generator, Iterable, Iterator
+from typing import BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
+from midset._collection.keys.checking import key_type
 from midset._files.chunks import Entries
 from midset._files.phrases import shown
+from midset._files.text.delimiter import is_numeral
 from midset._host.disk.scratch import scratch_file
 from midset._host.notes import note
 
 # Only this spelling is given back by str(), so that 007 and 7 stay apart.
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,19}")
 _NULL = re.compile(r"(?i)nan?|n/a|#n/a|<na>|null|none|\\N")
+_REMEDY = "pass --string-keys if they are meant to be"
 
 
-def of_one_type(chunks: Iterable[Entries], folder: str | None) -> Iterator[Entries]:
+def is_word(key: str) -> bool:
+    """Whether one such key makes strings of them all."""
+    return not (_INTEGER.fullmatch(key) or _NULL.fullmatch(key))
+
+
+def of_one_type(chunks: Iterable[Entries], folder: str | None) -> Generator[Entries, None, None]:
     """The last row may be the one that decides, so the chunks before it wait on disk."""
     chunks = iter(chunks)
     low = high = 0
@@ -30,10 +38,10 @@ def of_one_type(chunks: Iterable[Entries], folder: str | None) -> Iterator[Entri
             keys = chunk.keys
             if isinstance(keys, list):
                 words = [(at, key) for at, key in enumerate(keys) if not _INTEGER.fullmatch(key)]
-                if word := next((each for each in words if not _NULL.fullmatch(each[1])), None):
-                    if word[0] or file.tell():
-                        line = chunk.lines[word[0]]
-                        note(f"the keys are strings, since line {line} has {shown(word[1])}")
+                if word := next((each for each in words if is_word(each[1])), None):
+                    if word[0] or file.tell() or is_numeral(word[1]):
+                        reason = f"line {chunk.lines[word[0]]} has {shown(word[1])}"
+                        note(f"the keys are strings, since {reason}", _REMEDY)
                     break
                 if words:
                     null = null or f"line {chunk.lines[words[0][0]]}: {shown(words[0][1])}"
@@ -42,38 +50,33 @@ def of_one_type(chunks: Iterable[Entries], folder: str | None) -> Iterator[Entri
                 keys = np.array(keys, "S")
             elif len(keys):
                 high = max(high, int(keys.max()))
-            np.save(file, keys)
-            np.save(file, chunk.ids)
+            pickle.dump((keys, chunk.ids, chunk.counts), file, pickle.HIGHEST_PROTOCOL)
         else:
             if null:
-                raise ValueError(f"{null} is a null among the keys")
-            if low < -(2**63) or high >= (2**63 if low else 2**64):
-                note("the keys are strings, since no type of 64 bits holds them all")
-                yield from map(_with_strings, _replayed(file))
-            else:
-                dtype = np.int64 if low else np.uint64
-                yield from (Entries(_parsed(keys, dtype), ids) for keys, ids, _ in _replayed(file))
+                raise ValueError(f"{null} is a null among the keys; {_REMEDY} strings")
+            if (dtype := key_type(low, high)) is None:
+                note("the keys are strings, since no type of 64 bits holds them all", _REMEDY)
+            for each in _replayed(file):
+                yield with_strings(each) if dtype is None else _with_integers(each, dtype)
             return
-        yield from map(_with_strings, _replayed(file))
-    yield _with_strings(chunk)
-    yield from (each if each.lines is None else _with_strings(each) for each in chunks)
+        yield from map(with_strings, _replayed(file))
+    yield with_strings(chunk)
+    yield from (each if each.lines is None else with_strings(each) for each in chunks)
 
 
-def as_strings(chunks: Iterable[Entries]) -> Iterator[Entries]:
-    return map(_with_strings, chunks)
+def with_strings(chunk: Entries) -> Entries:
+    keys = chunk.keys
+    return chunk._replace(keys=keys if isinstance(keys, list) else keys.astype(str).tolist())
+
+
+def _with_integers(chunk: Entries, dtype: type[np.int64 | np.uint64]) -> Entries:
+    if chunk.keys.dtype.kind != "S":
+        return chunk
+    return chunk._replace(keys=np.array(list(map(int, chunk.keys.tolist())), dtype))
 
 
 def _replayed(file: BinaryIO) -> Iterator[Entries]:
     end = file.tell()
     file.seek(0)
     while file.tell() < end:
-        yield Entries(np.load(file), np.load(file))
-
-
-def _parsed(keys: NDArray[Any], dtype: type[np.int64 | np.uint64]) -> NDArray[Any]:
-    return np.array(list(map(int, keys.tolist())), dtype) if keys.dtype.kind == "S" else keys
-
-
-def _with_strings(chunk: Entries) -> Entries:
-    keys = chunk.keys
-    return Entries(keys if isinstance(keys, list) else keys.astype(str).tolist(), chunk.ids)
+        yield Entries(*pickle.load(file))

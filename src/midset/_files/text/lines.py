@@ -24,8 +24,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 # Byte-order marks, zero-width spaces, direction marks, and the end-of-file mark of DOS.
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u202d\u2060\x1a"))
-_MARK_WITHIN = re.compile(b"(?<=[^\n])(?:%b)" % b"|".join(chr(c).encode() for c in _INVISIBLE))
+INVISIBLE = "\ufeff\u200b\u200e\u200f\u202a\u202c\u202d\u2060\x1a"
+_INVISIBLE = dict.fromkeys(map(ord, INVISIBLE))
+_MARK_WITHIN = re.compile(b"(?<=[^\n])(?:%b)" % b"|".join(mark.encode() for mark in INVISIBLE))
 
 
 class Line(NamedTuple):
@@ -121,23 +122,23 @@ def sample(
 ) -> tuple[list[Line], Iterator[Block]]:
     """The first lines that have content, and `blocks` again.
 
-    The last line may be cut short. The comment just above the first is kept, as it may be a header.
+    The last line may be cut short. Comments above the first are kept, as they may describe it.
     """
     lines: list[Line] = []
-    comment: list[Line] = []
+    comments: list[Line] = []
     seen: list[Block] = []
     room = _SAMPLE_BYTES
     for block in blocks:
         seen.append(block)
         for line in _filled_lines(block):
-            if has_content(line.text):
+            if has_content(line.text) or (lines and '"' in line.text):  # It may close a cell.
                 lines.append(line)
                 room -= len(line.text)
             elif not lines:
-                comment = [line]
+                comments[_SAMPLE_LINES:] = [line]
             if len(lines) == _SAMPLE_LINES or room <= 0:
-                return comment + lines, chain(seen, blocks)
-    return comment + lines, iter(seen)
+                return comments + lines, chain(seen, blocks)
+    return comments + lines, iter(seen)
 
 
 def _decoded(line: bytes) -> str:

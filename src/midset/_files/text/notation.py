@@ -11,7 +11,7 @@ THOUSANDS = {"comma": ",", "point": ".", "space": " ", "none": ""}
 _QUOTES = "\"'`\u2018\u2019\u201c\u201d"
 # These marks never part two numbers or begin a fraction, so they need no option.
 _SAFE_MARKS = "'\u2019_\u00a0\u2009\u202f"
-_COMMENT = re.compile(r"(?:^|(?<=\s))#(?:[\s#].*|$)|^\s*%(?!\d).*|^```[a-z]*\s*$")
+_COMMENT = re.compile(r"(?:^|(?<=\s))#(?:[\s#].*|$)|^\s*%(?!\d\S*\s*$).*|^```[a-z]*\s*$")
 _CONTENT = re.compile(r"[^\s,;]")
 _NUMBER = re.compile(r"([-+\u2212]?)(\d+)(?:\.(\d*))?(?:[eE]([-+]?\d{1,4}))?")
 _NUMBER_LIKE = re.compile(
@@ -82,7 +82,7 @@ class Notation:
         if self.thousands in (".", " "):
             plain = plain.replace(",", ".")
         if self.thousands is None:
-            _refuse_grouping(text)
+            _refuse_marks(text)
         return self._value(plain, shown(text))
 
     def _value(self, plain: str, name: str) -> int:
@@ -116,12 +116,13 @@ class Notation:
         return re.compile(rf'=?"[^"]*"(?![^\s,;])|{self._grouped.pattern}{rest}*|{rest}+')
 
 
-def _refuse_grouping(text: str) -> None:
-    for name, mark in THOUSANDS.items():
-        fraction = "" if mark == "." else r"(?:[.,]\d*)?"
-        if mark and mark in text and re.fullmatch(grouped_by(mark) + fraction, text):
-            other = ", and --thousands none if it is a decimal point" if mark == "." else ""
-            raise ValueError(
-                f"{shown(text)} is ambiguous; "
-                f"pass --thousands {name} if the {name} groups thousands{other}"
-            )
+def ambiguous(text: str, mark: str, otherwise: str) -> str:
+    name = next(name for name, each in THOUSANDS.items() if each == mark)
+    return f"{shown(text)} is ambiguous; pass --thousands {name} if it is one number, {otherwise}"
+
+
+def _refuse_marks(text: str) -> None:
+    for mark in filter(text.__contains__, ",. "):
+        if re.fullmatch(grouped_by(mark) + r"(?:[.,]\d*)?" * (mark != "."), text):
+            other = "--thousands none if that is a decimal point" if mark == "." else "mend it"
+            raise ValueError(ambiguous(text, mark, f"or {other}"))

@@ -12,7 +12,7 @@ from midset._files.phrases import NEGATIVE_ADVICE, shown
 from midset._files.text.dialect import Text
 from midset._files.text.headings import after_headings, is_set, split_headings
 from midset._files.text.lines import Line
-from midset._files.text.notation import Notation, unquoted, without_comment
+from midset._files.text.notation import Notation, ambiguous, unquoted, without_comment
 from midset._host.notes import note
 from midset._sets.set import MidSet
 
@@ -29,7 +29,7 @@ def read_ranges(text: Text) -> MidSet:
         starts += [before] * (len(firsts) > before)
     is_ragged = 1 < len(starts) < len(firsts)
     if is_ragged and any(firsts[at] <= lasts[at - 1] for _, at in pairwise(starts)):
-        note(f"read {len(starts)} lines as one set; --from range-lines makes a set of each")
+        note(f"read {len(starts)} lines as one set", "--from range-lines makes a set of each")
     return set_of_runs(np.frombuffer(firsts, np.uint64), np.frombuffer(lasts, np.uint64))
 
 
@@ -59,11 +59,7 @@ def _parse(line: Line, notation: Notation, firsts: "array[int]", lasts: "array[i
 
 def _ranges(line: str, notation: Notation) -> Iterator[tuple[int, int]]:
     if notation.thousands is None and (grouped := _GROUPED.search(line)):
-        mark = "comma" if grouped[1] == "," else "space"
-        raise ValueError(
-            f"{shown(grouped[0])} is ambiguous; pass --thousands {mark} if it is one number, "
-            "or --thousands none if it is several"
-        )
+        raise ValueError(ambiguous(grouped[0], grouped[1], "or --thousands none if it is several"))
     if line[:1] + line[-1:] in ("[]", "{}", "()"):
         line = line[1:-1]
     line = _DASH.sub("-", re.sub(r'=?"', " ", line))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from midset._files.chunks import Gatherer, Ids
 from midset._files.decimal import count_lines, scan
-from midset._files.phrases import counted
+from midset._files.phrases import counted, shown
 from midset._files.text.ambiguity import Shape, refuse_grouping, refuse_table
 from midset._files.text.dialect import Text
 from midset._files.text.headings import after_headings, is_set, split_headings
@@ -53,7 +53,7 @@ def read_list(text: Text, *, any_shape: bool) -> Ids:
     return gatherer.values
 
 
-def read_lines(text: Text) -> Iterator[tuple[NDArray[np.int64], Ids]]:
+def read_lines(text: Text, *, is_json: bool) -> Iterator[tuple[NDArray[np.int64], Ids]]:
     """A set for each line, as stretches of CSR form whose rows are as they were written.
 
     A blank line is an empty set, unless the sets are in brackets.
@@ -61,8 +61,11 @@ def read_lines(text: Text) -> Iterator[tuple[NDArray[np.int64], Ids]]:
     lines, blocks = text.sample()
     headings, first = split_headings(lines)
     bracketed = _opener(first) in _CLOSERS
+    for number, line in headings if is_json else ():
+        if line.lstrip().startswith('"'):
+            raise ValueError(f"line {number}: {shown(line)} is a string, and a set is an array")
     empty = 0
-    for block in after_headings(blocks, headings, first):
+    for block in after_headings(blocks, headings, first, all_noted=is_json):
         if not bracketed:
             refuse_grouping(block, text, beside_others=True)
         bare = _without_brackets(block) if bracketed else None
@@ -120,7 +123,7 @@ def _numbers(
     if not (joining and joining in block.data) and (scanned := scan(block.data)):
         return scanned
     values, widths = array("Q"), array("Q")
-    unusual = text.delimiter if text.delimiter and text.delimiter not in ", " else ";"
+    unusual = text.delimiter if text.delimiter and text.delimiter not in (",", " ") else ";"
     for number, line in block.lines():
         if sets and not is_set(line):
             continue

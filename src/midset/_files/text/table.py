@@ -20,6 +20,9 @@ from midset._files.text.notation import (
 from midset._files.text.records import Row, is_rule, record
 from midset._host.notes import note
 
+NO_COLUMN = -1
+DELIMITER_ADVICE = "pass --delimiter if some other mark parts the cells"
+
 _MOST_LISTED = 30
 _COMMENT_MARKS = "#% "
 
@@ -31,6 +34,7 @@ class TextTable(NamedTuple):
     width: int
     header: Row | None
     rows: list[Row]
+    header_is_comment: bool = False
 
     def columns(self) -> str:
         """For a message: each column's number, with its name or else its first cell."""
@@ -46,20 +50,29 @@ class TextTable(NamedTuple):
         if column.isdecimal() and 1 <= int(column) <= self.width:
             found.add(int(column) - 1)
         if not found:
-            raise ValueError(f"there is no column {column!r}; the columns are {self.columns()}")
+            advice = f"; {DELIMITER_ADVICE}" * (self.width == 1 and self.delimiter != "")
+            raise ValueError(
+                f"there is no column {column!r}; the columns are {self.columns()}{advice}"
+            )
         if len(found) > 1 and self.header:
             raise ValueError(
                 f"more than one column answers to {column!r}: {self.columns()}; "
-                f"pass --skip {self.header.number} and the column's number"
+                f"pass --skip {self.header.last or self.header.number} and the column's number"
             )
         return found.pop()
+
+    def place(self, column: str | None) -> int:
+        """The same, or NO_COLUMN. With no rows, reading the file will show what is wrong."""
+        if column is None:
+            return NO_COLUMN
+        return self.find(column) if self.header or self.rows else 0
 
 
 def survey(lines: list[Line], text: Text, delimiter: str | None = None) -> TextTable:
     """Unless it is known, the delimiter is the one that most rows agree on."""
     delimiter = delimiter or text.delimiter
     delimiter = delimiter or max(DELIMITERS.values(), key=lambda mark: agreement(lines, text, mark))
-    rows = _sample_rows([line for line in lines if text.has_content(line.text)], delimiter)
+    rows = _sample_rows(lines, text, delimiter)
     width = _usual_width(rows)
     header = _find_header(rows, width)
     if header:
@@ -68,32 +81,35 @@ def survey(lines: list[Line], text: Text, delimiter: str | None = None) -> TextT
         del rows[0]
     # NumPy, among others, writes the header as a comment.
     above = [line for line in lines if rows and line.number == rows[0].number - 1]
-    named = _sample_rows([Line(at, line.lstrip(_COMMENT_MARKS)) for at, line in above], delimiter)
-    return TextTable(delimiter, width, _find_header(named, width), rows)
+    above = [Line(at, line.lstrip(_COMMENT_MARKS)) for at, line in above]
+    header = _find_header(_sample_rows(above, text, delimiter), width)
+    return TextTable(delimiter, width, header, rows, header_is_comment=True)
 
 
 def agreement(lines: list[Line], text: Text, delimiter: str) -> int:
     """How many rows this delimiter cuts into the same number of cells, two or more."""
-    lines = [line for line in lines if text.has_content(line.text)]
     if delimiter == text.notation.thousands:
         lines = [line for line in lines if not re.match(grouped_by(delimiter) + "$", line.text)]
-    rows = _sample_rows(lines, delimiter)
+    rows = _sample_rows(lines, text, delimiter)
     width = _usual_width(rows)
     return sum(len(row.cells) == width > 1 for row in rows)
 
 
-def note_skipped(headings: Iterable[Line]) -> None:
-    """Own up to each heading that has a digit in it, in case it was meant as data."""
+def note_skipped(headings: Iterable[Line], *, every: bool = False) -> None:
+    """Own up to a heading with a digit in it, or to `every` one, in case it was meant as data."""
     for number, text in headings:
-        if re.search(r"\d", without_comment(text)):
+        if every or re.search(r"\d", without_comment(text)):
             note(f"skipped line {number} as a heading: {shown(text.strip())}")
 
 
-def _sample_rows(lines: list[Line], delimiter: str) -> list[Row]:
+def _sample_rows(lines: list[Line], text: Text, delimiter: str) -> list[Row]:
     rows, waiting = [], iter(lines)
     with suppress(ValueError):  # The sample may end inside quotes, or the delimiter be wrong.
-        for line in waiting:
-            if not is_rule(line.text) and any((row := record(line, delimiter, waiting)).cells):
+        for line in (line for line in waiting if text.has_content(line.text)):
+            # Quotes that close between two tabs, rightly or not, do not hide those.
+            is_stray = delimiter == "\t" and re.search(r'(?:^|\t)"[^"\t]*" *[^"\s]', line.text)
+            row = record(line, delimiter, waiting, 0 if is_stray else text.quotable)
+            if any(row.cells) and not is_rule(line.text):
                 rows.append(row)
     return rows
 

@@ -1,7 +1,7 @@
 """Writing decimal text."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import chain, repeat
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from midset._collection.parts import Batch
 from midset._files.chunks import Chunks, Ids
 from midset._files.decimal import render, render_rows
+from midset._files.phrases import CONTROLS
 from midset._files.sets import SetStream
+from midset._files.text.cells import KeyCells
 
-_BARE_KEY = re.compile(r"[^\W\d]\w*")
+_MOST_BYTES = 1 << 22  # of keys, which are repeated on each line, in one write
 
 
 def write_list(file: BinaryIO, chunks: Iterable[Ids]) -> None:
@@ -57,36 +59,53 @@ def write_range_lines(file: BinaryIO, sets: SetStream) -> None:
 
 
 def write_json_lines(file: BinaryIO, sets: SetStream) -> None:
-    for first, some in sets:
-        keys = sets.keys(first, first + (len(some) if isinstance(some, Batch) else 1))
+    """An array for each set, or an object if there are keys or counts."""
+    on_terminal = file.isatty()
+    for keys, some in sets.with_keys():
+        if keys is None and some.counts is None:
+            if isinstance(some, Chunks):
+                write_array(file, some)
+            else:
+                file.write((b"[" + _rows(some, some.values).replace(b"\n", b"]\n["))[:-1])
+            continue
+        named = (b'{"key":%b,' % _as_json(key, on_terminal) for key in keys or ())
+        starts = chain(named, repeat(b"{"))
         if isinstance(some, Chunks):
-            file.write(b'{"key":%b,"members":' % _as_json(keys[0]) if keys else b"")
-            write_array(file, some, b"]}\n" if keys else b"]\n")
+            file.write(next(starts) + b'"members":')
+            write_array(file, some, b"]}\n" if some.counts is None else b'],"counts":')
+            if some.counts is not None:
+                write_array(file, some.counts, b"]}\n")
             continue
-        rows = render_rows(some.offsets, some.values, b"," * len(some.values))
-        if keys is None:
-            file.write((b"[" + rows.replace(b"\n", b"]\n["))[:-1])
-        else:
-            entries = zip(map(_as_json, keys), bytes(rows).splitlines(), strict=True)
-            file.write(b"".join(b'{"key":%b,"members":[%b]}\n' % entry for entry in entries))
+        columns = [some.values] if some.counts is None else [some.values, some.counts]
+        pattern = b'%b"members":[%b]' + b',"counts":[%b]' * (len(columns) - 1) + b"}\n"
+        rows = zip(starts, *(_rows(some, each).splitlines() for each in columns), strict=False)
+        file.write(b"".join(pattern % row for row in rows))
 
 
-def write_edges(file: BinaryIO, sets: SetStream) -> None:
-    """Each member after its set's key, or else after its set's number."""
-    for numbers, members in sets.pairs():
-        keys = sets.keys(int(numbers[0]), int(numbers[-1]) + 1)
+def write_edges(file: BinaryIO, sets: SetStream, sheet_delimiter: str | None = None) -> None:
+    """Each member after its set's key, or else after its set's number, and before its count."""
+    mark = (sheet_delimiter or "\t").encode()
+    cells = KeyCells(in_sheet=sheet_delimiter is not None, on_terminal=file.isatty())
+    for keys, numbers, columns in sets.entries():
         if keys is None:
-            file.write(as_pairs(numbers, members, b"\t"))
+            file.write(as_columns([numbers, *columns], mark))
             continue
-        cells = np.array([_as_cell(key) + b"\t" for key in keys], object)[numbers - numbers[0]]
-        targets = bytes(render(members, ord("\n"))).splitlines(keepends=True)
-        file.write(b"".join(map(bytes.__add__, cells, targets)))
+        starts = np.array([cells.of(key) + mark for key in keys], object)
+        rests = bytes(as_columns(columns, mark)).splitlines(keepends=True)
+        step = _MOST_BYTES // max(map(len, starts)) + 1
+        for at in range(0, len(rests), step):
+            some = starts[numbers[at : at + step]]
+            file.write(b"".join(map(bytes.__add__, some, rests[at : at + step])))
+    cells.own_up(sets.count if sets.key_type else 0)
 
 
-def as_pairs(left: NDArray[Any], right: NDArray[Any], separator: bytes) -> bytearray:
-    both = np.empty(2 * len(left), np.uint64)
-    both[::2], both[1::2] = left, right
-    return render_rows(np.arange(0, len(both) + 1, 2), both, separator * len(both))
+def as_columns(columns: Sequence[NDArray[Any]], separator: bytes) -> bytearray:
+    cells = np.stack(columns, axis=1, dtype=np.uint64, casting="unsafe").ravel()
+    return render_rows(np.arange(0, len(cells) + 1, len(columns)), cells, separator * len(cells))
+
+
+def _rows(batch: Batch, column: Ids) -> bytes:
+    return bytes(render_rows(batch.offsets, column, b"," * len(column)))
 
 
 def _write_joined(file: BinaryIO, texts: Iterable[bytearray], mark: bytes, end: bytes) -> None:
@@ -106,13 +125,10 @@ def _as_ranges(offsets: NDArray[Any], firsts: Ids, lasts: Ids) -> bytearray:
     return render_rows(offsets + before[offsets], ends, marks.tobytes())
 
 
-def _as_json(key: str | int) -> bytes:
+def _as_json(key: str | int, on_terminal: bool) -> bytes:
     import json
 
-    return json.dumps(key, ensure_ascii=False).encode(errors="backslashreplace")
-
-
-def _as_cell(key: str | int) -> bytes:
-    if isinstance(key, str) and not _BARE_KEY.fullmatch(key):
-        key = '"' + key.replace('"', '""') + '"'
-    return str(key).encode()
+    text = json.dumps(key, ensure_ascii=False)
+    if on_terminal:
+        text = CONTROLS.sub(lambda control: f"\\u{ord(control[0]):04x}", text)
+    return text.encode(errors="backslashreplace")

@@ -1,0 +1,40 @@
+"""pyarrow, imported late, and with its errors put in the user's terms."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from midset._files.extras import needed
+
+KEY, MEMBERS, COUNTS = "key", "members", "counts"  # the columns of a collection that midset wrote
+
+
+def is_parquet(head: bytes) -> bool:
+    return head.startswith(b"PAR1\x15")
+
+
+def pyarrow() -> Any:
+    needed("pyarrow.parquet", "Parquet", extra="arrow")
+    return needed("pyarrow", "Parquet", extra="arrow")
+
+
+def if_checksums(option: str) -> dict[str, bool]:
+    """The option turned on, where this release knows the checksums of pages."""
+    return {option: True} if int(pyarrow().__version__.partition(".")[0]) >= 14 else {}
+
+
+@contextmanager
+def explaining_errors() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise
+    except pyarrow().ArrowNotImplementedError as error:
+        cause = "has 128-bit integers (Int128)" if "64 bits" in str(error) else f"says: {error}"
+        raise ValueError(
+            f"pyarrow cannot read this Parquet file, which {cause}; "
+            "write it again with the ids cast to UInt64, and with only the columns that are needed"
+        ) from None
+    except (pyarrow().ArrowException, OSError) as error:
+        reason = " ".join(str(error).split())
+        raise ValueError(f"not a Parquet file, or a damaged one ({reason})") from None
