@@ -9,6 +9,7 @@ import numpy as np
 from bitarray import bitarray
 from numpy.typing import NDArray
 
+from midset._engine.encoder.sources import Source
 from midset._engine.query import algebra
 from midset._engine.query.batches import frozenset_hash, mark
 from midset._format.errors import LimitError
@@ -109,16 +110,16 @@ class MidSet(WithZeros, NoArithmetic, Set[int]):
     # Algebra. As with frozenset, the methods take any iterable and the operators only sets.
 
     def intersection(self, *others: Iterable[Any]) -> "MidSet":
-        return _combine([self, *map(_possible_members, others)], algebra.INTERSECTION)
+        return _operation_on([self, *map(_possible_members, others)], algebra.INTERSECTION)
 
     def union(self, *others: Values) -> "MidSet":
-        return _combine([self, *map(_as_set, others)], algebra.UNION)
+        return _operation_on([self, *map(_as_set, others)], algebra.UNION)
 
     def difference(self, *others: Iterable[Any]) -> "MidSet":
-        return _combine([self, *map(_possible_members, others)], algebra.DIFFERENCE)
+        return _operation_on([self, *map(_possible_members, others)], algebra.DIFFERENCE)
 
     def symmetric_difference(self, other: Values) -> "MidSet":
-        return _combine([self, _as_set(other)], algebra.SYMMETRIC_DIFFERENCE)
+        return _operation_on([self, _as_set(other)], algebra.SYMMETRIC_DIFFERENCE)
 
     def __and__(self, other: Set[Any]) -> "MidSet":
         return self._operate("&", self.intersection, other)
@@ -158,12 +159,12 @@ def unpacked(bits: bitarray) -> NDArray[np.bool_]:
     return np.unpackbits(np.frombuffer(bits.tobytes(), np.uint8), count=len(bits)).view(bool)
 
 
-def _combine(sets: list[MidSet], operation: int) -> MidSet:
-    """The result has the first set's block size, and its universe if that holds the result."""
-    first = sets[0]
-    if len(sets) == 1:
-        return first
-    source = algebra.combine_all(sets, operation)
+def _operation_on(sets: list[MidSet], operation: int) -> MidSet:
+    return sets[0] if len(sets) == 1 else result_like(sets[0], algebra.combine_all(sets, operation))
+
+
+def result_like(first: MidSet, source: Source) -> MidSet:
+    """A result has the first set's block size, and its universe if that holds the result."""
     universe = first._universe if source.largest < (first._universe or 0) else None
     return MidSet._from_source(source, universe, first._block)
 

@@ -1,0 +1,1 @@
+"""The calls that work across many of a collection's sets at once."""
