@@ -19,7 +19,7 @@ LAYERS = [
     "_files",
     "_cli",
 ]
-PUBLIC = ["__init__", "__main__", "arrow", "capi"]
+PUBLIC = ["__init__", "__main__", "arrow", "capi", "numba"]
 
 IMPORT = re.compile(r"^\s*from midset\.?([\w.]*) c?import ", re.MULTILINE)
 

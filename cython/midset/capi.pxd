@@ -42,6 +42,10 @@ cdef uint64_t select(const Sorted* members, uint64_t index) except? -1 nogil
 cdef bint successor(const Sorted* members, uint64_t value, uint64_t* member) except -1 nogil
 cdef bint predecessor(const Sorted* members, uint64_t value, uint64_t* member) except -1 nogil
 
+# The non-member of a rank, in a MidSet.
+
+cdef uint64_t select_absent(const Sorted* members, uint64_t index) except? -1 nogil
+
 # The members whose ranks are in [start, stop).
 
 cdef int decode(const Sorted* members, uint64_t start, uint64_t stop, uint64_t* out) except -1 nogil

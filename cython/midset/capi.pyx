@@ -34,7 +34,7 @@ cdef const Code* as_code(object code) except NULL:
 cdef const Sorted* as_sorted(object members) except NULL:
     if not isinstance(members, Stored):
         raise TypeError(f"members must be a MidSet or a MidSequence, not {type(members).__name__}")
-    return <const Sorted*>&(<Stored>members).record
+    return <const Sorted*><PyObject*>members
 
 
 cdef inline const void* _held(const void* handle) except NULL nogil:
@@ -43,6 +43,10 @@ cdef inline const void* _held(const void* handle) except NULL nogil:
         with gil:
             raise ValueError("the handle is NULL: get one from an as_ or an open_ function")
     return handle
+
+
+cdef inline const Record* _record(const Sorted* members) except NULL nogil:
+    return &(<Stored><PyObject*>_held(members)).record
 
 
 cdef inline int _grow_tree(Tree* tree, const Code* code, uint64_t bound) except -1 nogil:
@@ -120,7 +124,7 @@ cdef uint64_t code_read(
 
 
 cdef uint64_t length(const Sorted* members) except -1 nogil:
-    return (<const Record*>_held(members)).count
+    return _record(members).count
 
 
 cdef bint contains(const Sorted* members, uint64_t value) except -1 nogil:
@@ -130,7 +134,7 @@ cdef bint contains(const Sorted* members, uint64_t value) except -1 nogil:
 
 cdef uint64_t rank(const Sorted* members, uint64_t value) except -1 nogil:
     cdef point.Found found
-    point.locate(<const Record*>_held(members), value, &found)
+    point.locate(_record(members), value, &found)
     return found.rank
 
 
@@ -139,13 +143,13 @@ cdef uint64_t select(const Sorted* members, uint64_t index) except? -1 nogil:
     if index >= count:
         with gil:
             raise IndexError(f"index {index} is out of range for {count} members")
-    point.select(<const Record*>members, index, &member)
+    point.select(_record(members), index, &member)
     return member
 
 
 cdef bint successor(const Sorted* members, uint64_t value, uint64_t* member) except -1 nogil:
     cdef point.Found found
-    point.locate(<const Record*>_held(members), value, &found)
+    point.locate(_record(members), value, &found)
     if found.rank == length(members):
         return False
     member[0] = found.member
@@ -159,6 +163,18 @@ cdef bint predecessor(const Sorted* members, uint64_t value, uint64_t* member) e
     return up_to != 0
 
 
+cdef uint64_t select_absent(const Sorted* members, uint64_t index) except? -1 nogil:
+    cdef const Record* record = _record(members)
+    if not record.slope:
+        with gil:
+            raise TypeError("select_absent takes a MidSet, not a MidSequence")
+    cdef uint64_t absent = 0
+    if not point.find_absent(record, (<Stored><PyObject*>members)._ceiling, index, &absent):
+        with gil:
+            raise IndexError(f"index {index} is out of range for the non-members of this set")
+    return absent
+
+
 cdef int decode(
     const Sorted* members, uint64_t start, uint64_t stop, uint64_t* out
 ) except -1 nogil:
@@ -166,11 +182,11 @@ cdef int decode(
     if not start <= stop <= count:
         with gil:
             raise IndexError(f"ranks {start} to {stop} are out of range for {count} members")
-    return read_members(<const Record*>members, start, stop, Array(out, True))
+    return read_members(_record(members), start, stop, Array(out, True))
 
 
 cdef Cursor* open_cursor(const Sorted* members) except NULL nogil:
-    cdef const Record* record = <const Record*>_held(members)
+    cdef const Record* record = _record(members)
     cdef Scan* scan = <Scan*>new_words(sizeof(Scan) // 8)
     scan.next = scan.end = scan.members
     scan.cursor, scan.rank, scan.batch, scan.failed = cursor_before(record), 0, FIRST_BATCH, False

@@ -11,6 +11,7 @@ cdef class Stored:
     cdef Record record
     cdef readonly bint _stands_alone
     cdef readonly object _universe
+    cdef readonly uint64_t _ceiling  # the last value of the universe, or else 2**64 - 1
 
     cdef int _hold(self, object buffer) except -1
     cdef int _keep_open(self, object universe) except -1

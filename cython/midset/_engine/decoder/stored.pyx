@@ -3,6 +3,7 @@
 cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.pyport cimport PY_SSIZE_T_MAX
+from libc.stdint cimport UINT64_MAX
 from libc.string cimport memset
 
 from midset._codec.bits cimport reader_of, require, take
@@ -154,7 +155,7 @@ cdef class Stored:
         global last_serial
         with cython.critical_section(serial_guard):
             self.record.serial = last_serial = last_serial + 1
-        self._universe = universe
+        self._universe, self._ceiling = universe, universe - 1 if universe else UINT64_MAX
         narrow_column(&self.record.heights)
         return narrow_column(&self.record.starts)
 

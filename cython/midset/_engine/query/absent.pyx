@@ -7,16 +7,15 @@ members whose height is i or less.
 cimport cython
 from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_AsUnsignedLongLong
 from cpython.number cimport PyNumber_Index
-from libc.stdint cimport UINT64_MAX, uint64_t
+from libc.stdint cimport uint64_t
 
 from midset._codec.views cimport View
 from midset._engine.decoder.cursor cimport Cursor, advance, cursor_before, turn_page
 from midset._engine.decoder.pages cimport Page, first_member, first_rank, free_page
-from midset._engine.decoder.record cimport Record
 from midset._engine.decoder.stored cimport Stored
 from midset._engine.encoder.sources cimport RunList, RunSource, Source, quick_to_reread
 from midset._engine.fields cimport HEIGHTS, STARTS
-from midset._engine.query.point cimport Found, locate, rank_of_height
+from midset._engine.query.point cimport Found, find_absent, locate
 
 from midset._engine.query.searchable import as_integer
 from midset._format.constants import MAX_MEMBERS
@@ -73,13 +72,8 @@ cdef class Absent(Stored):
 
 cdef object _absent(Stored stored, uint64_t rank):
     """The non-member of a rank, or None if the universe ends first."""
-    cdef const Record* record = &stored.record
-    if not record.count:
-        return rank if stored._universe is None or rank < stored._universe else None
-    cdef uint64_t ceiling = record.largest if record.skip else UINT64_MAX
-    if ceiling < record.count or rank > ceiling - record.count:
-        return None
-    return rank + rank_of_height(record, rank + 1)
+    cdef uint64_t absent = 0
+    return absent if find_absent(&stored.record, stored._ceiling, rank, &absent) else None
 
 
 @cython.final
