@@ -3,12 +3,32 @@
 import io
 
 from midset import Collection
+from midset._coder.collection.catalogue import Section, read_catalogue
+from midset._coder.collection.envelope import HEADER_SIZE, region_checksums, split_file
+from midset._coder.collection.index import read_index
+from midset._collection.keys.table import open_keys
+from midset._collection.layout import COMPILED
+from midset._engine.regions.body import CheckedBody
 
 
 def stored(sets, *arguments, **options):
     file = io.BytesIO()
     Collection.write(file, sets, *arguments, **options)
     return file.getvalue()
+
+
+def body_of(data):
+    return CheckedBody(len(data), region_checksums(bytes(data), COMPILED), memoryview(data))
+
+
+def keys_in(section, count):
+    return open_keys(body_of(section), 0, len(section), count)
+
+
+def index_of(data):
+    catalogue = read_catalogue(*split_file(data, COMPILED), COMPILED)
+    section = data[HEADER_SIZE:][slice(*catalogue.span(Section.INDEX))]
+    return read_index(section, catalogue.census, COMPILED)
 
 
 def related(random, count, largest, size):

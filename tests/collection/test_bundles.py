@@ -1,5 +1,6 @@
 """Bundles: the Python coder and its compiled twin write the same bits, and read each other's."""
 
+from functools import partial
 from itertools import pairwise
 from random import Random
 
@@ -9,17 +10,17 @@ from bitarray import bitarray
 from hypothesis import given
 from hypothesis import strategies as st
 
-from many_sets import related, stored
+from many_sets import body_of, related, stored
 from midset import BitReader, BitWriter, Collection, CorruptDataError
 from midset._coder.bundle import Reading, Writing, read_short_set, write_short_set
 from midset._coder.rules import BUNDLE_RULE
-from midset._collection.reading.payload import Body, Bundles
+from midset._collection.reading.payload import Payload
 from midset._collection.reading.walker import Walker
 from midset._collection.writing.bundler import Bundler
 from midset._engine.bundles.rules import Rules
 from midset._engine.fields import Framing
-from midset._engine.kernel.dispatch import crc32c
-from midset._format.constants import FARTHEST_BASE, REGION
+from midset._engine.regions.sets import Partition
+from midset._format.constants import FARTHEST_BASE
 from midset._format.contexts import BASE, CONTEXTS, RuleTable
 from midset._format.frame import frame_of
 from midset._format.models import BUNDLE_RULES
@@ -52,11 +53,11 @@ def in_python(table, sets, backs, first=None):
 
 def read_compiled(table, bits, count, has_pivots):
     data = bits.tobytes()
-    regions = (data[i : i + REGION] for i in range(0, len(data), REGION))
-    body = Body(memoryview(data), b"".join(crc32c(each).to_bytes(4, "big") for each in regions))
-    payload = Bundles(body, len(data), count, table.largest, framing(table))
-    payload.set_index(np.array([0, count], np.int64), np.array([0, len(bits)], np.int64))
-    payload.set_rules(Rules(table, True), has_pivots, None)
+    body, entry = body_of(data), partial(Partition, body_of(b""), 0, 0, 0)
+    payload = Payload(body, count, table.largest, framing(table), None)
+    payload.set_entries(entry(count), entry(len(bits)), Rules(table))
+    if has_pivots:
+        payload.set_pivots(None)
     walker = Walker(payload)
     return [walker.members(i, 2000).tolist() for i in reversed(range(count))][::-1]
 

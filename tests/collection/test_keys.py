@@ -14,12 +14,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from many_sets import keys_in
 from midset import BitWriter, Collection, CorruptDataError, MidSequence, MidSet, write_set
 from midset._codec.fields import write_number
 from midset._coder.keys import strings as reference
 from midset._coder.keys.fitting import fit_tables
 from midset._coder.keys.tables import Tables, write_tables
-from midset._collection.keys.table import encode_keys, open_keys
+from midset._collection.keys.table import encode_keys
 from midset._format.keys import BASE, BLOCK, CONTEXTS, LATER, SIGNED, STRINGS, UNSIGNED
 
 PIECES = ["", "\0", "a", "b", "é", "語", "\ud800", "\udc00", "\uffff", "\U0010ffff", "x" * 255]
@@ -27,7 +28,7 @@ STRING_KEYS = st.sets(st.lists(st.sampled_from(PIECES), max_size=4).map("".join)
 
 
 def opened(keys):
-    return open_keys(memoryview(encode_keys(keys)), len(keys))
+    return keys_in(encode_keys(keys), len(keys))
 
 
 def source_words(pattern, files=12):
@@ -47,7 +48,7 @@ def check_strings(keys):
     assert data == bytes([STRINGS]) + reference.encode_strings(keys, tables)
     assert reference.decode_strings(data[1:], len(keys)) == keys
 
-    table = open_keys(memoryview(data), len(keys))
+    table = keys_in(data, len(keys))
     table.verify()
     assert (table.kind, table.as_set, len(table)) == (str, None, len(keys))
     assert table.all() == list(table) == list(reversed(table))[::-1] == keys
@@ -90,7 +91,7 @@ def test_any_integers(members):
     signed = bool(keys) and keys[0] < 0
     table = opened(np.array(keys, np.int64 if signed else np.uint64))
     table.verify()
-    assert (table.kind, table.as_set) == (int, None if signed else members)
+    assert (table.kind, table.as_set is None) == (int, signed)
     assert table.all().tolist() == list(table) == keys
     assert table.between(1, 3) == keys[1:3]
     for key in [key + step for key in keys for step in (0, 1, 2**63, 2**64, -(2**64))]:
@@ -157,10 +158,10 @@ def test_both_readers_make_the_same_of_damage(count):
     for _ in range(300):
         forged = bytearray(data[: random.choice([len(data)] * 9 + [random.randint(2, len(data))])])
         forged[random.randrange(1, len(forged))] ^= 1 << random.randrange(8)
-        found = outcome(lambda forged=forged: open_keys(memoryview(forged), count).all())
+        found = outcome(lambda forged=forged: keys_in(forged, count).all())
         assert found == outcome(lambda forged=forged: reference.decode_strings(forged[1:], count))
         assert found is None or (len(found) == count and all(a < b for a, b in pairwise(found)))
-        position = outcome(lambda forged=forged: open_keys(memoryview(forged), count).find(keys[1]))
+        position = outcome(lambda forged=forged: keys_in(forged, count).find(keys[1]))
         assert position is None or found is None or found[position] == keys[1]
         refused += found is None
     assert refused > 50
@@ -171,7 +172,7 @@ def test_blocks_out_of_order_are_refused_by_the_first_alone():
     no_tables = fit_tables(np.empty(0, np.int64), np.empty(0, np.int64))
     data = bytes([STRINGS]) + reference.encode_strings(keys[BLOCK:] + keys[:BLOCK], no_tables)
     with pytest.raises(CorruptDataError, match="out of order"):
-        open_keys(memoryview(data), len(keys)).between(0, 1)
+        keys_in(data, len(keys)).between(0, 1)
 
 
 def test_a_key_that_never_ends_is_refused():
@@ -185,7 +186,7 @@ def test_a_key_that_never_ends_is_refused():
     writer.write(0, 8)
     data = writer.bits().tobytes()
     with pytest.raises(CorruptDataError, match="too long"):
-        open_keys(memoryview(data), 1).all()
+        keys_in(data, 1).all()
     with pytest.raises(CorruptDataError, match="too long"):
         reference.decode_strings(data[1:], 1)
 
@@ -195,7 +196,7 @@ def test_more_tables_than_bytes_are_refused_before_room_is_made():
     write_number(writer, CONTEXTS)  # a set that fills its universe takes no bits
     data = writer.bits().tobytes()
     with pytest.raises(CorruptDataError, match="too many tables"):
-        open_keys(memoryview(bytes([STRINGS]) + data), 1)
+        keys_in(bytes([STRINGS]) + data, 1)
     with pytest.raises(CorruptDataError, match="too many tables"):
         reference.decode_strings(data, 1)
 
@@ -222,7 +223,7 @@ def test_keys_that_expand_quadratically_are_padded():
 )
 def test_sections_that_do_not_open(data, count):
     with pytest.raises(CorruptDataError):
-        open_keys(memoryview(data), count)
+        keys_in(data, count)
 
 
 def test_the_mapping(monkeypatch):

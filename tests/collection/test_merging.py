@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from many_sets import keys_in
 from midset import MidSet
-from midset._collection.keys.table import encode_keys, open_keys
+from midset._collection.keys.table import encode_keys
 from midset._collection.merging.keys import unite_keys
 from midset._collection.merging.union import common_universe, merged
 from midset._collection.parts import Batch
@@ -41,7 +42,7 @@ class Input:
     def _keys(self):
         if self.keys is None:
             return None
-        return open_keys(memoryview(encode_keys(self.keys)), len(self.keys))
+        return keys_in(encode_keys(self.keys), len(self.keys))
 
     def __getitem__(self, index):
         return sets_of(self.parts)[index]

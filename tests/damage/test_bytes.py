@@ -9,6 +9,7 @@ from format1 import in_format_1
 from fuzz import buffers
 from fuzz.forging import resealed
 from fuzz.seeds import collection
+from many_sets import index_of
 from midset import BitReader, BitWriter, Collection, CorruptDataError, read_set, write_set
 from midset._coder.collection.envelope import HEADER_SIZE
 from midset._format.constants import COLLECTION_VERSION, REGION, VERSION
@@ -104,7 +105,7 @@ def regions(request):
         bits, owners, shared = list(Collection.from_bytes(data)._open._index), range(count), []
     else:
         data = collection(lists)
-        index = Collection.from_bytes(data)._open.index
+        index = index_of(data)
         bits, owners = index.starts.tolist(), index.firsts.searchsorted(range(count), "right") - 1
         shared = [bits[-1] // (8 * REGION)]  # where the index is
     spans = [

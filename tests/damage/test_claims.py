@@ -12,6 +12,7 @@ from bitarray import bitarray
 from format1 import in_format_1
 from fuzz.building import FLAT, Pieces, built
 from fuzz.seeds import collection
+from many_sets import index_of
 from midset import BitWriter, Collection, CorruptDataError, MidSequence, MidSet
 from midset._coder.bundle import Writing
 from midset._coder.collection.counts import encode_counts_index, encode_sheet, read_counts_index
@@ -32,7 +33,7 @@ COUNTED = built(SETS, block=8, counts=COUNTS, sheet_shift=2)
 
 
 def with_landmarks(landmarks, members_before):
-    index = Collection.from_bytes(PLAIN.joined())._open.index
+    index = index_of(PLAIN.joined())
     return PLAIN.indexed(index.firsts, index.starts, landmarks, members_before)
 
 
@@ -110,7 +111,7 @@ def test_the_forgeries_start_from_sound_files():
 @pytest.mark.parametrize("wrong", range(1, 20, 6))
 def test_every_landmark_is_checked_by_a_pass_over_all_the_sets(reader, wrong):
     pieces = built([[1, 2]] * 20, block=4)
-    index = Collection.from_bytes(pieces.joined())._open.index
+    index = index_of(pieces.joined())
     index.members_before[wrong] += 1
     with pytest.raises(CorruptDataError):
         READERS["collection"][reader](pieces.indexed(*index).joined())
@@ -148,7 +149,7 @@ def test_two_threads_that_meet_while_opening_an_order(monkeypatch):
         monkeypatch.setattr(format2, name, call)
 
     meeting("check_stretches", in_order, in_payload)
-    meeting("Bundles", in_payload, in_order)
+    meeting("Payload", in_payload, in_order)
     calls = [lambda: rows(opened, rows=[1])[0], lambda: list(opened[1])]
     threads = [threading.Thread(target=lambda f=f: found.append(f()), daemon=True) for f in calls]
     for thread in threads:

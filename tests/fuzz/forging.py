@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from fuzz.building import Pieces
 from fuzz.set_checks import FEW, REFUSALS
+from many_sets import keys_in
 from midset import BitReader, CorruptDataError
 from midset._codec.fields import read_frame, read_number
 from midset._coder.bundle import Reading, read_short_set
@@ -11,7 +12,6 @@ from midset._coder.collection.catalogue import Section, read_catalogue
 from midset._coder.collection.envelope import HEADER_SIZE
 from midset._coder.collection.format1 import read_old_catalogue
 from midset._coder.record import read_members
-from midset._collection.keys.table import open_keys
 from midset._collection.layout import COMPILED
 from midset._engine.kernel.dispatch import crc32c
 from midset._files.native import is_stored
@@ -84,7 +84,8 @@ def _reindexed(pieces):
     source = Reading(reader, catalogue.table)
     pivots = [None] * sets if catalogue.pivot == "none" else range(sets)
     if catalogue.pivot == "key":
-        pivots = open_keys(memoryview(pieces.keys), sets).as_set or pivots
+        keys = keys_in(pieces.keys, sets)
+        pivots = list(keys) if keys.as_set else pivots
     firsts, starts, before = [0], [0], [0]
     while firsts[-1] < sets:
         if reader.read(1):

@@ -5,7 +5,7 @@
 
 from libc.stdint cimport uint64_t, uint8_t
 
-from midset._codec.bits cimport Reader, Writer, bit_length
+from midset._codec.bits cimport Reader, Writer, bit_length, low_mask
 from midset._codec.codes cimport balanced_length, read_balanced, write_balanced
 from midset._codec.finite cimport Code, Tree, finite_length, read_finite, tree_of, write_finite
 
@@ -16,8 +16,8 @@ cdef enum:
     LOW = 2
     HIGH = 3
     FOLDS = 4
-    LINEAR_SCALES = 8
-    SCALES = 12
+    LINEAR_SCALES = 8  # the four log scales follow them
+    SCALES = 12  # of a model. The four power scales follow them, and occur only in bundles
     RULES = 48
     LEVELS = 64
 
@@ -73,56 +73,82 @@ cdef inline uint64_t unfold(unsigned int kind, Midpoint at, uint64_t place) noex
     return at.bound - place if kind == HIGH else place
 
 
-cdef inline uint64_t _shifted(uint64_t bound, uint64_t halvings) noexcept nogil:
-    """(bound + 1) >> (halvings + 1), the start of a class of the log scale."""
-    return ((bound >> 1) + (bound & 1)) >> halvings if halvings < 64 else 0
+# The log and the power scales write the number of a class, and then a place within that class.
+# Log classes halve from the top of the range down, and power classes double from its bottom up.
+
+cdef inline uint64_t doublings(uint64_t place) noexcept nogil:
+    """lg(place + 1), rounded down, with no sum that could overflow: the place's power class."""
+    return bit_length((place >> 1) + (place & 1))
 
 
-cdef inline uint64_t _class_bound(uint64_t bound, uint64_t halvings) noexcept nogil:
+cdef inline uint64_t _class_start(
+    unsigned int scale, uint64_t bound, uint64_t number
+) noexcept nogil:
+    if scale >= SCALES:
+        return low_mask(number)
+    # (bound + 1) >> (number + 1), where neither the sum nor the shift can be too large.
+    return ((bound >> 1) + (bound & 1)) >> number if number < 64 else 0
+
+
+cdef inline uint64_t _class_bound(
+    unsigned int scale, uint64_t bound, uint64_t number
+) noexcept nogil:
     """The last place in a class, counted from its start."""
-    return (_shifted(bound, halvings - 1) - 1 if halvings else bound) - _shifted(bound, halvings)
+    cdef uint64_t start = _class_start(scale, bound, number)
+    if scale >= SCALES:
+        return min(start, bound - start)
+    return (_class_start(scale, bound, number - 1) - 1 if number else bound) - start
 
 
-cdef inline uint64_t _class_of(uint64_t bound, uint64_t place) noexcept nogil:
-    cdef uint64_t top = bit_length(_shifted(bound, 0))
-    cdef uint64_t halvings = top - min(bit_length(place), top)
-    return halvings + (place < _shifted(bound, halvings))
+cdef inline uint64_t _class_of(unsigned int scale, uint64_t bound, uint64_t place) noexcept nogil:
+    if scale >= SCALES:
+        return doublings(place)
+    cdef uint64_t top = doublings(bound), halvings = top - min(bit_length(place), top)
+    return halvings + (place < _class_start(scale, bound, halvings))
+
+
+cdef inline Tree class_tree(uint64_t shift, uint64_t top) noexcept nogil:
+    """The code with m = 2**shift, for the values up to `top`."""
+    cdef uint64_t m = <uint64_t>1 << shift
+    return tree_of(Code(m, m + (m >> 1)), top)
 
 
 cdef inline Tree _tree(unsigned int scale, uint64_t bound) noexcept nogil:
-    cdef uint64_t shift = scale - LINEAR_SCALES, k = scale + 1, m
+    cdef uint64_t shift = scale % 4, k = scale + 1
     if scale < LINEAR_SCALES:
         shift = max(bit_length(bound), k) - k
     else:
-        bound = bit_length(_shifted(bound, 0))
-    m = <uint64_t>1 << shift
-    return tree_of(Code(m, m + (m >> 1)), bound)
+        bound = doublings(bound)
+    return class_tree(shift, bound)
 
 
 cdef inline uint64_t offset_length(Rule rule, Midpoint at, uint64_t offset) noexcept nogil:
-    cdef uint64_t place = fold(rule.fold, at, offset), halvings
+    cdef uint64_t place = fold(rule.fold, at, offset), number
     if rule.scale < LINEAR_SCALES:
         return finite_length(_tree(rule.scale, at.bound), place)
-    halvings = _class_of(at.bound, place)
-    return finite_length(_tree(rule.scale, at.bound), halvings) + balanced_length(
-        place - _shifted(at.bound, halvings), _class_bound(at.bound, halvings)
+    number = _class_of(rule.scale, at.bound, place)
+    place -= _class_start(rule.scale, at.bound, number)
+    return finite_length(_tree(rule.scale, at.bound), number) + balanced_length(
+        place, _class_bound(rule.scale, at.bound, number)
     )
 
 
 cdef inline void write_offset(
     Writer* writer, Rule rule, Midpoint at, uint64_t offset
 ) noexcept nogil:
-    cdef uint64_t place = fold(rule.fold, at, offset), halvings
+    cdef uint64_t place = fold(rule.fold, at, offset), number
     if rule.scale < LINEAR_SCALES:
         write_finite(writer, _tree(rule.scale, at.bound), place)
         return
-    halvings = _class_of(at.bound, place)
-    write_finite(writer, _tree(rule.scale, at.bound), halvings)
-    write_balanced(writer, place - _shifted(at.bound, halvings), _class_bound(at.bound, halvings))
+    number = _class_of(rule.scale, at.bound, place)
+    place -= _class_start(rule.scale, at.bound, number)
+    write_finite(writer, _tree(rule.scale, at.bound), number)
+    write_balanced(writer, place, _class_bound(rule.scale, at.bound, number))
 
 
 cdef inline uint64_t read_offset(Reader* reader, Rule rule, Midpoint at) noexcept nogil:
-    cdef uint64_t code = read_finite(reader, _tree(rule.scale, at.bound))
+    cdef uint64_t code = read_finite(reader, _tree(rule.scale, at.bound)), within
     if rule.scale >= LINEAR_SCALES:
-        code = _shifted(at.bound, code) + read_balanced(reader, _class_bound(at.bound, code))
+        within = read_balanced(reader, _class_bound(rule.scale, at.bound, code))
+        code = _class_start(rule.scale, at.bound, code) + within
     return unfold(rule.fold, at, code)

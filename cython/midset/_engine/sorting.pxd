@@ -4,12 +4,17 @@ from libc.stdint cimport uint32_t, uint64_t, uint8_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
-from midset._engine.memory cimport allocate
-from midset._engine.shapes cimport Array
+from midset._codec.bits cimport floor_lg
+from midset._codec.interrupts cimport heed_interrupts
+from midset._engine.kernel.dispatch cimport kernel
+from midset._engine.memory cimport allocate, allocate_zeros
+from midset._engine.shapes cimport SPARE, Array, Bitmap, Pieces
 
 
 cdef enum:
     FEW = 64  # up to here, counting the smaller ids for each beats the passes of a radix sort
+    DENSE = 64  # with an id for every so many places, marking a bitmap beats them too
+    SLICE = 1 << 20  # of ids, between looks for Ctrl-C
 
 
 ctypedef fused id_type:
@@ -46,32 +51,79 @@ cdef inline void _sort_few(id_type* ids, uint64_t count, const uint64_t* new_ids
             ids[i] = max(ids[i], ids[i - 1])
 
 
+cdef inline int _sort_by_marking(
+    id_type* ids, uint64_t count, uint64_t lowest, uint64_t highest
+) except -1 nogil:
+    """They are distinct, more than SPARE, and within those bounds."""
+    cdef bint wide = id_type is uint64_t
+    cdef Bitmap bitmap = Bitmap(NULL, highest // 64 - lowest // 64 + 1, lowest - lowest % 64)
+    cdef id_type largest[SPARE]
+    cdef uint64_t word = bitmap.size - 1, start = 0, size, bit, k
+    bitmap.words = <uint64_t*>allocate_zeros(bitmap.size + SPARE, sizeof(uint64_t))
+    try:
+        while start < count:
+            size = min(count - start, <uint64_t>SLICE)
+            kernel.mark_pieces(bitmap, Pieces(ids + start, ids + start, size, wide))
+            heed_interrupts(size)
+            start += size
+        # Listing writes a few items too many, and what follows the ids may be another thread's.
+        for k in range(SPARE):
+            while bitmap.words[word] == 0:
+                word -= 1
+            bit = floor_lg(bitmap.words[word])
+            bitmap.words[word] ^= <uint64_t>1 << bit
+            largest[SPARE - 1 - k] = <id_type>(bitmap.start + 64 * word + bit)
+        kernel.list_marked(bitmap, Pieces(ids, ids, count - SPARE, wide))
+        memcpy(ids + count - SPARE, largest, sizeof(largest))
+    finally:
+        free(bitmap.words)
+    return 0
+
+
+cdef inline int _sort_by_byte(
+    const id_type* source, id_type* target, uint64_t count, uint64_t shift
+) except -1 nogil:
+    cdef uint64_t places[256]
+    cdef uint64_t part, i, digit, total = 0
+    memset(places, 0, sizeof(places))
+    for i in range(count):
+        places[<uint8_t>(source[i] >> shift)] += 1
+    for digit in range(256):
+        places[digit], total = total, total + places[digit]
+    for part in range(count // SLICE + 1):
+        for i in range(part * SLICE, min((part + 1) * SLICE, count)):
+            digit = <uint8_t>(source[i] >> shift)
+            target[places[digit]] = source[i]
+            places[digit] += 1
+        heed_interrupts(min(count, <uint64_t>SLICE))
+    return 0
+
+
 cdef inline int _sort_many(id_type* ids, uint64_t count, const uint64_t* new_ids) except -1 nogil:
-    """A radix sort, lowest byte first, that passes over the bytes in which no ids differ."""
+    """Unless they are dense, a radix sort: lowest byte first, but none in which no ids differ."""
+    cdef id_type first = <id_type>new_ids[ids[0]] if new_ids else ids[0]
+    cdef id_type each, differing = 0
+    cdef uint64_t part, i, shift
+    for part in range(count // SLICE + 1):
+        for i in range(part * SLICE, min((part + 1) * SLICE, count)):
+            ids[i] = each = <id_type>new_ids[ids[i]] if new_ids else ids[i]
+            differing |= each ^ first
+        heed_interrupts(min(count, <uint64_t>SLICE))
+    if new_ids and differing // DENSE <= count:
+        return _sort_by_marking(ids, count, first & ~differing, first | differing)
+
     cdef id_type* spare = <id_type*>allocate(count, sizeof(id_type))
     cdef id_type* source = ids
     cdef id_type* target = spare
-    cdef uint64_t places[256]
-    cdef uint64_t i, shift, digit, total, differing = 0
-    for i in range(count):
-        ids[i] = <id_type>new_ids[ids[i]] if new_ids else ids[i]
-        differing |= ids[i] ^ ids[0]
-    for shift in range(0, 8 * sizeof(id_type), 8):
-        if <uint8_t>(differing >> shift):
-            memset(places, 0, sizeof(places))
-            for i in range(count):
-                places[<uint8_t>(source[i] >> shift)] += 1
-            total = 0
-            for digit in range(256):
-                places[digit], total = total, total + places[digit]
-            for i in range(count):
-                digit = <uint8_t>(source[i] >> shift)
-                target[places[digit]] = source[i]
-                places[digit] += 1
-            source, target = target, source
-    if source != ids:
-        memcpy(ids, source, count * sizeof(id_type))
-    free(spare)
+    try:
+        for shift in range(0, 8 * sizeof(id_type), 8):
+            if <uint8_t>(differing >> shift):
+                _sort_by_byte(source, target, count, shift)
+                source, target = target, source
+        if source != ids:
+            memcpy(ids, source, count * sizeof(id_type))
+    finally:
+        free(spare)
     return 0
 
 

@@ -1,15 +1,12 @@
 """Collection: a file of sets that reads like a list."""
 
-import mmap
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, overload
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal, SupportsIndex, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._coder.collection.catalogue import Ordering
-from midset._coder.collection.envelope import version_of
 from midset._collection.intake.door import take_in
 from midset._collection.keys.mapping import ByKey, not_a_key
 from midset._collection.keys.table import KeyTable
@@ -18,12 +15,20 @@ from midset._collection.merging.files import merge_into
 from midset._collection.parts import BATCH, Batch, Intake, Part, Precedent
 from midset._collection.reading import many
 from midset._collection.reading.contents import Contents
-from midset._collection.reading.format1.contents import Format1
-from midset._collection.reading.format2 import Format2
+from midset._collection.reading.opening import (
+    contents_at,
+    contents_in,
+    contents_of,
+    edition_in,
+    mapped,
+)
 from midset._collection.reading.walker import Walker, members
 from midset._collection.transposing.whole import transposed
 from midset._collection.writing.storing import Target, folder_of, store
+from midset._engine.query.batches import Flattened
 from midset._host.disk.editions import Edition, edition_of, open_to_read, was_read, watching
+from midset._host.redaction import without_credentials
+from midset._host.urls import StorageOptions, Url, located
 from midset._host.workers import as_threads
 from midset._sets.batches import as_indices
 from midset._sets.compression import Engine
@@ -44,7 +49,7 @@ class Collection(Sequence[MidSet]):
     """Many sets in one file, each within reach. Get one from `open` or `from_bytes`."""
 
     _contents: Contents | None
-    _origin: tuple[str, int, bytes] | None = None  # a path, and what was there
+    _origin: tuple[Any, ...] | None = None  # the arguments of `_reopen`
     _edition: Edition | None = None  # of the file, so that a newer one is not written over
     _walker: Walker | None = None  # that of the contents, once `members` has needed it
 
@@ -64,8 +69,9 @@ class Collection(Sequence[MidSet]):
         counts: bool | Iterable[Any] | None = None,
         reorder: bool = False,
         threads: SupportsIndex = 1,
+        storage_options: StorageOptions = None,
     ) -> None:
-        """Write `sets` to a path or a binary file. A file is replaced only once all is written.
+        """Write `sets` to a path, a URL or a binary file, which is replaced once all is written.
 
         `sets` is an iterable of sets, each in any form that `compress` takes; a mapping from keys
         to sets; a column of lists; or a SciPy sparse matrix. With `offsets`, it is the flat array
@@ -78,6 +84,7 @@ class Collection(Sequence[MidSet]):
         `reorder` stores the ids under other numbers where that is smaller, and changes no answer.
         """
         universe, shift, threads = as_universe(universe), shift_of(block), as_threads(threads)
+        target = located(path, storage_options)
         given = sets._sets if isinstance(sets, ByKey) and type(sets._sets) is Collection else sets
         source = given if isinstance(given, Collection) and offsets is None else None
         with watching() as read:
@@ -88,10 +95,10 @@ class Collection(Sequence[MidSet]):
                 keys=keys,
                 counts=counts,
                 universe=universe,
-                folder=folder_of(path),
+                folder=folder_of(target),
                 threads=threads,
             )
-            store(path, intake, universe, shift, reorder, threads)
+            store(target, intake, universe, shift, reorder, threads)
         if source is not None and source._edition and by is keys is counts is None:
             # If its own file now has the same sets anew, to write it again will lose nothing.
             same = (each for each in read if each.path == source._edition.path)
@@ -104,6 +111,7 @@ class Collection(Sequence[MidSet]):
         threads: SupportsIndex = 1,
         *,
         remove: Values | None = None,
+        storage_options: StorageOptions = None,
     ) -> None:
         """Write the union of collections, or of files: key by key, or else position by position.
 
@@ -113,51 +121,71 @@ class Collection(Sequence[MidSet]):
         if isinstance(collections, str | bytes | os.PathLike | Collection):
             raise TypeError("merge takes a list of collections or of paths")
 
-        def as_input(each: "Collection | Path") -> "Collection | str":
-            if isinstance(each, Collection):
-                return each
-            return os.fsdecode(each) if os.path.isfile(os.fspath(each)) else Collection.open(each)
+        def as_input(each: "Collection | Path") -> "Collection | str | Url":
+            place = located(each, storage_options)
+            if isinstance(place, Collection | Url):
+                return place
+            is_file = not hasattr(place, "read") and os.path.isfile(os.fspath(place))
+            return os.fsdecode(place) if is_file else Collection.open(place)
 
         threads, removed = as_threads(threads), None if remove is None else MidSet(remove)
-        merge_into(path, list(map(as_input, collections)), Collection, removed, threads)
+        target = located(path, storage_options)
+        merge_into(target, list(map(as_input, collections)), Collection, removed, threads)
 
-    def transpose(self, path: Target, *, threads: SupportsIndex = 1) -> None:
+    def transpose(
+        self, path: Target, *, threads: SupportsIndex = 1, storage_options: StorageOptions = None
+    ) -> None:
         """Write the collection whose set x has the positions of the sets here that hold x.
 
         It keeps the counts and the block, and has no keys.
         """
+        target = located(path, storage_options)
         with watching():
             contents, threads = self._open, as_threads(threads)
             end = contents.largest + 1 if contents.members else 0
             if contents.version == 1:  # which has only a bound
                 end = max((each[-1] + 1 for each in self if each), default=0)
-            intake = transposed(contents, self._parts(), self.nbytes, end, folder_of(path))
-            store(path, intake, None, contents.frame.shift, False, threads)
+            intake = transposed(contents, self._parts(), self.nbytes, end, folder_of(target))
+            store(target, intake, None, contents.frame.shift, False, threads)
 
     @classmethod
-    def open(cls, path: Path) -> "Collection":
-        """Map a file. No set is read until it is asked for."""
-        with open_to_read(path) as file:
-            if not os.fstat(file.fileno()).st_size:  # empty, or a pipe: neither can be mapped
-                return cls.from_bytes(file.read())
-            self = cls.from_bytes(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
-            self._edition = edition_of(file)
-        if not isinstance(path, int):
-            self._origin = os.path.realpath(path), *self._identity()
+    def open(cls, path: Path | BinaryIO, *, storage_options: StorageOptions = None) -> "Collection":
+        """Open a path, a URL or a seekable binary file. No set is read until it is asked for.
+
+        A path is mapped. `storage_options` go to fsspec. A file stays the caller's to close.
+        """
+        place: Any = located(path, storage_options)
+        if isinstance(place, Url):
+            self = cls._holding(contents_at(place))
+            self._origin = place.url, *self._identity(), place.options
+            self._edition = place.edition(*self._identity())
+        elif hasattr(place, "read") and not isinstance(place, os.PathLike):
+            self = cls._holding(contents_in(place))
+            self._edition = edition_in(place)
+        else:
+            with open_to_read(place) as file:
+                self = mapped(file, cls.from_bytes)
+                self._edition = edition_of(file)
+            if self._edition and not isinstance(place, int):
+                self._origin = os.path.realpath(place), *self._identity()
+        was_read(self._edition)
         return self
 
     @classmethod
     def from_bytes(cls, buffer: "ReadableBuffer") -> "Collection":
         """Open a collection where it lies. The buffer must not change while it is in use."""
+        return cls._holding(contents_of(memoryview(buffer).cast("B")))
+
+    @classmethod
+    def _holding(cls, contents: Contents) -> "Collection":
         self = object.__new__(cls)
-        data = memoryview(buffer).cast("B")
-        self._contents = (Format1 if version_of(data) == 1 else Format2)(data)
+        self._contents = contents
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self._origin is None:
-            return type(self).from_bytes, (bytes(self._open.data),), self.__getstate__()
-        return type(self)._reopen, self._origin, self.__getstate__()
+        if (origin := self._origin) is None:
+            return type(self).from_bytes, (bytes(self._open.data[:]),), self.__getstate__()
+        return type(self)._reopen, origin, self.__getstate__()
 
     def __getstate__(self) -> object:
         return added_state(self, {"_contents", "_origin", "_edition", "_walker"})
@@ -167,11 +195,15 @@ class Collection(Sequence[MidSet]):
         return self.nbytes, bytes(self._open.data[-4:])
 
     @classmethod
-    def _reopen(cls, path: str, size: int, checksum: bytes) -> "Collection":
+    def _reopen(
+        cls, path: str, size: int, checksum: bytes, options: StorageOptions = None
+    ) -> "Collection":
         """Pickles name this, so it keeps its name and its arguments."""
-        self = cls.open(path)
+        self = cls.open(path, storage_options=options) if options else cls.open(path)
         if self._identity() != (size, checksum):
-            raise ValueError(f"{path} has changed since this collection was opened")
+            self.close()
+            name = path if options is None else without_credentials(path)
+            raise ValueError(f"{name} has changed since this collection was opened")
         return self
 
     def __copy__(self) -> "Collection":
@@ -183,7 +215,10 @@ class Collection(Sequence[MidSet]):
         return other
 
     def close(self) -> None:
-        """Let go of the file. Sets that were taken from it go on working."""
+        """Let go of the file. Sets that were taken from it go on working.
+
+        A call that another thread has begun keeps the file until it returns.
+        """
         self._contents = self._origin = self._walker = None
 
     def __enter__(self) -> "Collection":
@@ -194,10 +229,16 @@ class Collection(Sequence[MidSet]):
 
     @property
     def _open(self) -> Contents:
-        if self._contents is None:
+        if (contents := self._contents) is None:
             raise ValueError("the collection is closed")
         was_read(self._edition)
-        return self._contents
+        return contents
+
+    def _shared_walker(self) -> Walker:
+        walker = self._walker = self._open.walker
+        if self._contents is None:  # Another thread has closed it meanwhile.
+            self._walker = None
+        return walker
 
     @property
     def universe(self) -> int | None:
@@ -227,17 +268,22 @@ class Collection(Sequence[MidSet]):
     @overload
     def __getitem__(self, index: slice) -> list[MidSet]: ...
     def __getitem__(self, index: SupportsIndex | slice) -> MidSet | list[MidSet]:
-        contents = self._open
         if isinstance(index, slice):
-            return [self[i] for i in range(contents.sets)[index]]
+            return [self[i] for i in range(len(self))[index]]
         if isinstance(index, str):
             not_a_key(index)
-        return contents.set_at(contents.walker, index)
+        return self._open.walker.set_at(index)
 
     def __iter__(self) -> Iterator[MidSet]:
+        return Flattened([each] for each in self._stored_sets())
+
+    def _stored_sets(self) -> Iterator[MidSet]:
         walker = Walker(self._open.payload)
+        if self._open.numbers is None:
+            walker.expect(0, len(self))
         for position in range(len(self)):
-            yield self._open.set_at(walker, position)
+            _ = self._open  # which raises once it is closed
+            yield walker.set_at(position)
 
     def __contains__(self, value: object) -> bool:
         return super().__contains__(not_a_key(value))
@@ -251,9 +297,9 @@ class Collection(Sequence[MidSet]):
         return super().count(not_a_key(value))
 
     def __repr__(self) -> str:
-        if self._contents is None:
+        if (contents := self._contents) is None:
             return "<Collection, closed>"
-        return f"<Collection of {len(self):,} sets, {self._open.members:,} members>"
+        return f"<Collection of {contents.sets:,} sets, {contents.members:,} members>"
 
     members = members
 
@@ -360,5 +406,8 @@ class Collection(Sequence[MidSet]):
         return self._open.version
 
     @property
-    def _ordering(self) -> Ordering:
-        return self._open.ordering
+    def _ordering(self) -> str:
+        contents = self._open
+        if not contents.moves_sets or contents.ordering == "graph":
+            return contents.ordering
+        return "ids and sets" if contents.is_ordered else "sets"

@@ -1,76 +1,48 @@
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from cpython.number cimport PyNumber_Index
-from libc.stdint cimport uint64_t, uint8_t
+from libc.stdint cimport uint64_t
 
-from midset._codec.views cimport View
+from midset._collection.reading.ahead cimport BundlesAhead
+from midset._collection.reading.extents cimport Expected, Extent, Layout
 from midset._engine.bundles.bundle cimport Bundle
-from midset._engine.bundles.table cimport ContextRules
 from midset._engine.decoder.record cimport Record
-from midset._engine.fields cimport Frame
+from midset._engine.fields cimport Framing
+from midset._engine.regions.body cimport Lease
 from midset._engine.shapes cimport Array
-
-
-cdef struct Extent:
-    # What one entry of the index leads to: a bundle, or a record that stands alone.
-    uint64_t first
-    uint64_t sets
-    uint64_t start  # in bits
-    uint64_t stop
-
-
-cdef struct Regions:
-    const uint8_t* data
-    uint64_t size
-    const uint8_t* checksums
-    uint8_t* checked
-
-
-cdef class Body:
-    cdef Regions regions
-    cdef View view
-    cdef bytes checksums
-    cdef bytearray checked
-
-
-cdef struct Layout:
-    const Regions* regions
-    uint64_t size  # of the payload, in bytes
-    uint64_t sets
-    uint64_t largest  # of the ids as they are stored
-    uint64_t own_largest  # of the caller's own ids
-    Frame frame
-    const void* index
-    int (*find)(const void* index, uint64_t number, Extent* extent) except -1 nogil
-    const ContextRules* table  # NULL in a format that has no bundles
-    uint64_t bundle_sets
-    bint has_pivots
-    const Record* keys  # the pivots, or NULL if they are the sets' numbers
-    const uint64_t* own_ids  # the caller's id for each stored one, or NULL if they are the same
-    const uint64_t* numbers  # the stored number of each position, or NULL likewise
 
 
 cdef class Payload:
     cdef Layout layout
-    cdef list held  # what the layout points into
+    cdef Framing framing
+    cdef object universe  # in the caller's own ids, or None
+    cdef list held  # all else that the layout points into
 
 
 cdef struct Place:
     # A reader's place in a payload. One thread uses it at a time.
     const Layout* layout
-    Extent extent
+    Lease lease
+    Extent extent  # it starts after the bit that says what it is
     bint alone
     uint64_t count  # of a record that stands alone
     Bundle bundle
-    uint64_t* memory
+    uint64_t* members  # of the bundle's sets that have been built, in room for `most_members`
+    uint64_t most_members
+    Expected expected
+    BundlesAhead* ahead  # or NULL
 
 
 cdef Place place_in(const Layout* layout) noexcept nogil
 cdef void leave(Place* place) noexcept nogil
+cdef void expect(
+    Place* place, const uint64_t* numbers, uint64_t start, uint64_t stop
+) noexcept nogil
 cdef int enter(Place* place, uint64_t number) except -1 nogil
 cdef int parse(Place* place, uint64_t stop) except -1 nogil
 cdef int build(Place* place, uint64_t start, uint64_t stop) except -1 nogil
 cdef uint64_t size_of(Place* place, uint64_t number) except -1 nogil
-cdef int open_alone(Record* record, const Place* place) except -1 nogil
+cdef int lease_entered(Place* place) except -1 nogil
+cdef int open_entered(Record* record, Place* place) except -1 nogil
 cdef int read_set(Place* place, uint64_t number, Array out) except -1 nogil
 cdef int to_own_ids(const Layout* layout, Array members, uint64_t size) except -1 nogil
 

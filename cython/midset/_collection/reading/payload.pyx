@@ -1,136 +1,77 @@
-"""Finds and reads one set of a collection, in either format, with or without the GIL.
-
-A set's *number* is where it is stored, and its *position* is where the caller put it. They differ
-only in a reordered graph.
-"""
+"""Finds and reads one set of a collection, in any format, with or without the GIL."""
 
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from midset._codec.bits cimport Reader, overran, reader_of, take
-from midset._engine.bundles.bundle cimport MOST_FIELDS, SPARE, Entry
+from midset._codec.bits cimport Reader, overran, require, take
+from midset._codec.interrupts cimport heed_interrupts
+from midset._codec.views cimport View
+from midset._collection.reading.ahead cimport (
+    FARTHEST_AHEAD, free_ahead, free_bundle, last_wanted_byte, make_room_for_fields, parse_ahead,
+    start_bundle, take_parsed,
+)
+from midset._collection.reading.extents cimport find_extent, skip_to
 from midset._engine.bundles.rules cimport Rules
-from midset._engine.bundles.table cimport LONGEST_SHORT
-from midset._engine.decoder.pages cimport read_members
+from midset._engine.decoder.pages cimport read_members_heeding
 from midset._engine.decoder.record cimport close_record, open_filling
 from midset._engine.decoder.stored cimport Stored, is_wide
-from midset._engine.fields cimport Framing, damaged, read_number
+from midset._engine.fields cimport damaged, read_number
 from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.memory cimport new_words
-from midset._engine.shapes cimport item
+from midset._engine.memory cimport allocate_zeros, resize_words
+from midset._engine.regions.body cimport (
+    CheckedBody, bytes_for, covers, end_lease, reader_in, renew_lease,
+)
+from midset._engine.regions.sets cimport LazySet, Partition
+from midset._engine.shapes cimport SPARE, item
 from midset._engine.sorting cimport copy_ids, renumber
 
 from midset._format import constants
-from midset._format.errors import CorruptDataError
 
 
 cdef enum:
-    REGION = 1 << 16
-    STRIDE = 64  # sets from one signpost to the next
-
-assert REGION == constants.REGION
-
-
-cdef int _check(const Regions* regions, uint64_t start, uint64_t stop) except -1 nogil:
-    cdef uint64_t region, size
-    cdef Reader stored
-    for region in range(start // REGION, (stop + REGION - 1) // REGION):
-        if not regions.checked[region]:
-            size = min(REGION, regions.size - region * REGION)
-            stored = reader_of(regions.checksums + 4 * region, 4)
-            if kernel.checksum(regions.data + region * REGION, size, 0) != take(&stored, 32):
-                with gil:
-                    raise CorruptDataError(
-                        f"damaged data: the checksum of region {region} does not match"
-                    )
-            regions.checked[region] = True
-    return 0
-
-
-cdef class Body:
-    """The part of a file that has a checksum for each region, tested when it is first read."""
-
-    def __cinit__(self, data, bytes checksums not None):
-        self.view, self.checksums = View(data), checksums
-        self.checked = bytearray((self.view.size + REGION - 1) // REGION)
-        if len(checksums) != 4 * len(self.checked):
-            damaged("the catalogue does not add up")
-        self.regions = Regions(<uint8_t*>self.view.data, self.view.size, checksums, self.checked)
-
-    def part(self, uint64_t start, uint64_t stop):
-        """These bytes, checked."""
-        if not start <= stop <= self.view.size:
-            damaged("it ends too soon")
-        with nogil:
-            _check(&self.regions, start, stop)
-        return self.view.owner[start:stop]
+    HEAD_BITS = 128  # enough for an entry's first bit and a record's count
 
 
 cdef class Payload:
-    """The first `size` bytes of a body. A subclass for each format knows its index."""
+    """The sets at the start of a body. Give it an index, of one kind or the other, before use."""
 
-    def __init__(self, Body body not None, size, sets, largest, Framing framing not None):
-        if size > body.view.size:
-            damaged("it ends too soon")
-        self.held = [body, framing]
+    def __init__(self, CheckedBody body not None, sets, largest, Framing framing not None, universe):
+        self.held, self.framing, self.universe = [body], framing, universe
         self.layout.regions, self.layout.frame = &body.regions, framing.frame
-        self.layout.size, self.layout.sets = size, sets
+        self.layout.sets = sets
         self.layout.largest = self.layout.own_largest = largest
 
+    def set_records(self, Stored starts not None):
+        """The index of format 1."""
+        self.held.append(starts)
+        self.layout.record_starts = &starts.record
 
-cdef struct Index:
-    const uint64_t* firsts  # each has one more item, for the end
-    const uint64_t* starts
-    uint64_t* signposts  # the entry of every STRIDE-th set, so that a search starts near its end
-
-
-cdef int _find_entry(const void* held, uint64_t number, Extent* extent) except -1 nogil:
-    cdef const Index* index = <const Index*>held
-    cdef const uint64_t* firsts = index.firsts
-    cdef uint64_t low = index.signposts[number // STRIDE], half
-    cdef uint64_t size = index.signposts[number // STRIDE + 1] - low + 1
-    while size > 1:
-        half = size >> 1
-        low += half if firsts[low + half] <= number else 0
-        size -= half
-    extent.first, extent.sets = firsts[low], firsts[low + 1] - firsts[low]
-    extent.start, extent.stop = index.starts[low], index.starts[low + 1]
-    return 0
-
-
-cdef class Bundles(Payload):
-    """The payload of format 2. Its arrays are of 64-bit words, and have been checked."""
-
-    cdef Index index
-
-    def __dealloc__(self):
-        free(self.index.signposts)
-
-    cdef const uint64_t* _hold(self, array) except? NULL:
-        if array is None:
-            return NULL
-        cdef View view = View(array)
-        self.held.append(view)
-        return <const uint64_t*>view.data
-
-    def set_index(self, firsts, starts):
-        cdef uint64_t posts = self.layout.sets // STRIDE + 2, entry = 0, last = len(firsts) - 2, i
-        self.index = Index(self._hold(firsts), self._hold(starts), new_words(posts))
-        for i in range(posts):
-            while entry < last and self.index.firsts[entry + 1] <= i * STRIDE:
-                entry += 1
-            self.index.signposts[i] = entry
-        self.layout.index, self.layout.find = &self.index, _find_entry
-
-    def set_rules(self, Rules rules not None, bint has_pivots, Stored keys):
-        self.held += [rules, keys]
-        self.layout.table, self.layout.has_pivots = &rules.table, has_pivots
-        self.layout.keys = NULL if keys is None else &keys.record
+    def set_entries(self, Partition firsts not None, Partition starts not None, Rules rules not None):
+        assert firsts.count == starts.count and firsts.cuts.total == self.layout.sets
+        self.held += [firsts, starts, rules]
+        self.layout.firsts, self.layout.starts = &firsts.cuts, &starts.cuts
+        self.layout.table = &rules.table
         self.layout.bundle_sets = constants.bundle_sets(self.layout.frame.shift)
 
+    def set_pivots(self, LazySet keys):
+        """They are the keys, or the sets' numbers if that is None."""
+        assert keys is None or keys.count == self.layout.sets
+        self.held.append(keys)
+        self.layout.has_pivots, self.layout.keys = True, NULL if keys is None else &keys.lazy
+
     def set_order(self, own_ids, numbers, uint64_t own_largest):
-        self.layout.own_ids, self.layout.numbers = self._hold(own_ids), self._hold(numbers)
+        """Each is None, or an array of 64-bit words that has been checked."""
+        self.layout.own_ids = _held_words(own_ids, self.held)
+        self.layout.numbers = _held_words(numbers, self.held)
         self.layout.own_largest = own_largest
+
+
+cdef const uint64_t* _held_words(object array, list held) except? NULL:
+    if array is None:
+        return NULL
+    cdef View view = View(array)
+    held.append(view)
+    return <const uint64_t*>view.data
 
 
 cdef Place place_in(const Layout* layout) noexcept nogil:
@@ -142,54 +83,75 @@ cdef Place place_in(const Layout* layout) noexcept nogil:
 
 
 cdef void leave(Place* place) noexcept nogil:
-    free(place.memory)
-    place.memory, place.extent.sets = NULL, 0
+    end_lease(&place.lease)
+    free_bundle(&place.bundle)
+    free_ahead(place.ahead)
+    free(place.members)
+    place[0] = place_in(place.layout)
 
 
-cdef inline Reader _reader_at(const Layout* layout, Extent extent) noexcept nogil:
-    return Reader(layout.regions.data, layout.size, extent.start, extent.stop)
+cdef void expect(
+    Place* place, const uint64_t* numbers, uint64_t start, uint64_t stop
+) noexcept nogil:
+    """Say which sets will be read next, as `Expected` does, which makes reading them quicker.
+
+    The numbers must stay where they are until the place is left, or expects others.
+    """
+    require(start <= stop)
+    place.expected = Expected(numbers, start, stop)
 
 
-cdef int _start_bundle(Place* place, Extent extent) except -1 nogil:
-    cdef const Layout* layout = place.layout
-    cdef Bundle* bundle = &place.bundle
-    cdef uint64_t sets = layout.bundle_sets, heads = sets * (1 + sizeof(Entry) // 8) + 1, i
-    # Room for the worst case spares all checks, and the system gives only the pages that are used.
-    if place.memory == NULL:
-        place.memory = new_words(heads + sets * (MOST_FIELDS + LONGEST_SHORT) + 2 * SPARE)
-    bundle.table, bundle.reader, bundle.parsed = layout.table, _reader_at(layout, extent), 0
-    bundle.pivots = place.memory if layout.has_pivots else NULL
-    bundle.entries, bundle.fields = <Entry*>(place.memory + sets), place.memory + heads
-    bundle.members = bundle.fields + sets * MOST_FIELDS + SPARE
-    if layout.keys:
-        read_members(layout.keys, extent.first, extent.first + extent.sets, Array(place.memory, 1))
-    elif layout.has_pivots:
-        for i in range(extent.sets):
-            place.memory[i] = extent.first + i
-    return 0
+cdef inline int _lease(Place* place, Extent extent, uint64_t stop) except -1 nogil:
+    """Have the bits of an extent at hand, up to `stop`."""
+    cdef uint64_t until = 0
+    if covers(&place.lease, extent.start, stop):
+        return 0
+    if place.layout.regions.data == NULL and stop == extent.stop:
+        until = last_wanted_byte(place.layout, extent, place.expected)
+    return renew_lease(&place.lease, place.layout.regions, extent.start >> 3, bytes_for(stop), until)
+
+
+cdef int _enter_bundle(Place* place, Extent extent, uint64_t number, Reader reader) except -1 nogil:
+    cdef bint is_expected = skip_to(&place.expected, number) == number
+    if is_expected and place.ahead == NULL:
+        place.ahead = <BundlesAhead*>allocate_zeros(1, sizeof(BundlesAhead))
+    if not (place.ahead and take_parsed(place.ahead, extent.entry, &place.bundle)):
+        if not is_expected:
+            return start_bundle(&place.bundle, place.layout, &extent, reader)
+        parse_ahead(place.ahead, place.layout, &place.lease, extent, place.expected)
+        take_parsed(place.ahead, extent.entry, &place.bundle)
+    # The lease may have moved since the bundle was started.
+    place.bundle.reader = reader_in(&place.lease, place.bundle.reader.position, extent.stop)
+    return _check_end(place, extent.sets)
 
 
 cdef int enter(Place* place, uint64_t number) except -1 nogil:
     """Move to the extent that holds a set. Within the same one, what has been read is kept."""
     cdef const Layout* layout = place.layout
-    cdef Extent extent
-    cdef Reader reader
-    if number - place.extent.first < place.extent.sets:
+    cdef Extent extent = place.extent
+    cdef uint64_t needed
+    if number - extent.first < extent.sets:
         return 0
     place.extent.sets = 0
-    layout.find(layout.index, number, &extent)
-    _check(layout.regions, extent.start >> 3, (extent.stop + 7) >> 3)
-    reader = _reader_at(layout, extent)
+    find_extent(layout, number, &extent)
+    heed_interrupts((extent.stop - extent.start + HEAD_BITS) // 8)
+    needed = extent.stop
+    if extent.sets == 1 and extent.stop - extent.start > 8 * FARTHEST_AHEAD:
+        needed = extent.start + HEAD_BITS  # perhaps only its size is wanted
+    _lease(place, extent, needed)
+    cdef Reader reader = reader_in(&place.lease, extent.start, extent.stop)
     place.alone = layout.table == NULL or take(&reader, 1)
-    extent.start = reader.position
     if extent.sets > (1 if place.alone else layout.bundle_sets):
         damaged("the index does not match the payload")
     if place.alone:
+        extent.start = reader.position
         place.count = read_number(&reader)
         if overran(&reader) or place.count and place.count - 1 > layout.largest:
             damaged("a set has more members than its bits or its range hold")
+    elif needed != extent.stop:  # no set in a bundle takes that many bits
+        _refuse(place)
     else:
-        _start_bundle(place, extent)
+        _enter_bundle(place, extent, number, reader)
     place.extent = extent
     return 0
 
@@ -199,20 +161,36 @@ cdef int _refuse(Place* place) except -1 nogil:
     return damaged("a bundle of sets does not add up")
 
 
+cdef inline int _check_end(Place* place, uint64_t sets) except -1 nogil:
+    cdef const Bundle* bundle = &place.bundle
+    if bundle.parsed == sets and bundle.reader.position != bundle.reader.end:
+        _refuse(place)
+    return 0
+
+
 cdef int parse(Place* place, uint64_t stop) except -1 nogil:
     """Parse the first `stop` sets of the bundle that has been entered."""
     cdef Bundle* bundle = &place.bundle
-    if stop > bundle.parsed:
-        if not kernel.parse_sets(bundle, stop):
+    require(not place.alone)
+    require(stop <= place.extent.sets)
+    while bundle.parsed < stop:
+        bundle.wanted = stop
+        if not kernel.parse_sets(bundle):
             _refuse(place)
-        if stop == place.extent.sets and bundle.reader.position != bundle.reader.end:
-            _refuse(place)
+        if bundle.parsed < stop:
+            make_room_for_fields(bundle, 2 * bundle.most_fields)
+        _check_end(place, place.extent.sets)
     return 0
 
 
 cdef int build(Place* place, uint64_t start, uint64_t stop) except -1 nogil:
     parse(place, stop)
-    return 0 if kernel.build_sets(&place.bundle, start, stop) else _refuse(place)
+    cdef uint64_t needed = place.bundle.members + SPARE
+    heed_interrupts(needed - place.bundle.built)
+    if needed > place.most_members:
+        place.members = resize_words(place.members, 2 * needed)
+        place.most_members = 2 * needed
+    return 0 if kernel.build_sets(&place.bundle, start, stop, place.members) else _refuse(place)
 
 
 cdef uint64_t size_of(Place* place, uint64_t number) except -1 nogil:
@@ -220,21 +198,29 @@ cdef uint64_t size_of(Place* place, uint64_t number) except -1 nogil:
     if place.alone:
         return place.count
     parse(place, number - place.extent.first + 1)
-    return place.bundle.entries[number - place.extent.first].size
+    return place.bundle.sets[number - place.extent.first].size
 
 
-cdef int open_alone(Record* record, const Place* place) except -1 nogil:
-    """Open the record that has been entered. Close it even if this fails."""
-    cdef Reader reader = _reader_at(place.layout, place.extent)
+cdef int lease_entered(Place* place) except -1 nogil:
+    """Have all of the record that has been entered in the place's lease."""
+    require(place.alone)
+    return _lease(place, place.extent, place.extent.stop)
+
+
+cdef int open_entered(Record* record, Place* place) except -1 nogil:
+    """Open the record that has been entered, until the place moves. Close it even if this fails."""
+    memset(record, 0, sizeof(Record))
+    lease_entered(place)
+    cdef Reader reader = reader_in(&place.lease, place.extent.start, place.extent.stop)
     return open_filling(record, &reader, place.extent.stop, &place.layout.frame)
 
 
-cdef int _read_record(const Place* place, Array out) except -1 nogil:
+cdef int _read_record(Place* place, Array out) except -1 nogil:
     cdef Record record
     try:
-        open_alone(&record, place)
+        open_entered(&record, place)
         if out.wide or not is_wide(&record):
-            read_members(&record, 0, record.count, out)
+            read_members_heeding(&record, 0, record.count, out)
             if record.count == 0 or item(out, record.count - 1) <= place.layout.largest:
                 return 0
         return damaged("the sets do not match the catalogue")
@@ -249,7 +235,7 @@ cdef int read_set(Place* place, uint64_t number, Array out) except -1 nogil:
         _read_record(place, out)
     else:
         build(place, i, i + 1)
-        copy_ids(out, place.bundle.entries[i].members, size)
+        copy_ids(out, place.members + place.bundle.sets[i].members, size)
     return to_own_ids(place.layout, out, size)
 
 

@@ -1,27 +1,45 @@
-"""Reads sets of a payload into arrays, one or many at a call."""
+"""Reads sets of a payload into arrays or MidSets, one or many at a call."""
 
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport UINT64_MAX, uint64_t, uint8_t
+from libc.stdlib cimport free
 
 from midset._codec.views cimport View, data_of
+from midset._collection.reading.ahead cimport FARTHEST_AHEAD
 from midset._collection.reading.payload cimport (
-    Payload, Place, build, enter, leave, number_at, open_alone, parse, place_in, position_in,
-    read_set, size_of, to_own_ids,
+    Payload, Place, build, enter, expect, lease_entered, leave, number_at, open_entered, parse,
+    place_in, position_in, read_set, size_of, to_own_ids,
 )
-from midset._engine.bundles.bundle cimport Entry
+from midset._engine.atomics cimport swap_pointer, thread_number
+from midset._engine.bundles.bundle cimport ParsedSet
 from midset._engine.bundles.table cimport LONGEST_SHORT
 from midset._engine.decoder.record cimport Record, close_record
 from midset._engine.fields cimport damaged
+from midset._engine.memory cimport CACHE_LINE, allocate
+from midset._engine.regions.body cimport bytes_for, end_lease
 from midset._engine.shapes cimport Array, array_from
 from midset._engine.sorting cimport copy_ids
 
 import numpy as np
 
+from midset._engine.encoder.inputs import ArraySource
+from midset._engine.query.searchable import Searchable
 from midset._format.errors import check_count
+from midset._sets.set import MidSet
 from midset._sets.values import DEFAULT_MAX_COUNT, as_max_count
 
-cdef object empty = np.empty, DEFAULT = DEFAULT_MAX_COUNT
-cdef tuple DTYPES = (np.dtype(np.uint32), np.dtype(np.uint64))
+
+cdef enum:
+    BERTHS = 16
+
+cdef object empty = np.empty, DEFAULT = DEFAULT_MAX_COUNT, unopened = Searchable.__new__
+cdef object NARROW = np.dtype(np.uint32), WIDE = np.dtype(np.uint64)
+
+
+cdef struct Berth:
+    # Where a place waits between calls. Threads would slow each other down within a cache line.
+    void* place
+    uint8_t apart[CACHE_LINE]
 
 
 cdef inline int _mismatch() except -1 nogil:
@@ -34,9 +52,8 @@ cdef uint64_t _read_extent(
 ) except -1 nogil:
     """Read the sets from `number` on that share its extent. Returns how many that was."""
     enter(place, number)
-    cdef uint64_t sets = place.extent.sets, i, start = done
-    cdef const Entry* entries = place.bundle.entries
-    if place.alone or place.bundle.parsed or number != place.extent.first or sets > stop - number:
+    cdef uint64_t sets = place.extent.sets, i
+    if place.alone or place.bundle.built or number != place.extent.first or sets > stop - number:
         if size_of(place, number) > end - done:
             _mismatch()
         read_set(place, number, array_from(out, done))
@@ -44,125 +61,209 @@ cdef uint64_t _read_extent(
         return 1
 
     build(place, 0, sets)
-    for i in range(sets):
-        done += entries[i].size
-        ends[i] = done
-    if done > end:
+    if place.bundle.members > end - done:
         _mismatch()
-    copy_ids(array_from(out, start), entries.members, done - start)
-    for i in range(sets if place.layout.own_ids else 0):
-        to_own_ids(place.layout, array_from(out, ends[i] - entries[i].size), entries[i].size)
+    copy_ids(array_from(out, done), place.members, place.bundle.members)
+    cdef const ParsedSet* parsed = place.bundle.sets
+    for i in range(sets):
+        if place.layout.own_ids:
+            to_own_ids(place.layout, array_from(out, done), parsed[i].size)
+        ends[i] = done = done + parsed[i].size
     return sets
+
+
+cdef object _members_at(Place* place, uint64_t number, uint64_t max_count):
+    cdef uint64_t size = size_of(place, number)
+    cdef bint wide = place.layout.own_largest >> 32 != 0
+    if size > max_count:
+        check_count(size, max_count)
+    array = empty(size, WIDE if wide else NARROW)
+    cdef Array out = Array(data_of(array), wide)
+    if size <= LONGEST_SHORT:  # letting go of the GIL would cost more than it frees
+        read_set(place, number, out)
+    else:
+        with nogil:
+            read_set(place, number, out)
+    return array
+
+
+cdef object _set_at(Payload payload, Place* place, uint64_t number):
+    cdef uint64_t start, first, shift = place.layout.frame.shift
+    enter(place, number)
+    if place.alone and not place.layout.own_ids:
+        lease_entered(place)
+        start, first = place.extent.start, place.extent.start >> 3
+        data = (place.lease.data + (first - place.lease.start))[: bytes_for(place.extent.stop) - first]
+        result = unopened(MidSet)
+        result._open_record(data, start - 8 * first, place.extent.stop - 8 * first, payload.framing)
+        return result
+    members = _members_at(place, number, UINT64_MAX)
+    if len(members) > LONGEST_SHORT:
+        return MidSet._from_source(ArraySource(members, 1), payload.universe, 1 << shift)
+    result = unopened(MidSet)
+    result._open_members(members, shift, payload.universe)
+    return result
 
 
 @cython.final
 cdef class Walker:
-    """A place in a payload, from which the next sets of the same bundle are quick to reach.
+    """Reads a payload, and remembers where, so that the next sets of a bundle are quick to reach.
 
-    Threads may share a walker for `members` and `record_bits`, which keep the GIL while they use
-    it. The other calls trust their arguments, and take 64-bit arrays for all but the members.
+    A call takes its place out of a berth and puts it back, so no two ever use the same one, with
+    or without the GIL. A walker that is `shared` has a berth for each thread, as far as they go.
+    The calls on many sets trust their arguments, and take 64-bit arrays for all but the members.
     """
 
     cdef Payload payload
-    cdef Place place
+    cdef bint shared
+    cdef Berth berths[BERTHS]
 
-    def __cinit__(self, Payload payload not None):
-        self.payload, self.place = payload, place_in(&payload.layout)
+    def __cinit__(self, Payload payload not None, bint shared=False):
+        self.payload, self.shared = payload, shared
 
     def __dealloc__(self):
-        leave(&self.place)
+        cdef int k
+        for k in range(BERTHS):
+            _discard(<Place*>self.berths[k].place)
 
-    cdef uint64_t _number(self, object index) except -1:
-        return number_at(self.place.layout, position_in(self.place.layout, index))
+    cdef inline void** _berth(self) noexcept:
+        return &self.berths[thread_number() % BERTHS if self.shared else 0].place
+
+    cdef Place* _take(self) except NULL:
+        cdef Place* place = <Place*>swap_pointer(self._berth(), NULL)
+        if place == NULL:
+            place = <Place*>allocate(1, sizeof(Place))
+            place[0] = place_in(&self.payload.layout)
+        return place
+
+    cdef void _put_back(self, Place* place) noexcept:
+        if place.lease.stop - place.lease.start > FARTHEST_AHEAD:  # they are those of one huge set
+            end_lease(&place.lease)
+        _discard(<Place*>swap_pointer(self._berth(), place))
+
+    cdef inline uint64_t _number(self, object index) except -1:
+        return number_at(&self.payload.layout, position_in(&self.payload.layout, index))
 
     cpdef object members(self, index, uint64_t max_count):
         """The set at a position, which may count from the end."""
-        cdef uint64_t number = self._number(index), size = size_of(&self.place, number)
-        cdef bint wide = self.place.layout.own_largest >> 32 != 0
-        if size > max_count:
-            check_count(size, max_count)
-        array = empty(size, DTYPES[wide])
-        cdef Array out = Array(data_of(array), wide)
-        if size <= LONGEST_SHORT:
-            read_set(&self.place, number, out)
-            return array
-        cdef Place apart = place_in(self.place.layout)
+        cdef uint64_t number = self._number(index)
+        cdef Place* place = self._take()
         try:
-            with nogil:
-                read_set(&apart, number, out)
+            return _members_at(place, number, max_count)
         finally:
-            leave(&apart)
-        return array
+            self._put_back(place)
 
-    def record_bits(self, index):
-        """Where the record of the set at a position starts and stops, or None if it has none."""
-        enter(&self.place, self._number(index))
-        return (self.place.extent.start, self.place.extent.stop) if self.place.alone else None
+    def set_at(self, index):
+        """The same as a MidSet, which has bytes of its own and so outlives the file."""
+        return self.stored_set(self._number(index))
+
+    cpdef object stored_set(self, uint64_t number):
+        """The set that is stored under a number."""
+        if number >= self.payload.layout.sets:
+            raise IndexError(number)
+        cdef Place* place = self._take()
+        try:
+            return _set_at(self.payload, place, number)
+        finally:
+            self._put_back(place)
+
+    def expect(self, uint64_t start, uint64_t stop):
+        """Say that the sets with these numbers will be asked for, one by one and in order."""
+        cdef Place* place = self._take()
+        expect(place, NULL, start, min(stop, place.layout.sets))
+        self._put_back(place)
 
     def layouts(self):
         """The ways in which the sets that have members are stored."""
+        cdef Place place = place_in(&self.payload.layout)
         cdef uint64_t number = 0
         cdef Record record
         found = set()
-        while number < self.place.layout.sets:
-            enter(&self.place, number)
-            number += self.place.extent.sets
-            if not self.place.alone:
-                found.add("bundles")
-            elif self.place.count:
-                try:
-                    open_alone(&record, &self.place)
-                    found.add("runs" if record.runs else "plain")
-                finally:
-                    close_record(&record)
+        try:
+            expect(&place, NULL, 0, place.layout.sets if place.layout.regions.data == NULL else 0)
+            while number < place.layout.sets:
+                enter(&place, number)
+                number += place.extent.sets
+                if not place.alone:
+                    found.add("bundles")
+                elif place.count:
+                    try:
+                        open_entered(&record, &place)
+                        found.add("runs" if record.runs else "plain")
+                    finally:
+                        close_record(&record)
+        finally:
+            leave(&place)
         return found
 
     def sizes(self, uint64_t first, uint64_t members, sizes):
         """Fill in the sizes of the sets from number `first`, which have at most `members`."""
         cdef View target = View(sizes, True)
         cdef uint64_t* out = <uint64_t*>target.data
-        cdef uint64_t i
-        with nogil:
-            for i in range(target.size // 8):
-                enter(&self.place, first + i)
-                if not self.place.alone:
-                    parse(&self.place, self.place.extent.sets)
-                out[i] = size_of(&self.place, first + i)
-                if out[i] > members:
-                    _mismatch()
-                members -= out[i]
+        cdef uint64_t count = len(sizes), i
+        cdef Place place = place_in(&self.payload.layout)
+        try:
+            with nogil:
+                expect(&place, NULL, first, first + count)
+                for i in range(count):
+                    enter(&place, first + i)
+                    if not place.alone:
+                        parse(&place, place.extent.sets)
+                    out[i] = size_of(&place, first + i)
+                    if out[i] > members:
+                        _mismatch()
+                    members -= out[i]
+        finally:
+            leave(&place)
 
     def read(self, uint64_t first, ends, values, uint64_t done, uint64_t end):
         """Fill values[done:end] exactly with the sets from number `first`, and note their ends."""
         cdef View table = View(ends, True), target = View(values, True)
         cdef Array out = Array(target.data, values.itemsize == 8)
         cdef uint64_t* noted = <uint64_t*>table.data
-        cdef uint64_t i = 0, sets = table.size // 8
-        with nogil:
-            while i < sets:
-                i += _read_extent(&self.place, first + i, first + sets, noted + i, out, done, end)
-                done = noted[i - 1]
-            if done != end:
-                _mismatch()
+        cdef uint64_t i = 0, sets = len(ends)
+        cdef Place place = place_in(&self.payload.layout)
+        try:
+            with nogil:
+                expect(&place, NULL, first, first + sets)
+                while i < sets:
+                    i += _read_extent(&place, first + i, first + sets, noted + i, out, done, end)
+                    done = noted[i - 1]
+        finally:
+            leave(&place)
+        if done != end:
+            _mismatch()
 
     def pick(self, numbers, offsets, values, uint64_t start):
-        """Read the sets numbers[start:] to CSR form, and return how far that got.
+        """Read the sets numbers[start:], which ascend, to CSR form, and return how far that got.
 
         If `values` has no room for a set, its end is noted, and the call can be taken up there.
         """
-        cdef View wanted = View(numbers), table = View(offsets, True), target = View(values, True)
+        cdef View table = View(offsets, True), target = View(values, True), given = View(numbers)
+        cdef const uint64_t* wanted = <const uint64_t*>given.data
         cdef Array out = Array(target.data, values.itemsize == 8)
         cdef uint64_t* noted = <uint64_t*>table.data
-        cdef uint64_t room = len(values), i = start, number
-        with nogil:
-            while i < wanted.size // 8:
-                number = (<const uint64_t*>wanted.data)[i]
-                noted[i + 1] = noted[i] + size_of(&self.place, number)
-                if noted[i + 1] > room:
-                    break
-                read_set(&self.place, number, array_from(out, noted[i]))
-                i += 1
+        cdef uint64_t room = len(values), count = len(numbers), i = start
+        cdef Place* place = self._take()
+        try:
+            with nogil:
+                expect(place, wanted, start, count)
+                while i < count:
+                    noted[i + 1] = noted[i] + size_of(place, wanted[i])
+                    if noted[i + 1] > room:
+                        break
+                    read_set(place, wanted[i], array_from(out, noted[i]))
+                    i += 1
+        finally:
+            expect(place, NULL, 0, 0)
+            self._put_back(place)
         return i
+
+
+cdef void _discard(Place* place) noexcept:
+    if place:
+        leave(place)
+        free(place)
 
 
 # A method of Collection. It is compiled, as a Python frame would add a tenth to its time.
@@ -170,5 +271,5 @@ def members(self, index, max_count=DEFAULT_MAX_COUNT):
     """The set at a position as an array, which is quicker than making a `MidSet` of it."""
     cdef Walker walker = self._walker
     if walker is None:
-        walker = self._walker = self._open.walker
+        walker = self._shared_walker()
     return walker.members(index, max_count if max_count is DEFAULT else as_max_count(max_count))

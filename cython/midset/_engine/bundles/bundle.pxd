@@ -1,35 +1,41 @@
 # A bundle that is being read.
 #
-# Reaching a set takes two steps. It and every set before it are *parsed* to ranks and extras, as
-# nothing else says where it starts. Then only it and its chain of bases are *built*.
+# Reaching a set takes two steps. It and every set before it are *parsed* to *fields*, which are
+# ranks and extras, as nothing else says where it starts. Then only it and its chain of bases are
+# *built*. The kernel does both, and whoever owns the bundle gives it the room.
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint16_t, uint32_t, uint64_t
 
 from midset._codec.bits cimport Reader
-from midset._engine.bundles.table cimport LONGEST_SHORT, ContextRules
+from midset._engine.bundles.table cimport ContextRules
 
 
 cdef enum:
-    # What a set can take of Bundle.fields and Bundle.members, and the spare words after each.
-    MOST_FIELDS = LONGEST_SHORT + LONGEST_SHORT // 2
-    SPARE = 8
+    ABREAST = 64  # the most bundles that are parsed in step
 
 
-cdef struct Entry:
-    uint64_t* fields  # the ranks of the fewer of the dropped and the kept, then the extras
-    uint64_t* members  # NULL until it is built
-    uint32_t back
-    uint32_t lost
-    uint32_t extras
-    uint32_t size
-    uint32_t onward  # while a chain of bases is built, how far on its next set is
+cdef struct ParsedSet:
+    uint32_t fields  # where they start: the ranks of the fewer of dropped and kept, then the extras
+    uint32_t members  # where they start, once it is built
+    uint16_t is_built
+    uint16_t back
+    uint16_t lost
+    uint16_t extras
+    uint16_t size
+    uint16_t onward  # while a chain of bases is built, how far on its next set is
 
 
 cdef struct Bundle:
     const ContextRules* table
-    Reader reader
-    const uint64_t* pivots  # one for each set, or NULL
-    Entry* entries
-    uint64_t parsed
-    uint64_t* fields  # where those of the next set to be parsed go
-    uint64_t* members  # where those of the next to be built go
+    Reader reader  # at the first set that has not been parsed
+    uint64_t wanted  # the sets that are to be parsed
+    uint64_t parsed  # those that have been
+    uint64_t members  # of those, all together
+    uint64_t built  # the members of those that have been built
+    bint has_pivots
+    uint64_t* pivots  # this and `sets` have room for `most_sets`
+    ParsedSet* sets
+    uint64_t most_sets
+    uint64_t* fields  # of which `used` are, and there is room for `most_fields`
+    uint64_t used
+    uint64_t most_fields

@@ -2,10 +2,11 @@
 
 from midset._codec.bits cimport counter_in
 from midset._codec.finite cimport write_finite
-from midset._engine.bundles.codeword cimport centre_of, class_tree, write_any
-from midset._engine.bundles.table cimport unpacked
+from midset._engine.bundles.table cimport rule_of, unpacked
 from midset._engine.memory cimport allocate_zeros
-from midset._engine.rules cimport LOW, Midpoint, fold as fold_at
+from midset._engine.rules cimport (
+    LOW, Midpoint, Rule, class_tree, expected, fold as fold_at, write_offset,
+)
 
 
 cdef Speller* new_speller(table) except NULL:
@@ -41,7 +42,7 @@ cdef void plan_route(Visit* route, uint64_t count) noexcept nogil:
 
 
 cdef uint64_t centre_at(Visit visit, uint64_t bound) noexcept nogil:
-    return centre_of(bound, floor_lg(visit.at - visit.left), visit.right - visit.at)
+    return expected(bound, floor_lg(visit.at - visit.left), visit.right - visit.at)
 
 
 cdef uint64_t fold_anywhere(
@@ -52,7 +53,7 @@ cdef uint64_t fold_anywhere(
 
 cdef Writer write_long(Writer writer, uint64_t rule, uint64_t bound, uint64_t place) noexcept nogil:
     """Any codeword. The writer comes by value, so that the caller's can stay in registers."""
-    write_any(&writer, 16 * LOW + (rule & 15), Midpoint(bound, 0), place)
+    write_offset(&writer, Rule(LOW, rule_of(rule).scale), Midpoint(bound, 0), place)
     return writer
 
 

@@ -2,6 +2,7 @@ from libc.stdint cimport uint64_t
 
 from midset._codec.bits cimport Reader
 from midset._engine.fields cimport Frame
+from midset._engine.rules cimport Model
 from midset._engine.shapes cimport Column
 
 
@@ -19,6 +20,18 @@ cdef struct Record:
     Column starts
 
 
+cdef struct ColumnOpener:
+    # Stands in for `open_column`, where the bytes of a directory may have to be fetched first.
+    int (*open)(
+        void* context, Column* column, Reader* reader, uint64_t low, uint64_t high, uint64_t steps,
+        uint64_t shift, const Model* shared,
+    ) except -1 nogil
+    void* context
+
+
+cdef int open_record_by(
+    Record* record, Reader* reader, uint64_t count, const Frame* frame, const ColumnOpener* opener
+) except -1 nogil
 cdef int open_record(
     Record* record, Reader* reader, uint64_t count, const Frame* frame
 ) except -1 nogil

@@ -13,6 +13,12 @@ cdef int open_record(
     Record* record, Reader* reader, uint64_t count, const Frame* frame
 ) except -1 nogil:
     """Read the part of a record that follows its count. Close it even if this fails."""
+    return open_record_by(record, reader, count, frame, NULL)
+
+
+cdef int open_record_by(
+    Record* record, Reader* reader, uint64_t count, const Frame* frame, const ColumnOpener* opener
+) except -1 nogil:
     cdef uint64_t rise = frame.slope * (count - 1), low = 0, high
     memset(record, 0, sizeof(Record))
     record.slope, record.skip, record.shift = frame.slope, frame.has_universe, frame.shift
@@ -23,7 +29,7 @@ cdef int open_record(
         high = record.largest - rise
         if not record.skip:
             low = read_balanced(reader, high) if count > 1 else high
-        _open_body(record, reader, low, high, count - 1 + 2 * record.skip, frame)
+        _open_body(record, reader, low, high, count - 1 + 2 * record.skip, frame, opener)
     if overran(reader):
         damaged("it ends too soon")
     record.count = count
@@ -40,16 +46,17 @@ cdef int open_filling(
 
 
 cdef int _open_body(
-    Record* record, Reader* reader, uint64_t low, uint64_t high, uint64_t steps, const Frame* frame
+    Record* record, Reader* reader, uint64_t low, uint64_t high, uint64_t steps, const Frame* frame,
+    const ColumnOpener* opener,
 ) except -1 nogil:
     cdef uint64_t runs = 1, last
     if low < high and (steps <= TINY or not take(reader, 1)):
         record.pages = ceil_shift(steps, frame.shift)
-        return _open(&record.heights, reader, PLAIN, low, high, steps, frame)
+        return _open(&record.heights, reader, PLAIN, low, high, steps, frame, opener)
     if low < high:
         runs = 2 + read_balanced(reader, min(steps, high - low) - 1)
-    _open(&record.heights, reader, HEIGHTS, low, high - (runs - 1), runs - 1, frame)
-    _open(&record.starts, reader, STARTS, 0, steps + 1 - runs, runs, frame)
+    _open(&record.heights, reader, HEIGHTS, low, high - (runs - 1), runs - 1, frame, opener)
+    _open(&record.starts, reader, STARTS, 0, steps + 1 - runs, runs, frame, opener)
     record.runs, last = runs, (runs - 1) >> frame.shift
     # The universe's upper end can be a run of its own, and alone in its block.
     record.pages = last + 1
@@ -60,11 +67,12 @@ cdef int _open_body(
 
 cdef inline int _open(
     Column* column, Reader* reader, int role, uint64_t low, uint64_t high, uint64_t steps,
-    const Frame* frame,
+    const Frame* frame, const ColumnOpener* opener,
 ) except -1 nogil:
-    return open_column(
-        column, reader, low, high, steps, frame.shift, shared_model(frame, role, steps)
-    )
+    cdef const Model* shared = shared_model(frame, role, steps)
+    if opener:
+        return opener.open(opener.context, column, reader, low, high, steps, frame.shift, shared)
+    return open_column(column, reader, low, high, steps, frame.shift, shared)
 
 
 cdef void close_record(Record* record) noexcept nogil:

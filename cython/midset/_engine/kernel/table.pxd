@@ -22,6 +22,7 @@ cdef struct Kernel:
     uint64_t (*filter_by_bitmap)(Pieces, Bitmap, bint, uint32_t*) noexcept nogil
     uint64_t (*filter_by_members)(Pieces, Pieces, bint, uint32_t*) noexcept nogil
     uint64_t (*merge_members)(Pieces, Pieces, uint32_t*) noexcept nogil
-    bint (*parse_sets)(Bundle*, uint64_t) noexcept nogil
-    bint (*build_sets)(Bundle*, uint64_t, uint64_t) noexcept nogil
+    bint (*parse_sets)(Bundle*) noexcept nogil
+    void (*parse_abreast)(Bundle*, uint64_t) noexcept nogil
+    bint (*build_sets)(Bundle*, uint64_t, uint64_t, uint64_t*) noexcept nogil
     uint32_t (*checksum)(const uint8_t*, size_t, uint32_t) noexcept nogil

@@ -6,15 +6,19 @@ from cpython.unicode cimport PyUnicode_AsEncodedString, PyUnicode_DecodeUTF8
 from libc.stdint cimport uint16_t, uint32_t, uint64_t, uint8_t
 from libc.string cimport memcmp, memcpy
 
-from midset._codec.bits cimport Reader, peek, reader_of, take
+from midset._codec.bits cimport Reader, peek, take
 from midset._codec.finite cimport read_finite
+from midset._codec.interrupts cimport heed_interrupts
 from midset._codec.streams cimport BitReader
-from midset._codec.views cimport View
 from midset._engine.fields cimport damaged
 from midset._engine.keys.symbols cimport (
     BLOCK, BYTES_PER_BIT, CONTEXTS, END, FIRST, LATER, SHARED, Context, SymbolTable, bound_tree,
     clue, least_bits, read_symbol, serving, table_of, with_room, zeroed,
 )
+from midset._engine.regions.body cimport (
+    Lease, bytes_for, covers, end_lease, reader_in, renew_lease,
+)
+from midset._engine.regions.sets cimport Partition, piece_at
 
 from midset._format import keys as numbers
 
@@ -53,16 +57,32 @@ cdef class Codebook:
         PyMem_Free(self.seen)
 
 
+cdef inline uint16_t _as_seen(uint8_t symbol, uint64_t length) noexcept:
+    return 256 * (length + 1) + symbol  # never 0, which stands for a codeword not yet seen
+
+
+cdef inline uint8_t _symbol_seen(uint16_t seen) noexcept:
+    return seen % 256
+
+
+cdef inline uint64_t _length_seen(uint16_t seen) noexcept:
+    return seen // 256 - 1
+
+
 cdef inline uint8_t _read(Codebook book, Reader* reader, Context context) noexcept:
-    """Short codewords are remembered as they are met, so that opening costs nothing."""
+    """Short codewords are remembered as they are met, so that opening costs nothing.
+
+    A symbol and its length are stored as one number, which is the same whichever thread stores it.
+    """
     cdef uint64_t t = serving(book.slots, context), start = reader.position
     cdef uint16_t* seen = book.seen + 256 * t + (peek(reader) >> 56)
-    if seen[0]:
-        reader.position += (seen[0] >> 8) - 1
-        return seen[0] & 255
+    cdef uint16_t known = seen[0]
+    if known:
+        reader.position += _length_seen(known)
+        return _symbol_seen(known)
     cdef uint8_t symbol = read_symbol(reader, &book.tables[t])
     if reader.position - start <= 8:
-        seen[0] = 256 * (reader.position - start + 1) + symbol
+        seen[0] = _as_seen(symbol, reader.position - start)
     return symbol
 
 
@@ -73,14 +93,19 @@ cdef int _compare(const uint8_t* a, uint64_t a_size, const uint8_t* b, uint64_t 
 
 @cython.final
 cdef class _Text:
-    """Decoded keys, each with its END. Key k starts at starts[k]."""
+    """Decoded keys, each with its END, and the bytes that they came from. Key k is at starts[k]."""
 
+    cdef Lease lease
+    cdef uint64_t until  # the byte up to which blocks are going to be read
     cdef bytearray buffer
     cdef uint8_t* data
     cdef uint64_t starts[BLOCK + 2]
 
     def __cinit__(self):
         self.buffer = bytearray(1024)
+
+    def __dealloc__(self):
+        end_lease(&self.lease)
 
     cdef inline uint64_t length(self, uint64_t k) noexcept:
         return self.starts[k + 1] - self.starts[k] - 1
@@ -91,27 +116,34 @@ cdef class _Text:
 
 @cython.final
 cdef class Blocks:
-    """`count` keys in `data`. Block b lies from bit bounds[b] to bit bounds[b + 1]."""
+    """`count` keys. Each block is a piece of `bounds`, counted from the bit at which that ends."""
 
-    cdef View view, directory
+    cdef Partition bounds
     cdef Codebook book
-    cdef const uint64_t* bounds
     cdef uint64_t count, blocks
 
-    def __cinit__(self, data, uint64_t count, Codebook book not None, bounds):
-        self.view, self.directory, self.count, self.book = View(data), View(bounds), count, book
-        self.bounds, self.blocks = <uint64_t*>self.directory.data, (count + BLOCK - 1) // BLOCK
-        assert self.directory.size // 8 > self.blocks
+    def __cinit__(self, uint64_t count, Codebook book not None, Partition bounds not None):
+        self.count, self.book, self.bounds = count, book, bounds
+        self.blocks = (count + BLOCK - 1) // BLOCK
+        assert self.blocks <= bounds.count + 1
 
-    cdef uint64_t decode(self, _Text text, uint64_t b, uint64_t at, uint64_t count) except? 0:
+    cdef Reader reader_at(self, _Text text, uint64_t b) except *:
+        """A reader that starts and ends where a block does."""
+        cdef const uint64_t* ends = piece_at(&self.bounds.cuts, b)
+        cdef uint64_t start = self.bounds.end + ends[0], stop = self.bounds.end + ends[1]
+        if not covers(&text.lease, start, stop):
+            renew_lease(
+                &text.lease, self.bounds.lazy.regions, start >> 3, bytes_for(stop), text.until
+            )
+        return reader_in(&text.lease, start, stop)
+
+    cdef uint64_t decode(self, _Text text, Reader reader, uint64_t at, uint64_t count) except? 0:
         """Make the first `count` keys of a block the text's from `at` on. Return their last bit."""
-        cdef Reader reader = reader_of(<const uint8_t*>self.view.data, self.view.size)
         cdef uint64_t size = text.starts[at], shared = 0, old, before, k
-        cdef uint64_t limit = size + BYTES_PER_BIT * (self.bounds[b + 1] - self.bounds[b])
+        cdef uint64_t limit = size + BYTES_PER_BIT * (reader.end - reader.position)
         cdef Context context = Context(LATER, END, END)
         cdef uint8_t* data
         cdef uint8_t symbol, last = END
-        reader.position = self.bounds[b]
         for k in range(at, at + count):
             if k > at:
                 old, before = text.starts[k - 1], text.length(k - 1)
@@ -144,11 +176,12 @@ cdef class Blocks:
     cdef uint64_t decode_whole(self, _Text text, uint64_t b) except 0:
         """Decode a block, check that it ends as it should, and return its number of keys."""
         cdef uint64_t count = min(self.count - b * BLOCK, <uint64_t>BLOCK)
-        cdef uint64_t stop = self.decode(text, b, 0, count)
-        if max(stop, self.bounds[b] + least_bits(text.starts[count])) != self.bounds[b + 1]:
+        cdef Reader block = self.reader_at(text, b)
+        cdef uint64_t stop = self.decode(text, block, 0, count)
+        if max(stop, block.position + least_bits(text.starts[count])) != block.end:
             damaged("a block of keys does not end where the next begins")
         if b + 1 < self.blocks:
-            self.decode(text, b + 1, count, 1)
+            self.decode(text, self.reader_at(text, b + 1), count, 1)
             if text.compare(count - 1, text.data + text.starts[count], text.length(count)) >= 0:
                 damaged("the keys are out of order")
         return count
@@ -162,7 +195,7 @@ cdef class Blocks:
             return None
         while high - low > 1:
             middle = (low + high) // 2
-            self.decode(text, middle, 0, 1)
+            self.decode(text, self.reader_at(text, middle), 0, 1)
             if text.compare(0, wanted, len(wanted)) <= 0:
                 low = middle
             else:
@@ -178,7 +211,10 @@ cdef class Blocks:
         cdef uint64_t first, count, k
         cdef const char* key
         keys, stop = [], min(stop, self.count)
+        if start < stop:
+            text.until = bytes_for(self.bounds.end + self.bounds.piece((stop - 1) // BLOCK)[1])
         while start < stop:
+            heed_interrupts(BLOCK * BLOCK)
             first = start - start % BLOCK
             count = self.decode_whole(text, start // BLOCK)
             for k in range(start - first, min(count, stop - first)):

@@ -2,32 +2,41 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 from operator import lt
 from typing import Any, ClassVar
 
 import numpy as np
 
-from midset._codec.fields import read_number, write_number
+from midset._codec.fields import read_frame, read_number, write_number
 from midset._codec.streams import BitReader, BitWriter
 from midset._coder.keys.fitting import fit_tables
 from midset._collection.parts import Keys
+from midset._engine.fields import Framing
 from midset._engine.keys.reading import Blocks, Codebook
 from midset._engine.keys.writing import count_events, write_blocks, write_tables
+from midset._engine.query.batches import Flattened
 from midset._engine.query.searchable import as_integer
-from midset._format.errors import CorruptDataError
+from midset._engine.regions.body import CheckedBody
+from midset._engine.regions.sets import LazySet, Partition
+from midset._format.constants import FAMILY, VERSION
+from midset._format.errors import CorruptDataError, insist
 from midset._format.keys import BIAS, BLOCK, CONTEXTS, SIGNED, STRINGS, UNSIGNED
 from midset._sets.embedding import read_set, write_set
 from midset._sets.set import MidSet
 
 _CHUNK = 16 * BLOCK
+_USUAL_TABLES = 1 << 14  # bytes
+_LONGEST_HEADER = 32  # the bytes of a stored set up to the end of its count
+_CHECKSUM_SIZE = 4
 
 
 class KeyTable(ABC):
     """Ascending keys, read where they lie. Threads can share a table."""
 
     kind: ClassVar[type[str] | type[int]]
-    as_set: MidSet | None = None  # the keys themselves, if they are integers and none is negative
+    as_set: LazySet | None = None  # the keys themselves, if they are integers and none is negative
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -49,12 +58,12 @@ class KeyTable(ABC):
         """Decode every key. Damage raises `CorruptDataError`."""
 
     def __iter__(self) -> Iterator[Any]:
-        for start in range(0, len(self), _CHUNK):
-            yield from self.between(start, start + _CHUNK)
+        starts = range(0, len(self), _CHUNK)
+        return Flattened(self.between(start, start + _CHUNK) for start in starts)
 
     def __reversed__(self) -> Iterator[Any]:
-        for start in reversed(range(0, len(self), _CHUNK)):
-            yield from reversed(self.between(start, start + _CHUNK))
+        starts = reversed(range(0, len(self), _CHUNK))
+        return Flattened(self.between(start, start + _CHUNK)[::-1] for start in starts)
 
 
 def encode_keys(keys: Keys) -> bytes:
@@ -68,13 +77,13 @@ def encode_keys(keys: Keys) -> bytes:
     return bytes([UNSIGNED]) + bytes(MidSet(keys))
 
 
-def open_keys(data: memoryview, count: int) -> KeyTable:
-    """Open the section that holds `count` keys."""
-    if not data or data[0] not in (UNSIGNED, SIGNED, STRINGS):
-        raise CorruptDataError("damaged data: the keys are of no known kind")
-    if data[0] == STRINGS:
-        return _Strings(data[1:], count)
-    return _Integers(data[1:], count, BIAS if data[0] == SIGNED else 0)
+def open_keys(body: CheckedBody, start: int, stop: int, count: int) -> KeyTable:
+    """Open the section of `count` keys that has the bytes from `start` up to `stop`."""
+    kind = body.part(start, start + 1)[0] if start < stop else None
+    insist(kind in (UNSIGNED, SIGNED, STRINGS), "the keys are of no known kind")
+    if kind == STRINGS:
+        return _Strings(body, start + 1, stop, count)
+    return _Integers(body, start + 1, stop, count, BIAS if kind == SIGNED else 0)
 
 
 def _rises(keys: Keys) -> bool:
@@ -99,22 +108,15 @@ def _encode_strings(keys: list[str]) -> bytes:
 class _Strings(KeyTable):
     kind = str
 
-    def __init__(self, data: memoryview, count: int) -> None:
-        reader, blocks = BitReader(data), -(-count // BLOCK)
-        tables = read_number(reader)
-        if tables > min(CONTEXTS, len(data)):  # each takes more than a byte
-            raise CorruptDataError("damaged data: the keys have too many tables")
-        book = Codebook(reader, read_set(reader, tables, CONTEXTS).tolist())
-        size = read_number(reader)
-        if not blocks <= size <= (8 * len(data) if count else 0):
-            raise CorruptDataError("damaged data: the keys do not fit their section")
-        bounds = np.zeros(blocks + 1, np.uint64)
-        bounds[1:-1], bounds[-1] = read_set(reader, max(blocks - 1, 0), size), size
-        spare = 8 * len(data) - reader.position - size
-        if not 0 <= spare < 8 or data[-1] % (1 << spare):
-            raise CorruptDataError("damaged data: the keys do not fit their section")
-        self._count = count
-        self._blocks = Blocks(data, count, book, bounds + np.uint64(reader.position))
+    def __init__(self, body: CheckedBody, start: int, stop: int, count: int) -> None:
+        book, size, position = _read_codebook(body, start, stop)
+        blocks, misfit = -(-count // BLOCK), "the keys do not fit their section"
+        insist(blocks <= size <= (8 * (stop - start) if count else 0), misfit)
+        bounds = Partition(body, position, 8 * stop, max(blocks - 1, 0), size)
+        self._spare = 8 * stop - bounds.end - size
+        insist(0 <= self._spare < 8, misfit)
+        self._body, self._stop = body, stop
+        self._count, self._blocks = count, Blocks(count, book, bounds)
 
     def __len__(self) -> int:
         return self._count
@@ -126,33 +128,64 @@ class _Strings(KeyTable):
         return self._blocks.between(start, stop)
 
     def all(self) -> list[str]:
+        self._check_padding()
         return self.between(0, self._count)
 
     def verify(self) -> None:
+        self._check_padding()
         for start in range(0, self._count, _CHUNK):
             self.between(start, start + _CHUNK)
+
+    def _check_padding(self) -> None:
+        last = self._body.part(self._stop - 1, self._stop)[0]
+        insist(last % (1 << self._spare) == 0, "the keys do not fit their section")
+
+
+def _read_codebook(body: CheckedBody, start: int, stop: int) -> tuple[Codebook, int, int]:
+    """The tables, the bits that the blocks take, and the bit of the body that follows those two.
+
+    Only decoding the tables tells how long they are, so this may need several tries.
+    """
+    size = _USUAL_TABLES
+    while True:
+        reader = BitReader(body.part(start, min(start + size, stop)))
+        try:
+            tables = read_number(reader)
+            # Each takes more than a byte.
+            insist(tables <= min(CONTEXTS, stop - start), "the keys have too many tables")
+            book = Codebook(reader, read_set(reader, tables, CONTEXTS).tolist())
+            return book, read_number(reader), 8 * start + reader.position
+        except CorruptDataError:
+            if start + size >= stop:
+                raise
+        size *= 2
 
 
 class _Integers(KeyTable):
     kind = int
 
-    def __init__(self, data: memoryview, count: int, bias: int) -> None:
-        try:
-            self._set, self._bias = MidSet.from_bytes(data), bias
-        except ValueError as error:
-            raise CorruptDataError(f"damaged data: the keys are not a set ({error})") from None
-        if len(self._set) != count or (bias and not self._set.rank(bias)):
-            raise CorruptDataError("damaged data: the keys do not match the catalogue")
+    def __init__(self, body: CheckedBody, start: int, stop: int, count: int, bias: int) -> None:
+        """They are a stored set, whose own checksum only `verify` tests. Regions have theirs."""
+        reader = BitReader(body.part(start, min(start + _LONGEST_HEADER, stop)))
+        is_known, frame = reader.read(8) == FAMILY + VERSION, read_frame(reader)
+        insist(is_known and frame.slope, "the keys are not a set")
+        insist(read_number(reader) == count, "the keys do not match the catalogue")
+        end = 8 * max(stop - _CHECKSUM_SIZE, 0)
+        self._set = LazySet(body, 8 * start + reader.position, end, count, Framing(frame))
+        insist(end - self._set.end < 8, "the keys do not fit their section")
+        insist(not bias or self._set.locate(bias)[0], "the keys do not match the catalogue")
+        self._stored, self._bias = partial(body.part, start, stop), bias
         self.as_set = None if bias else self._set
 
     def __len__(self) -> int:
-        return len(self._set)
+        return self._set.count
 
     def find(self, key: object) -> int | None:
         integer = as_integer(key)
-        if integer is None or integer + self._bias not in self._set:
+        if integer is None or not 0 <= integer + self._bias < 2**64:
             return None
-        return self._set.rank(integer + self._bias)
+        position, is_there = self._set.locate(integer + self._bias)
+        return position if is_there else None
 
     def between(self, start: int, stop: int) -> list[int]:
         keys: list[int] = self._array(start, stop).tolist()
@@ -163,8 +196,8 @@ class _Integers(KeyTable):
         return keys
 
     def verify(self) -> None:
-        self._set._verify()
+        MidSet.from_bytes(self._stored())._verify()
 
     def _array(self, start: int, stop: int) -> Any:
-        members = self._set._decode(start, stop).astype(np.uint64, copy=False)
+        members = self._set.between(start, stop)
         return (members ^ np.uint64(BIAS)).view(np.int64) if self._bias else members

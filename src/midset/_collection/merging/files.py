@@ -13,10 +13,11 @@ from midset._collection.merging.union import Mergeable, common_universe, merged
 from midset._collection.writing.storing import Target, folder_of, store
 from midset._host.disk.editions import OutdatedError, watching
 from midset._host.disk.scratch import scratch_file
+from midset._host.urls import Url
 from midset._sets.options import shift_of
 from midset._sets.set import MidSet
 
-Input = Mergeable | str  # which is the path of a regular file
+Input = Mergeable | str | Url  # A string is the path of a regular file.
 
 _TRIES = 100  # each is lost only to a writer that has succeeded
 _MOST_AT_ONCE = 1024
@@ -39,7 +40,8 @@ def merge_into(
         store(file, intake, common_universe(sets), shift_of(sets[0].block), False, threads)
 
     paths = {os.path.realpath(each) for each in inputs if isinstance(each, str)}
-    held = {each._edition for each in inputs if not isinstance(each, str)}
+    paths |= {each.name for each in inputs if isinstance(each, Url)}
+    held = {each._edition for each in inputs if not isinstance(each, str | Url)}
     for tries_left in reversed(range(_TRIES)):
         try:
             with watching():
@@ -58,7 +60,7 @@ def _in_stages(
     """Few enough open collections with the same union, and what an error calls each."""
 
     def opened(some: Sequence[Input]) -> list[Mergeable]:
-        return [opener.open(each) if isinstance(each, str) else each for each in some]
+        return [opener.open(each) if isinstance(each, str | Url) else each for each in some]
 
     numbers = list(range(len(inputs)))
     while len(inputs) > (most := _most_at_once(inputs)):
@@ -85,7 +87,7 @@ def _most_at_once(inputs: Sequence[Input]) -> int:
 
         limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
         free = limit - len(os.listdir("/dev/fd")) - _SPARE_DESCRIPTORS
-        paths = sum(isinstance(each, str) for each in inputs)
+        paths = sum(isinstance(each, str | Url) for each in inputs)
         if limit != resource.RLIM_INFINITY and paths > max(free, 0):
             return min(max(free, 2), _MOST_AT_ONCE)
     return _MOST_AT_ONCE

@@ -1,7 +1,6 @@
 """What an open collection offers in any format. A subclass for each format finds the parts."""
 
 from abc import ABC, abstractmethod
-from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,23 +10,21 @@ from midset._coder.collection.reader import MISMATCH
 from midset._collection.keys.table import KeyTable
 from midset._collection.parts import Precedent
 from midset._collection.reading.counts import StoredCounts
+from midset._collection.reading.files import CollectionBytes
 from midset._collection.reading.lazy import lazy
-from midset._collection.reading.payload import Body, Payload
+from midset._collection.reading.payload import Payload
 from midset._collection.reading.walker import Walker
-from midset._engine.encoder.inputs import ArraySource
 from midset._engine.fields import Framing
-from midset._engine.query.searchable import Searchable
-from midset._format.constants import MAX_MEMBERS
+from midset._engine.regions.body import CheckedBody
 from midset._format.errors import CorruptDataError
 from midset._format.frame import Frame
-from midset._sets.set import MidSet
 from midset._sets.values import Unsigned
 
 
 class Contents(ABC):
     version: int
-    data: memoryview  # the whole file
-    body: Body
+    data: CollectionBytes  # the whole file
+    body: CheckedBody
     frame: Frame  # this and the largest member are in the caller's own ids
     largest: int  # in format 1, only a bound
     framing: Framing  # of the records as they are stored
@@ -37,6 +34,7 @@ class Contents(ABC):
     ordering: Ordering = "none"
     precedent: Precedent | None = None
     has_counts = False
+    moves_sets = False  # whether it has `numbers`
 
     @abstractmethod
     def open_payload(self) -> Payload: ...
@@ -81,23 +79,10 @@ class Contents(ABC):
     @lazy
     def walker(self) -> Walker:
         """The one that single reads share, so that a set's neighbours are quick to reach."""
-        return Walker(self.payload)
+        return Walker(self.payload, shared=True)
 
     def empty(self, count: int) -> Unsigned:
         return np.empty(count, np.uint64) if self.largest >> 32 else np.empty(count, np.uint32)
-
-    def set_at(self, walker: Walker, position: SupportsIndex) -> MidSet:
-        """It has bytes of its own, and so outlives the file."""
-        bits = None if self.is_ordered else walker.record_bits(position)
-        if bits is None:
-            source = ArraySource(walker.members(position, MAX_MEMBERS), 1)
-            return MidSet._from_source(source, self.universe, 1 << self.frame.shift)
-        start, stop = bits
-        skipped = start - start % 8
-        data = bytes(self.body.part(start // 8, -(-stop // 8)))
-        result = Searchable.__new__(MidSet)
-        result._open_record(data, start - skipped, stop - skipped, self.framing)
-        return result
 
 
 def mismatch() -> CorruptDataError:

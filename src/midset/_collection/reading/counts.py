@@ -11,9 +11,10 @@ from midset._coder.collection.catalogue import Catalogue, Section
 from midset._coder.collection.counts import BAD_COUNTS, check_marks, read_counts_index
 from midset._collection.layout import COMPILED
 from midset._collection.parts import BATCH, Batch, Counted, Part
-from midset._collection.reading.payload import Body, Payload
+from midset._collection.reading.payload import Payload
 from midset._collection.reading.sheets import SheetReader
 from midset._engine.encoder.sources import Source
+from midset._engine.regions.body import CheckedBody
 from midset._format.errors import check_count, insist
 from midset._host.workers import in_order
 from midset._sets.values import Unsigned
@@ -22,7 +23,7 @@ from midset._sets.values import Unsigned
 class StoredCounts:
     """Threads can share it."""
 
-    def __init__(self, catalogue: Catalogue, body: Body, payload: Payload) -> None:
+    def __init__(self, catalogue: Catalogue, body: CheckedBody, payload: Payload) -> None:
         self._body, self._payload = body, payload
         self._origin, self.members = catalogue.span(Section.COUNTS)[0], catalogue.census.members
         data = body.part(*catalogue.span(Section.COUNTS_INDEX))

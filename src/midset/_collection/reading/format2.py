@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midset._coder.collection.catalogue import Section, read_catalogue
-from midset._coder.collection.envelope import HEADER_SIZE, split_file
-from midset._coder.collection.index import Index, read_index
+from midset._coder.collection.envelope import split_file
 from midset._coder.collection.order import check_listed, check_stretches
 from midset._collection.keys.table import KeyTable, open_keys
 from midset._collection.layout import COMPILED
@@ -13,43 +12,42 @@ from midset._collection.parts import Precedent, inverse
 from midset._collection.reading import many
 from midset._collection.reading.contents import Contents, mismatch
 from midset._collection.reading.counts import StoredCounts
+from midset._collection.reading.files import LONGEST_READ, CollectionBytes, checked_body
+from midset._collection.reading.index import LazyIndex
 from midset._collection.reading.lazy import lazy
-from midset._collection.reading.payload import Body, Bundles
+from midset._collection.reading.payload import Payload
 from midset._engine.bundles.rules import Rules
 from midset._engine.fields import Framing
+from midset._engine.regions.sets import LazySet
 from midset._format.errors import CorruptDataError
-from midset._sets.set import MidSet
 
 
 class Format2(Contents):
-    def __init__(self, data: memoryview) -> None:
+    def __init__(self, data: CollectionBytes) -> None:
         self.data, (self.version, body_size, tail) = data, split_file(data, COMPILED)
         self.catalogue = catalogue = read_catalogue(self.version, body_size, tail, COMPILED)
-        self.body = Body(data[HEADER_SIZE:][:body_size], catalogue.checksums)
+        self.body = checked_body(data, body_size, catalogue.checksums)
         self.framing = Framing(catalogue.stored_frame)
         self.frame, self.largest = catalogue.frame, catalogue.largest
         self.sets, self.members = catalogue.census.sets, catalogue.census.members
         self.columns, self.ordering = catalogue.columns, catalogue.ordering
         self.has_counts = Section.COUNTS in catalogue.tagged
-        self._moves_sets = self.ordering == "graph" or Section.SET_ORDER in catalogue.tagged
-        if not self.is_ordered and not self._moves_sets:
+        self.moves_sets = self.ordering == "graph" or Section.SET_ORDER in catalogue.tagged
+        if not self.is_ordered and not self.moves_sets:
             self.precedent = Precedent(catalogue.pivot, catalogue.table)
 
-    def _section(self, section: Section) -> memoryview:
-        return self.body.part(*self.catalogue.span(section))
-
     @lazy
-    def index(self) -> Index:
-        return read_index(self._section(Section.INDEX), self.catalogue.census, COMPILED)
+    def index(self) -> LazyIndex:
+        return LazyIndex(self.body, self.catalogue)
 
     @lazy
     def keys(self) -> KeyTable | None:
-        has_keys = self.catalogue.census.keys_size
-        return open_keys(self._section(Section.KEYS), self.sets) if has_keys else None
+        start, stop = self.catalogue.span(Section.KEYS)
+        return open_keys(self.body, start, stop, self.sets) if start < stop else None
 
     @property
     def numbers(self) -> NDArray[np.int64] | None:
-        return self._numbers if self._moves_sets else None
+        return self._numbers if self.moves_sets else None
 
     @lazy
     def _numbers(self) -> NDArray[np.int64]:
@@ -62,24 +60,23 @@ class Format2(Contents):
         return self._order(Section.ORDER)
 
     def _order(self, section: Section) -> NDArray[np.uint64]:
-        stretches = Format2(self._section(section))
+        stretches = Format2(self.body.part(*self.catalogue.span(section)))
         check_stretches(self.catalogue, section, stretches.version, stretches.catalogue)
         order = many.read_all(stretches, 1).values.astype(np.uint64)
         check_listed(self.catalogue, section, order)
         return order
 
-    def _key_pivots(self) -> MidSet | None:
-        if self.catalogue.pivot != "key":
-            return None
+    def _key_pivots(self) -> LazySet:
         if self.keys is None or self.keys.as_set is None:
             raise CorruptDataError("damaged data: these keys cannot be pivots")
         return self.keys.as_set
 
-    def open_payload(self) -> Bundles:
-        size, table = self.catalogue.sizes[Section.PAYLOAD], self.catalogue.table
-        payload = Bundles(self.body, size, self.sets, table.largest, self.framing)
-        payload.set_index(self.index.firsts, self.index.starts)
-        payload.set_rules(Rules(table, True), self.catalogue.pivot != "none", self._key_pivots())
+    def open_payload(self) -> Payload:
+        table, pivot = self.catalogue.table, self.catalogue.pivot
+        payload = Payload(self.body, self.sets, table.largest, self.framing, self.universe)
+        payload.set_entries(self.index.firsts, self.index.starts, Rules(table))
+        if pivot != "none":
+            payload.set_pivots(self._key_pivots() if pivot == "key" else None)
         own_ids = self._own_ids if self.is_ordered else None
         payload.set_order(own_ids, self.numbers, self.largest)
         return payload
@@ -90,11 +87,11 @@ class Format2(Contents):
         return StoredCounts(self.catalogue, self.body, self.payload)
 
     def landmarks(self) -> list[tuple[int, int]]:
-        numbers, members_before = self.index.landmarks, self.index.members_before
-        return list(zip(numbers.tolist(), members_before.tolist(), strict=True))
+        return self.index.landmarks
 
     def verify_rest(self, largest: int) -> None:
-        self.body.part(0, sum(self.catalogue.sizes))
+        for start in range(0, self.body.size, LONGEST_READ):
+            self.body.part(start, min(start + LONGEST_READ, self.body.size))
         if self.keys is not None:
             self.keys.verify()
         if largest != self.largest:

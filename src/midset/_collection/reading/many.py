@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from midset._collection.parts import BATCH, Batch, Part, gathered, joined, offsets_of
 from midset._collection.reading.contents import Contents, mismatch
+from midset._collection.reading.files import FileBytes
 from midset._collection.reading.plain import read_in_python
 from midset._collection.reading.walker import Walker
 from midset._engine.encoder.inputs import stored_source
@@ -62,7 +63,7 @@ def read_all(contents: Contents, threads: int) -> Batch:
         Walker(payload).read(first, whole.offsets[first + 1 : after + 1], whole.values, start, stop)
 
     landmarks = contents.landmarks()
-    some = [*landmarks[: -1 : len(landmarks) // (8 * threads) + 1], landmarks[-1]]
+    some = [*landmarks[: -1 : len(landmarks) // (8 * threads - 7) + 1], landmarks[-1]]
     for _ in in_order(fill, pairwise(some), threads):
         pass
     _check_landmarks(whole, landmarks)
@@ -79,9 +80,10 @@ def _check_landmarks(batch: Batch, landmarks: list[Landmark]) -> None:
 def _read_rows(contents: Contents, positions: Words, max_count: int, threads: int) -> Batch:
     numbers = positions if contents.numbers is None else contents.numbers[positions]
     wanted, rows = np.unique(numbers, return_inverse=True)
-    # Threads part at landmarks, which the writer puts between bundles.
-    cuts = wanted.searchsorted([number for number, _ in contents.landmarks()])
-    shares = cuts[cuts.searchsorted(np.arange(1, threads) * len(wanted) // threads)]
+    shares = np.empty(0, np.intp)
+    if threads > 1:  # They part at landmarks, which the writer puts between bundles.
+        cuts = wanted.searchsorted([number for number, _ in contents.landmarks()])
+        shares = cuts[cuts.searchsorted(np.arange(1, threads) * len(wanted) // threads)]
     found = list(
         in_order(lambda share: _pick(contents, share, max_count), np.split(wanted, shares), threads)
     )
@@ -136,7 +138,7 @@ def stored_parts(contents: Contents, batch: int = BATCH) -> Iterator[Batch | Mid
         for first, last in _cuts(counts, batch):
             members = int(counts[first:last].sum())
             if members > batch and not contents.is_ordered:  # else it must be expanded, to sort it
-                if (huge := contents.set_at(walker, start[0] + first))[-1] > contents.largest:
+                if (huge := walker.stored_set(start[0] + first))[-1] > contents.largest:
                     raise mismatch()
                 yield huge
             else:
@@ -196,6 +198,8 @@ def layouts(contents: Contents) -> set[str]:
 
 
 def verify(contents: Contents) -> None:
+    if isinstance(contents.data, FileBytes):
+        contents.data.forget()
     largest = done = 0
     for part in stored_parts(contents):
         if isinstance(part, Batch):

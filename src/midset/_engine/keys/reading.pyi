@@ -1,9 +1,7 @@
-import numpy as np
-from _typeshed import ReadableBuffer
-from numpy.typing import NDArray
 from typing_extensions import Self, final
 
 from midset._codec.streams import BitReader
+from midset._engine.regions.sets import Partition
 
 @final
 class Codebook:
@@ -11,8 +9,6 @@ class Codebook:
 
 @final
 class Blocks:
-    def __new__(
-        cls, data: ReadableBuffer, count: int, book: Codebook, bounds: NDArray[np.uint64]
-    ) -> Self: ...
+    def __new__(cls, count: int, book: Codebook, bounds: Partition) -> Self: ...
     def find(self, key: str) -> int | None: ...
     def between(self, start: int, stop: int) -> list[str]: ...

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, NoReturn
 
 from midset._host.disk import windows
 from midset._host.disk.locks import beside, locked
@@ -45,28 +45,36 @@ def was_read(edition: Edition | None) -> None:
         read.add(edition)
 
 
+def editions_read() -> set[Edition]:
+    return _read.get() or set()
+
+
 def was_written(path: str) -> None:
     """Call this with the path still locked. The new file now counts as the one read."""
-    read = _read.get() or set()
+    read = editions_read()
     for edition in [each for each in read if _is_outdated(each, path)]:
         read.remove(edition)
         read.add(Edition(edition.path, _stamp(os.stat(path))))
 
 
 def check_current(path: str) -> None:
-    """It holds while the path is locked. A refused edition is forgotten, for a new try."""
-    read = _read.get() or set()
-    for edition in list(read):
+    """It holds while the path is locked."""
+    for edition in list(editions_read()):
         if _is_outdated(edition, path):
-            read.remove(edition)
-            error = OutdatedError(
-                errno.ESTALE,
-                "the file has changed since it was read, and to replace it would lose that "
-                "change; nothing was written, so read it anew and try again",
-                path,
-            )
-            error.edition = edition
-            raise error
+            refuse(edition, path)
+
+
+def refuse(edition: Edition, name: str) -> NoReturn:
+    """The edition is forgotten, for a new try."""
+    editions_read().remove(edition)
+    error = OutdatedError(
+        errno.ESTALE,
+        "the file has changed since it was read, and to replace it would lose that "
+        "change; nothing was written, so read it anew and try again",
+        name,
+    )
+    error.edition = edition
+    raise error
 
 
 def open_to_read(path: str | os.PathLike[str]) -> BinaryIO:
