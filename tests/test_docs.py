@@ -41,7 +41,7 @@ def run_session(session):
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, namespace = page.read_text(encoding="utf-8"), {}
-    for optional in ("duckdb", "pandas", "polars", "pyarrow", "pyroaring", "scipy"):
+    for optional in ("duckdb", "numba", "pandas", "polars", "pyarrow", "pyroaring", "scipy"):
         if f"import {optional}" in text or f"from {optional}" in text:
             pytest.importorskip(optional)
     for language, code in BLOCK.findall(text):
@@ -63,7 +63,9 @@ def test_every_public_name_is_in_the_manual():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     classes = [midset.MidSet, midset.MidSequence, midset.Collection, midset.FiniteCode]
     members = [
-        name for each in [*classes, midset.BitReader, midset.BitWriter] for name in dir(each)
+        name
+        for each in [*classes, midset.BitReader, midset.BitWriter, midset.BitVector]
+        for name in dir(each)
     ]
     public = [name for name in [*midset.__all__, *members] if not name.startswith("_")]
     assert [name for name in public if name not in manual] == []

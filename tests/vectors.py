@@ -47,7 +47,7 @@ def masks(draw, most_runs=2500):
     return ~bits if draw(st.booleans()) else bits
 
 
-def spread(parts):
+def far_apart(parts):
     """The set of the ones of masks, each after a run (bit, length) that may be huge."""
     starts, stops, x = [], [], 0
     for bit, length, bits in parts:
@@ -63,12 +63,12 @@ def spread(parts):
 _long_runs = st.sampled_from([1, 2**20, 2**32, 2**56 + 1, 2**61 - 2**24]) | st.integers(1, 2**60)
 huge_sets = st.lists(
     st.tuples(st.integers(0, 1), _long_runs, masks(most_runs=1200)), min_size=1, max_size=4
-).map(spread)
+).map(far_apart)
 
 
 def small_vectors():
     """The stored bytes of one of each kind of root, for tests that damage each of their bits."""
-    far = spread([(0, 2**61, textured("sparse", 9)), (1, 2**60, bitarray("0110"))])
+    far = far_apart([(0, 2**61, textured("sparse", 9)), (1, 2**60, bitarray("0110"))])
     forms = {
         "empty": [],
         "raw": textured("half", 12),

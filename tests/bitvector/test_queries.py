@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import midset
 from midset import BitVector, MidSet
 from midset._coder.bitvector.stored import decode_vector
-from vectors import TEXTURES, huge_sets, masks, spread, textured
+from vectors import TEXTURES, far_apart, huge_sets, masks, textured
 
 LONGEST = 2**63 - 1
 
@@ -106,13 +106,13 @@ def test_the_longest_vectors_take_a_few_bytes(engine):
 
 def test_a_cluster_costs_little_more_for_lying_in_a_huge_vector():
     bits = textured("quarter", 40_000)
-    far = BitVector(spread([(0, 2**62 + 12345, bits), (1, 2**61, bitarray())]))
+    far = BitVector(far_apart([(0, 2**62 + 12345, bits), (1, 2**61, bitarray())]))
     assert far.nbytes < 1.25 * BitVector(bits).nbytes
 
 
 def test_many_small_clusters_far_apart_take_no_long_paths():
     bits = textured("quarter", 300)
-    far = BitVector(spread([(0, 2**40, bits)] * 30))
+    far = BitVector(far_apart([(0, 2**40, bits)] * 30))
     assert far.nbytes < 30 * 1.25 * BitVector(bits).nbytes
 
 

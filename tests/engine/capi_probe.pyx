@@ -122,3 +122,49 @@ cdef class Sets:
         with nogil:
             room = capi.read_counts(self.sets, position, <uint64_t*>data, room)
         return room
+
+
+def predecessor(members, uint64_t value):
+    cdef const capi.Sorted* handle = capi.as_sorted(members)
+    cdef bint found
+    with nogil:
+        found = capi.predecessor(handle, value, &value)
+    return value if found else None
+
+
+def select_absent(members, uint64_t index):
+    cdef const capi.Sorted* handle = NULL if members is None else capi.as_sorted(members)
+    with nogil:
+        index = capi.select_absent(handle, index)
+    return index
+
+
+cdef class Bits:
+    cdef object owner
+    cdef const capi.Bits* bits
+
+    def __init__(self, vector):
+        self.owner = vector
+        if vector is not None:
+            self.bits = capi.as_bits(vector)
+
+    def length(self):
+        return capi.bits_length(self.bits)
+
+    def get(self, uint64_t x):
+        """The bit alone, and then the bit with its rank."""
+        cdef uint64_t rank = 0
+        cdef bint alone, bit
+        with nogil:
+            alone, bit = capi.bits_get(self.bits, x), capi.bits_get_rank(self.bits, x, &rank)
+        return alone, bit, rank
+
+    def rank(self, uint64_t x):
+        with nogil:
+            x = capi.bits_rank(self.bits, x)
+        return x
+
+    def select(self, uint64_t index, int bit):
+        with nogil:
+            index = capi.bits_select(self.bits, index, bit)
+        return index

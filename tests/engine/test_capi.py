@@ -19,8 +19,17 @@ from hypothesis import strategies as st
 import midset
 from format1 import in_format_1
 from fuzz import building
-from midset import BitReader, Collection, CorruptDataError, FiniteCode, MidSequence, MidSet
+from midset import (
+    BitReader,
+    BitVector,
+    Collection,
+    CorruptDataError,
+    FiniteCode,
+    MidSequence,
+    MidSet,
+)
 from strategies import TOP, blocks, sequences, sets, shaped, universes
+from vectors import masks
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "examples" / "from_cython.pyx"
@@ -348,3 +357,51 @@ def test_the_counts_of_a_collection(probe):
         sets.read_counts(4, unused(3), 3)
     with pytest.raises(ValueError, match="no counts"):
         probe.Sets(Collection.from_bytes(in_format_1(lists))).read_counts(0, unused(3), 3)
+
+
+@given(st.data(), sets, words)
+def test_predecessor_and_select_absent_agree_with_python(probe, data, members, extra):
+    held = MidSet(members, data.draw(universes(members)))
+    absent = (held.universe or TOP) - len(members)
+    for number in {0, extra, TOP - 1, *members[::40], *(member // 2 for member in members[::40])}:
+        assert probe.predecessor(held, number) == held.predecessor(number)
+        if number < absent:
+            assert probe.select_absent(held, number) == held.select_absent(number)
+        else:
+            with pytest.raises(IndexError):
+                probe.select_absent(held, number)
+
+
+def test_select_absent_stops_at_the_universe(probe, tmp_path):
+    Collection.write(tmp_path / "sets", [[1], []], universe=3)
+    for held in (*Collection.open(tmp_path / "sets"), MidSet([], 3), MidSet([1], 3)):
+        assert probe.select_absent(held, 2 - len(held)) == 2
+        with pytest.raises(IndexError):
+            probe.select_absent(held, 3 - len(held))
+    with pytest.raises(TypeError, match="MidSequence"):
+        probe.select_absent(MidSequence([1]), 0)
+
+
+@given(masks(most_runs=1200))
+def test_a_vector_agrees_with_a_bitarray(probe, bits):
+    held = probe.Bits(BitVector(bits))
+    assert (held.length(), held.rank(len(bits))) == (len(bits), bits.count())
+    for x in range(0, len(bits), len(bits) // 50 + 1):
+        assert held.get(x) == (bits[x], bits[x], bits.count(1, 0, x))
+        assert held.rank(x) == bits.count(1, 0, x)
+        assert held.select(bits.count(bits[x], 0, x), bits[x]) == x
+
+
+def test_a_vector_refuses_what_is_out_of_range(probe):
+    held = probe.Bits(BitVector([1], 3))
+    for call, *arguments in [
+        (held.get, 3), (held.rank, 4), (held.rank, TOP - 1), (held.select, 1, 1), (held.select, 2, 0)
+    ]:  # fmt: skip
+        with pytest.raises(IndexError, match="out of range"):
+            call(*arguments)
+    with pytest.raises(ValueError, match="0 or 1"):
+        held.select(0, 2)
+    with pytest.raises(ValueError, match="NULL"):
+        probe.Bits(None).rank(0)
+    with pytest.raises(TypeError, match="BitVector, not MidSet"):
+        probe.Bits(MidSet())

@@ -15,10 +15,11 @@ with atheris.instrument_imports(include=["midset._collection", "midset._files"])
     from fuzz.file_checks import file_seeds
     from fuzz.forging import repaired
     from fuzz.seeds import LONGEST, seeds
+    from fuzz.vector_checks import vector_seeds
 
 corpus = Path(sys.argv[1])
 if not any(corpus.iterdir()):
-    for number, data in enumerate(seeds() + file_seeds()):
+    for number, data in enumerate(seeds() + file_seeds() + vector_seeds()):
         (corpus / f"seed-{number}").write_bytes(data)
 check(b"")  # loads every kernel, before libFuzzer counts the edges
 options = [

@@ -6,10 +6,12 @@ from fuzz.buffers import at_page_end, exactly
 from fuzz.collection_checks import check_collection
 from fuzz.file_checks import MARK, check_marked
 from fuzz.set_checks import FEW, MANY, attempt, check_opened, check_order
+from fuzz.vector_checks import check_bits
 from midset import BitReader, Collection, decompress, read_set
 from midset._coder.record import expand, read_members
 from midset._engine.kernel import dispatch
 from midset._files.native import is_stored, load
+from midset._format.bitvector import is_vector
 from midset._format.constants import EMBEDDED_SHIFT
 from midset._format.frame import Frame
 
@@ -37,6 +39,8 @@ def check_here(data, thorough=True):
     """The same, on the instruction set in use. `thorough` adds the slow calls."""
     if not is_stored(data):
         return _check_embedded(data.ljust(_EMBEDDED.size), thorough)
+    if is_vector(data):
+        return check_bits(data, thorough)
     buffer = exactly(data)
     opened = attempt(load, buffer)
     if isinstance(opened, Collection):

@@ -15,6 +15,7 @@ from midset._coder.record import read_members
 from midset._collection.layout import COMPILED
 from midset._engine.kernel.dispatch import crc32c
 from midset._files.native import is_stored
+from midset._format.bitvector import is_vector
 from midset._format.constants import FAMILY, REGION, bundle_sets
 from midset._format.errors import check_count
 from midset._format.keys import STRINGS
@@ -27,7 +28,7 @@ def repaired(data):
     # The old checksum's last bit is free, so it lets the fuzzer choose.
     if data[0] == FAMILY:
         return reindexed(resealed(data)) if data[-1] & 1 else resealed(data)
-    return resealed(_trimmed(data) if data[-1] & 1 else data)
+    return resealed(_trimmed(data) if data[-1] & 1 and not is_vector(data) else data)
 
 
 def sealed(body):

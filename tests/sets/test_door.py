@@ -80,6 +80,7 @@ HELD = {
         "numpy": np.array(FLAGS),
         "pandas": pd.Series(FLAGS),
         "bitarray": bitarray(FLAGS),
+        "bit vector": midset.BitVector(bitarray(FLAGS)),
         "sparse vector": sparse.coo_array(np.array(CELLS[0])),
     },
     "grid": {

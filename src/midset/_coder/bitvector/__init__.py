@@ -1,1 +1,1 @@
-"""The definition of a stored bit vector. Start with `nodes`."""
+"""The definition of a stored bit vector. Read `nodes`, and then `leaves` and `branches`."""

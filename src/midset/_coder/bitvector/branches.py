@@ -92,6 +92,7 @@ def read_table(reader: BitReader, node: Node, shift: int, end: int) -> list[Node
         offsets.append(reader.read(node.size.bit_length()))
     ends = ranks[0], offsets[0], ranks[-1], offsets[-1]
     insist(ends == (0, 0, node.ones, stretch_bits), "a directory does not add up")
+    insist(offsets == sorted(offsets), "a node does not fit in its parent")
     for hint in _hints(node.span, shift, ranks):
         insist(reader.read((count - 1).bit_length()) == hint, "a directory has a wrong hint")
     spans = [min(1 << shift, node.span - (i << shift)) for i in range(count)]

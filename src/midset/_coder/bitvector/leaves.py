@@ -3,6 +3,7 @@
 from bitarray import bitarray
 
 from midset._codec.streams import BitReader, BitWriter
+from midset._coder.bitvector.choices import scale_for
 from midset._coder.bitvector.passage import BitRuns, Node, Passage
 from midset._coder.rules import code_of
 from midset._format.bitvector import GAPS, LONGEST_LEAF, MOST_LEAF_BITS, MOST_RUNS, RUNS
@@ -67,7 +68,7 @@ def write_runs(passage: Passage) -> bitarray | None:
     runs = passage.runs[:-2]
     if len(runs) > MOST_RUNS:
         return None
-    scales = [_scale_for([length for bit, length in runs if bit == each]) for each in (0, 1)]
+    scales = [scale_for([length for bit, length in runs if bit == each]) for each in (0, 1)]
     writer = BitWriter()
     writer.write(RUNS, 2)
     writer.write(passage.runs[0][0], 1)
@@ -93,14 +94,3 @@ def read_runs(reader: BitReader, node: Node, end: int) -> BitRuns:
         left[bit] -= length
         bit = 1 - bit
     return [*runs, (bit, left[bit]), (1 - bit, left[1 - bit])]
-
-
-def _scale_for(lengths: list[int]) -> int:
-    """The better of two scales near the mean width."""
-
-    def cost(scale: int) -> int:
-        widths = [(length - 1 + (1 << scale)).bit_length() for length in lengths]
-        return _SCALE.length(scale, 63) + sum(2 * width - 1 - scale for width in widths)
-
-    mean = sum((length - 1).bit_length() for length in lengths) // max(len(lengths), 1)
-    return min(max(mean - 1, 0), max(mean, 1), key=cost)

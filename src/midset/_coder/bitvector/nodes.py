@@ -18,11 +18,10 @@ from itertools import accumulate
 from bitarray import bitarray
 
 from midset._codec.streams import BitReader, BitWriter
-from midset._coder.bitvector import leaves
+from midset._coder.bitvector import choices, leaves
 from midset._coder.bitvector.branches import read_head, read_table, write_head, write_table
 from midset._coder.bitvector.passage import BitRuns, Node, Passage
-from midset._format import bitvector as numbers
-from midset._format.bitvector import DEEPEST, DIRECTORY, GAPS, LONGEST_LEAF, RUNS, SPLIT
+from midset._format.bitvector import DEEPEST, DIRECTORY, GAPS, LONGEST_LEAF, RUNS, SMALL_LEAF, SPLIT
 from midset._format.errors import insist
 
 
@@ -30,18 +29,18 @@ def write_node(passage: Passage) -> bitarray:
     """The shortest of the nodes that can hold a passage."""
     if passage.ones in (0, passage.span):
         return bitarray(endian="big")
-    if len(passage.marks) > numbers.MOST_MARKS and passage.span > LONGEST_LEAF:
+    if choices.wants_directory(passage):
         return write_directory(passage)
     raw = leaves.write_raw(passage)
     nodes = [node for node in (raw, leaves.write_gaps(passage), leaves.write_runs(passage)) if node]
-    if all(len(node) > numbers.SMALL_LEAF for node in nodes):
+    if all(len(node) > SMALL_LEAF for node in nodes):
         nodes.append(write_split(passage))
     best = min(nodes, key=len)
-    return raw if raw and len(best) >= len(raw) - len(raw) // numbers.RAW_UNLESS_SAVED else best
+    return raw if raw and choices.prefers_raw(len(raw), len(best)) else best
 
 
 def read_node(reader: BitReader, node: Node, depth: int = 0) -> BitRuns:
-    insist(0 <= node.ones <= node.span and node.size >= 0, "a node does not fit in its parent")
+    insist(0 <= node.ones <= node.span, "a node does not fit in its parent")
     insist(depth <= DEEPEST, "the nodes are too deep")
     end = reader.position + node.size
     if node.ones in (0, node.span):
@@ -60,11 +59,7 @@ def read_node(reader: BitReader, node: Node, depth: int = 0) -> BitRuns:
 
 
 def write_split(passage: Passage) -> bitarray:
-    """Cut in the middle, unless one run at either end is nearly all that there is."""
-    span, first, last = passage.span, passage.runs[0][1], passage.runs[-1][1]
-    at = (
-        first if first > span - span // 8 else span - last if last > span - span // 8 else span // 2
-    )
+    span, at = passage.span, choices.left_span(passage)
     left = passage.cut(0, at)
     first_half, second_half = write_node(left), write_node(passage.cut(at, span))
     halves = first_half + second_half
@@ -75,12 +70,13 @@ def write_split(passage: Passage) -> bitarray:
 def read_split(reader: BitReader, node: Node, end: int, depth: int) -> BitRuns:
     left = read_head(reader, node)
     right = Node(node.span - left.span, node.ones - left.ones, end - reader.position - left.size)
+    insist(right.size >= 0, "a node does not fit in its parent")
     return read_node(reader, left, depth) + read_node(reader, right, depth)
 
 
 def write_directory(passage: Passage) -> bitarray:
     """The table comes last, so that a writer need not hold the stretches back."""
-    shift, span = _stretch_shift(passage), passage.span
+    shift, span = choices.stretch_shift(passage), passage.span
     parts = [passage.cut(start, start + (1 << shift)) for start in range(0, span, 1 << shift)]
     writer = BitWriter()
     writer.write(DIRECTORY, 2)
@@ -100,14 +96,3 @@ def read_directory(reader: BitReader, node: Node, end: int, depth: int) -> BitRu
     runs = [run for part in parts for run in read_node(reader, part, depth)]
     reader.position = end
     return runs
-
-
-def _stretch_shift(passage: Passage) -> int:
-    """Stretches of some hundreds of runs, but longer where most of those would have none."""
-    wanted = passage.span // len(passage.marks) * numbers.MARKS_PER_STRETCH
-    shift = max(wanted, LONGEST_LEAF - 1).bit_length()
-    while True:
-        marked = len({mark >> shift for mark in passage.marks})
-        if (passage.span - 1) >> shift < numbers.STRETCHES_PER_MARKED * marked:
-            return shift
-        shift += 1
