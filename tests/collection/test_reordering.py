@@ -38,11 +38,19 @@ def graph(random, nodes=600):
     return [np.flatnonzero(row) for row in rows]
 
 
+def copies(random):
+    """Sets of a few kinds in no order, with a long and an empty one among them."""
+    kinds = [np.unique(random.integers(0, 5000, 40)) for _ in range(40)]
+    sets = [kinds[kind] for kind in random.integers(0, 40, 400)]
+    return [*sets[:99], np.arange(7, 4000, 2), np.arange(0), *sets[99:]]
+
+
 SHAPES = {
     "table": lambda random: table(random, np.arange(1500)),
     "unused ids": lambda random: table(random, np.unique(random.integers(5, 10**6, 1500))),
     "wide ids": lambda random: table(random, np.unique(random.integers(0, 2**64, 1500, np.uint64))),
     "graph": graph,
+    "copies": copies,
 }
 KEYS = {
     "none": lambda sets: sets,
@@ -83,7 +91,7 @@ def test_every_call_answers_as_without_it(shape, seed, keys, bounded, block):
     options = {"universe": min(max(members) + 4, 2**64) if bounded else None, "block": block}
     plain = Collection.from_bytes(written(KEYS[keys](sets), **options))
     small = Collection.from_bytes(written(KEYS[keys](sets), reorder=True, **options))
-    assert small._ordering in ("ids", "graph")
+    assert small._ordering != "declined"
     assert small.nbytes < plain.nbytes
     rows = random.integers(-len(sets), len(sets), 8).tolist()
     query = [*members[::37], 0, 1, 2, 2**64 - 1]
@@ -91,7 +99,7 @@ def test_every_call_answers_as_without_it(shape, seed, keys, bounded, block):
         assert got == expected
 
 
-@pytest.mark.parametrize("shape", ["unused ids", "graph"])
+@pytest.mark.parametrize("shape", ["unused ids", "graph", "copies"])
 def test_the_python_engine_reads_it_too(shape):
     sets = SHAPES[shape](np.random.default_rng(0))
     small = Collection.from_bytes(written(sets, reorder=True))
@@ -116,11 +124,21 @@ def test_an_order_that_does_not_pay_is_left_out(sets):
 
 
 @pytest.mark.skipif(not CORPORA.is_dir(), reason="MIDSET_SAMPLES names no folder with corpora/")
-@pytest.mark.parametrize(("name", "bits"), [("graph-facebook", 6.75), ("census-income", 0.68)])
-def test_the_size_of_real_data(name, bits):
+@pytest.mark.parametrize(
+    ("name", "options", "bits"),
+    [
+        ("graph-facebook", {"reorder": True}, 6.75),
+        ("census-income", {"reorder": True}, 0.68),
+        ("colours-16s", {"reorder": True}, 2.00),
+        ("genotypes-1kg", {"reorder": True}, 0.78),
+        ("genotypes-1kg", {"block": 4096}, 0.68),
+        ("cnr-2000", {"block": 4096}, 1.85),
+    ],
+)
+def test_the_size_of_real_data(name, options, bits):
     words = np.frombuffer(lzma.decompress((CORPORA / f"{name}.docs.xz").read_bytes()), "<u4")
     sets, at = [], 2
     while at < len(words):
         sets.append(words[at + 1 : at + 1 + int(words[at])])
         at += 1 + len(sets[-1])
-    assert 8 * len(written(sets, reorder=True)) <= bits * sum(map(len, sets))
+    assert 8 * len(written(sets, **options)) <= bits * sum(map(len, sets))

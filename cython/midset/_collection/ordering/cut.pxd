@@ -6,17 +6,17 @@
 
 from libc.stdint cimport UINT32_MAX, int16_t, int64_t, uint32_t, uint64_t
 
-from midset._collection.ordering.group cimport BIT, Arena, Cut, Group, Node, count_sides
+from midset._collection.ordering.group cimport BIT, Arena, Cut, IdGroup, Node, count_sides
 
 
 cdef enum:
     SETTLED = 100  # a round is the last if it moves less than one id in so many
     UNEVEN = 16  # a side keeps one id in so many, which bounds the depth
-    TWO_LG_E = 2955
+    TWO_LG_E = 2955  # in units of BIT
     LONGEST_PULL = 1 << 30  # keeps a lean within its 32 bits
 
 
-cdef inline void improve(const Arena* arena, Group group, Cut* cut, int rounds) noexcept nogil:
+cdef inline void improve(const Arena* arena, IdGroup group, Cut* cut, int rounds) noexcept nogil:
     cdef const Node* nodes = arena.nodes[group.bank] + group.first
     cdef const uint32_t* links
     cdef const int16_t* gains
@@ -25,20 +25,22 @@ cdef inline void improve(const Arena* arena, Group group, Cut* cut, int rounds) 
     cdef int64_t for_link[2]
     cdef size_t i, j, side, degree, moves
     count_sides(arena, group, cut)
+    if arena.stopped:
+        return
     for i in range(group.sets):
         _weigh_set(arena.step, cut.counts + 2 * i, cut.gains + 2 * i)
     _weigh_sizes(arena.lg, cut, for_id, for_link)
     for _ in range(rounds):
         moves = 0
         for i in range(group.size):
+            if arena.stopped:
+                return
             side, degree = cut.sides[i], nodes[i].degree
             links, gains = arena.links[group.bank] + nodes[i].start, cut.gains + side
             gain = for_id[side] + <int64_t>degree * for_link[side]
             for j in range(degree):
                 gain += gains[2 * <size_t>links[j]]
             if gain > 0 and cut.sizes[side] > least:
-                if arena.stopped:
-                    return
                 cut.sides[i] = 1 - side
                 _move(arena.step, cut, links, degree, side)
                 _weigh_sizes(arena.lg, cut, for_id, for_link)
@@ -65,6 +67,7 @@ cdef inline void _move(
 cdef inline void _weigh_set(
     const int16_t* step, const uint32_t* counts, int16_t* gains
 ) noexcept nogil:
+    """A member that changes sides adds a step to one count's cost, and takes one from the other."""
     cdef size_t first = counts[0], second = counts[1]
     gains[0], gains[1] = step[second + 1] - step[first], step[first + 1] - step[second]
 
@@ -93,7 +96,7 @@ cdef inline int64_t bits_to_tell(const Arena* arena, int64_t first, int64_t seco
     return (first + second) * lg[first + second] - first * lg[first] - second * lg[second]
 
 
-cdef inline int64_t saving(const Arena* arena, Group group, const Cut* cut) noexcept nogil:
+cdef inline int64_t saving(const Arena* arena, IdGroup group, const Cut* cut) noexcept nogil:
     """How much less the sets cost with the cut. Each pays half a bit to say how it divides."""
     cdef int64_t total = <int64_t>group.links * arena.lg[group.size]
     cdef size_t i
@@ -104,7 +107,9 @@ cdef inline int64_t saving(const Arena* arena, Group group, const Cut* cut) noex
     return total
 
 
-cdef inline void divide(const Arena* arena, Group group, Cut* cut, Group* halves) noexcept nogil:
+cdef inline void divide(
+    const Arena* arena, IdGroup group, Cut* cut, IdGroup* halves
+) noexcept nogil:
     """Copy each side to the spare bank, its ids still ascending. This uses up the cut."""
     cdef const Node* nodes = arena.nodes[group.bank] + group.first
     cdef const uint32_t* links = arena.links[group.bank]
@@ -112,8 +117,8 @@ cdef inline void divide(const Arena* arena, Group group, Cut* cut, Group* halves
     cdef size_t i, j, at, side, end, later = 1 - _earlier_side(nodes, group.size, cut)
     cdef int64_t pull
     cdef Node node
-    cdef Group* half
-    halves[0] = halves[1] = Group(group.first, 0, group.start, 0, 0, 1 - group.bank)
+    cdef IdGroup* half
+    halves[0] = halves[1] = IdGroup(group.first, 0, group.start, 0, 0, 1 - group.bank)
     halves[later].first += cut.sizes[1 - later]
     halves[later].start += cut.links[1 - later]
     _renumber_sets(group, cut, halves)
@@ -126,11 +131,12 @@ cdef inline void divide(const Arena* arena, Group group, Cut* cut, Group* halves
         for j in range(node.start, node.start + node.degree):
             at = 2 * <size_t>links[j] + side
             pull += cut.gains[at]
-            kept[end] = cut.counts[at]
+            kept[end] = cut.counts[at]  # the set's new number, which stays if it has one
             end += cut.counts[at] != UINT32_MAX
         pull = min(pull, <int64_t>LONGEST_PULL)
         node.start = half.start + half.links
         node.degree = end - node.start
+        # Earlier cuts count for less, as the ids beyond them are farther off.
         node.lean = <int64_t>node.lean * 3 // 8 + (-pull if side == later else pull)
         arena.nodes[half.bank][half.first + half.size] = node
         half.size += 1
@@ -138,6 +144,7 @@ cdef inline void divide(const Arena* arena, Group group, Cut* cut, Group* halves
 
 
 cdef inline size_t _earlier_side(const Node* nodes, size_t size, const Cut* cut) noexcept nogil:
+    """The one whose mean lean is the less."""
     cdef int64_t leans[2]
     cdef size_t i
     leans[0] = leans[1] = 0
@@ -146,7 +153,7 @@ cdef inline size_t _earlier_side(const Node* nodes, size_t size, const Cut* cut)
     return leans[0] // cut.sizes[0] > leans[1] // cut.sizes[1]
 
 
-cdef inline void _renumber_sets(Group group, Cut* cut, Group* halves) noexcept nogil:
+cdef inline void _renumber_sets(IdGroup group, Cut* cut, IdGroup* halves) noexcept nogil:
     """Make each count the set's number on that side, and each gain its share on the other."""
     cdef size_t i, side
     cdef uint32_t count

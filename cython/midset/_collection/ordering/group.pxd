@@ -18,7 +18,7 @@ cdef struct Node:
 
 # Ids that will be neighbours in the order. A group numbers its sets afresh, and forgets those
 # that cannot tell its ids apart, so the work gets smaller and more local as the groups do.
-cdef struct Group:
+cdef struct IdGroup:
     uint32_t first  # its place in the order, and among the nodes
     uint32_t size
     uint32_t start  # of the room for its links
@@ -50,8 +50,8 @@ cdef inline int64_t fixed_lg(uint64_t x) noexcept nogil:
     """lg x, rounded, for 0 < x < 2**32. Each squaring brings one more bit above the point."""
     cdef int64_t result = bit_length(x) - 1
     cdef uint64_t carry
-    x <<= 31 - result
-    for _ in range(11):
+    x <<= 31 - result  # a number from 1 up to 2, with 31 bits after its point
+    for _ in range(11):  # the ten bits of BIT, and one to round by
         x = x * x >> 31
         carry = x >> 32
         x, result = x >> carry, 2 * result + carry
@@ -62,11 +62,13 @@ cdef inline void fill_logarithms(Arena* arena, uint64_t count) noexcept nogil:
     cdef uint64_t i
     arena.lg[0] = arena.step[0] = 0
     for i in range(1, count):
+        if arena.stopped:
+            return
         arena.step[i] = fixed_lg(2 * i - 1)
         arena.lg[i] = arena.step[(i + 1) // 2] if i % 2 else arena.lg[i // 2] + BIT
 
 
-cdef inline void count_sides(const Arena* arena, Group group, Cut* cut) noexcept nogil:
+cdef inline void count_sides(const Arena* arena, IdGroup group, Cut* cut) noexcept nogil:
     """Work out the rest of a cut, but for its gains, from the side of each node."""
     cdef const Node* nodes = arena.nodes[group.bank] + group.first
     cdef const uint32_t* links
@@ -76,6 +78,8 @@ cdef inline void count_sides(const Arena* arena, Group group, Cut* cut) noexcept
         cut.counts[i] = 0
     cut.sizes[0] = cut.sizes[1] = cut.links[0] = cut.links[1] = 0
     for i in range(group.size):
+        if arena.stopped:
+            return
         side, links = cut.sides[i], arena.links[group.bank] + nodes[i].start
         cut.sizes[side] += 1
         cut.links[side] += nodes[i].degree

@@ -3,10 +3,10 @@
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memset
 
-from midset._collection.ordering.group cimport Arena, Cut, Group, Node
+from midset._collection.ordering.group cimport Arena, Cut, IdGroup, Node
 
 
-cdef inline void start_by_lean(const Arena* arena, Group group, Cut* cut) noexcept nogil:
+cdef inline void start_by_lean(const Arena* arena, IdGroup group, Cut* cut) noexcept nogil:
     """Carry on in the direction of the earlier cuts, or else in the order that was given."""
     cdef const Node* nodes = arena.nodes[group.bank] + group.first
     cdef int64_t mean = 0
@@ -15,7 +15,7 @@ cdef inline void start_by_lean(const Arena* arena, Group group, Cut* cut) noexce
     for i in range(group.size):
         mean += nodes[i].lean
     mean //= <int64_t>group.size
-    room[0] = room[1] = group.size - (group.size + 3) // 4
+    room[0] = room[1] = group.size - (group.size + 3) // 4  # each side gets a quarter
     for i in range(group.size):
         side = i >= group.size // 2 if nodes[i].lean == mean else nodes[i].lean > mean
         side ^= room[side] == 0
@@ -23,10 +23,11 @@ cdef inline void start_by_lean(const Arena* arena, Group group, Cut* cut) noexce
         cut.sides[i] = side
 
 
-cdef inline void start_by_search(const Arena* arena, Group group, Cut* cut) noexcept nogil:
+cdef inline void start_by_search(const Arena* arena, IdGroup group, Cut* cut) noexcept nogil:
     """Grow the first side breadth first, from the id that leans most that way."""
     cdef const Node* nodes = arena.nodes[group.bank] + group.first
     cdef const uint32_t* links = arena.links[group.bank]
+    # The spare bank is free until the group is divided.
     cdef uint32_t* members = arena.links[1 - group.bank] + group.start
     cdef uint32_t* queue = <uint32_t*>(arena.nodes[1 - group.bank] + group.first)
     cdef uint32_t* span
@@ -52,22 +53,24 @@ cdef inline void start_by_search(const Arena* arena, Group group, Cut* cut) noex
             for i in range(span[0], span[1]):
                 if tail == half:
                     return
-                queue[tail] = members[i]
+                queue[tail] = members[i]  # it stays there only if it was on side 1
                 tail += cut.sides[members[i]]
                 cut.sides[members[i]] = 0
-            span[0] = span[1]
+            span[0] = span[1]  # a set is searched once
 
 
 cdef inline void _list_members(
-    const Arena* arena, Group group, uint32_t* spans, uint32_t* members
+    const Arena* arena, IdGroup group, uint32_t* spans, uint32_t* members
 ) noexcept nogil:
     """Set s gets its nodes listed in members[spans[2s] : spans[2s + 1]]."""
     cdef const Node* nodes = arena.nodes[group.bank] + group.first
     cdef const uint32_t* links = arena.links[group.bank]
     cdef uint32_t* end
     cdef size_t i, j, total = 0
-    memset(spans, 0, 8 * <size_t>group.sets)
+    memset(spans, 0, 2 * sizeof(uint32_t) * group.sets)
     for j in range(group.start, group.start + group.links):
+        if arena.stopped:
+            return
         spans[2 * <size_t>links[j]] += 1
     for i in range(group.sets):
         spans[2 * i + 1] = total

@@ -8,7 +8,7 @@ from midset._codec.bits cimport SLACK, Writer, bit_length, put_short
 from midset._codec.views cimport View
 from midset._engine.bundles.table cimport LONGEST_SHORT
 from midset._engine.bundling.bases cimport (
-    Candidates, Holders, close_holders, find_bases, open_holders,
+    NEAR, Candidates, Holders, close_holders, find_bases, open_holders,
 )
 from midset._engine.bundling.choice cimport Newcomer, write_best
 from midset._engine.bundling.spelling cimport Speller, new_speller
@@ -199,6 +199,7 @@ cdef class Bundler:
         cdef uint64_t bits = self._open_bits(), worth = 0
         if 8 * self.open_sets >= 3 * self.most_sets:
             worth = DEAREST_CUT * bits * self.open_sets // (self.most_bits * self.most_sets)
+            worth = worth * (NEAR + 1) // (self.speller.reach + 1)  # more sets lose their bases
             worth -= min(worth, <uint64_t>CUT_BITS)
         return max(worth, bits // RUN_ON_SHARE) if bits >= self.most_bits else worth
 

@@ -125,6 +125,8 @@ cdef inline void find_bases(
         # A shared member saves a whole codeword, and each of the base's costs a little to tell.
         score = 8 * <int64_t>shared[back] - <int64_t>(own - back).size
         merit = score * BACKS - <int64_t>back
+        if holders.links and merit < merits[MOST_CANDIDATES - 1]:
+            continue  # as most of so many are
         for k in range(most):  # an insertion with no branch
             merits[k], merit = max(merits[k], merit), min(merits[k], merit)
     found.count = 0

@@ -43,10 +43,8 @@ cdef inline bint _could_pay(const Newcomer* new, Candidate base, uint64_t plain)
 
 
 cdef inline bint _could_beat(const Newcomer* new, Candidate base, Candidate first) noexcept nogil:
-    """Whether a runner-up holds a third of the set, and is the better in any respect."""
-    return 3 * base.shared >= new.own.size and (
-        base.shared > first.shared or base.lost < first.lost or base.back < first.back
-    )
+    """Whether a runner-up holds a third of the set, and the first is not that very set."""
+    return 3 * base.shared >= new.own.size and (first.lost or first.shared < new.own.size)
 
 
 cdef inline uint64_t write_best(

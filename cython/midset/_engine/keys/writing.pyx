@@ -6,10 +6,11 @@ It takes two passes over the symbols: one counts them, and one codes them.
 cimport cython
 from cpython.mem cimport PyMem_Free
 from cpython.unicode cimport PyUnicode_AsEncodedString, PyUnicode_DATA, PyUnicode_GET_LENGTH
-from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 
 from midset._codec.bits cimport Writer, counter_in, put, put_short
 from midset._codec.finite cimport write_finite
+from midset._codec.interrupts cimport heed_interrupts
 from midset._codec.streams cimport BitWriter
 from midset._engine.keys.reading cimport Codebook
 from midset._engine.keys.symbols cimport (
@@ -24,7 +25,19 @@ cdef extern from "Python.h":
     bint PyUnicode_IS_ASCII(object string)
 
 cdef enum:
-    LONG = 25
+    LONG = 255  # stands for the length of a codeword that a SymbolSpelling cannot hold
+    # The most bits of one symbol, or of a table's head: the last of 256 ranks in unary.
+    MOST_SYMBOL_BITS = 256
+
+
+cdef struct SymbolSpelling:
+    uint16_t bits  # or the symbol's rank, if the length is LONG
+    uint8_t length
+
+
+cdef struct EventCount:
+    int64_t event  # 256 * context + symbol
+    int64_t count
 
 
 cdef inline object _utf8(key, const uint8_t** data, uint64_t* size):
@@ -41,7 +54,7 @@ def write_tables(BitWriter writer not None, tables):
     cdef const uint8_t* symbols = tables.symbols
     cdef uint64_t scale, size, i
     for scale, size in zip(tables.scales.tolist(), tables.sizes.tolist()):
-        writer.reserve(128 + 8 * size)
+        writer.reserve(MOST_SYMBOL_BITS + 8 * size)
         put(&writer.state, scale, 3)
         write_finite(&writer.state, bound_tree(), size - 1)
         for i in range(size):
@@ -50,7 +63,7 @@ def write_tables(BitWriter writer not None, tables):
 
 
 @cython.final
-cdef class _Counter:
+cdef class _SymbolCounter:
     cdef uint64_t** rows  # for each context that has occurred, a count of each symbol
     cdef list contexts
 
@@ -73,48 +86,46 @@ cdef class _Counter:
 
 
 @cython.final
-cdef class _Coder:
+cdef class _SymbolCoder:
     cdef BitWriter writer
     cdef Codebook book
-    # For each table and symbol: the codeword above a byte of its length. A codeword that does not
-    # fit has the length LONG, and its rank in its place.
-    cdef uint32_t* codewords
+    cdef SymbolSpelling* codewords  # 256 for each table, by symbol
 
     def __cinit__(self, BitWriter writer, Codebook book):
         cdef uint64_t spare, t, rank, symbol
         cdef Writer trial
         self.writer, self.book = writer, book
-        self.codewords = <uint32_t*>zeroed(256 * book.count, sizeof(uint32_t))
+        self.codewords = <SymbolSpelling*>zeroed(256 * book.count, sizeof(SymbolSpelling))
         for t in range(book.count):
             for rank in range(book.tables[t].tree.bound + 1):
                 trial = counter_in(&spare)
                 write_rank(&trial, &book.tables[t], rank)
-                if trial.position >= LONG:
+                if trial.position > 8 * sizeof(uint16_t):
                     trial.recent, trial.position = rank, LONG
                 symbol = book.tables[t].symbols[rank]
-                self.codewords[256 * t + symbol] = trial.recent << 8 | trial.position
+                self.codewords[256 * t + symbol] = SymbolSpelling(trial.recent, trial.position)
 
     def __dealloc__(self):
         PyMem_Free(self.codewords)
 
     cdef inline int add(self, Context context, uint8_t symbol) except -1:
         cdef uint64_t t = serving(self.book.slots, context)
-        cdef uint32_t codeword = self.codewords[256 * t + symbol]
-        if (self.writer.state.position >> 3) + 33 > self.writer.state.room:
-            self.writer.reserve(256)  # no codeword is longer
-        if codeword & 255 == LONG:
-            write_rank(&self.writer.state, &self.book.tables[t], codeword >> 8)
+        cdef SymbolSpelling codeword = self.codewords[256 * t + symbol]
+        if (self.writer.state.position + MOST_SYMBOL_BITS) // 8 >= self.writer.state.room:
+            self.writer.reserve(MOST_SYMBOL_BITS)
+        if codeword.length == LONG:
+            write_rank(&self.writer.state, &self.book.tables[t], codeword.bits)
         else:
-            put_short(&self.writer.state, codeword >> 8, codeword & 255)
+            put_short(&self.writer.state, codeword.bits, codeword.length)
         return 0
 
 
-ctypedef fused Sink:
-    _Counter
-    _Coder
+ctypedef fused SymbolSink:
+    _SymbolCounter
+    _SymbolCoder
 
 
-cdef uint64_t _put_block(Sink sink, list keys, Py_ssize_t first) except 0:
+cdef uint64_t _put_block(SymbolSink sink, list keys, Py_ssize_t first) except 0:
     """Give `sink` each symbol of a block, and return the size of its text."""
     cdef object previous = None, holder
     cdef const uint8_t* key
@@ -131,7 +142,7 @@ cdef uint64_t _put_block(Sink sink, list keys, Py_ssize_t first) except 0:
             context, shared = Context(SHARED, clue(shared), clue(before)), 0
             while shared < min(before, length) and key[shared] == old[shared]:
                 shared += 1
-            for _ in range(shared // 255):
+            for _ in range(shared // 255):  # the first part that is under 255 is the last
                 sink.add(context, 255)
             sink.add(context, shared % 255)
             last = key[shared - 1] if shared else END
@@ -146,31 +157,32 @@ cdef uint64_t _put_block(Sink sink, list keys, Py_ssize_t first) except 0:
 
 def count_events(list keys not None):
     """Each event that occurs, and how often, as two arrays."""
-    cdef _Counter counter = _Counter()
+    cdef _SymbolCounter counter = _SymbolCounter()
     cdef bytearray pairs = bytearray()
     cdef uint64_t used = 0, context, symbol
-    cdef int64_t* pair
+    cdef EventCount* pair
     for first in range(0, len(keys), BLOCK):
-        _put_block(counter, keys, first)
+        heed_interrupts(_put_block(counter, keys, first))
     for context in counter.contexts:
         for symbol in range(256):
             if counter.rows[context][symbol]:
-                pair = <int64_t*>(with_room(pairs, used + 16) + used)
-                pair[0], pair[1] = 256 * context + symbol, counter.rows[context][symbol]
-                used += 16
+                pair = <EventCount*>(with_room(pairs, used + sizeof(EventCount)) + used)
+                pair[0] = EventCount(256 * context + symbol, counter.rows[context][symbol])
+                used += sizeof(EventCount)
     flat = np.frombuffer(pairs[:used], np.int64)
     return flat[::2], flat[1::2]
 
 
 def write_blocks(BitWriter writer not None, list keys not None, Codebook book not None):
     """Write all the blocks, and return the bit at which each starts."""
-    cdef _Coder coder = _Coder(writer, book)
+    cdef _SymbolCoder coder = _SymbolCoder(writer, book)
     cdef uint64_t least, size
     starts = []
     for first in range(0, len(keys), BLOCK):
         least = writer.state.position
         starts.append(least)
         size = _put_block(coder, keys, first)
+        heed_interrupts(size)
         least += least_bits(size)
         while writer.state.position < least:
             writer.write(0, min(least - writer.state.position, <uint64_t>64))

@@ -1,6 +1,7 @@
 """Finds numbers for the ids under which a collection is smaller."""
 
 from collections.abc import Iterable
+from operator import methodcaller
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -10,8 +11,8 @@ from midset._collection.intake.door import take_in
 from midset._collection.ordering.ids import distinct, narrowest, ranks
 from midset._collection.ordering.memory import Budget
 from midset._collection.ordering.threads import bisect
-from midset._collection.parts import Batch, Intake, Part
-from midset._format.constants import MAX_MEMBERS
+from midset._collection.parts import Batch, Intake, Part, gathered
+from midset._format.constants import LONGEST_SHORT, MAX_MEMBERS
 from midset._host.workers import as_threads
 from midset._sets.compression import decompress
 from midset._sets.options import encode
@@ -45,7 +46,8 @@ def find_order(
     threads = as_threads(threads)
     if hasattr(sets, "_intake") and offsets is None and by is None:
         sets = sets._intake(counts=False)
-    return _order(take_in(sets, offsets=offsets, by=by, threads=threads), graph, threads, False)
+    intake = take_in(sets, offsets=offsets, by=by, counts=False, threads=threads)
+    return _order(intake, graph, threads, False)
 
 
 def order_of(batch: Batch, graph: bool, threads: int) -> Unsigned:
@@ -54,6 +56,26 @@ def order_of(batch: Batch, graph: bool, threads: int) -> Unsigned:
     Unless it is a graph's, it lists only the ids that occur.
     """
     return _order(Intake([batch]), graph, threads, True)
+
+
+def order_of_sets(batch: Batch, threads: int) -> NDArray[np.int64]:
+    """The positions in an order to store, in which similar sets are near each other.
+
+    Sets that can have no base go last, as they were.
+    """
+    sizes = np.diff(batch.offsets)
+    may_have_base = (sizes > 0) & (sizes <= LONGEST_SHORT)
+    short = np.flatnonzero(may_have_base)
+    with Budget() as budget:
+        budget.claim(members=int(sizes[short].sum()), ids=len(short))  # the two change roles
+        pieces = [gathered(batch, short).values]
+        ids = distinct(pieces)
+        budget.claim(sets=len(ids))
+        members = ranks(pieces, ids, 0)
+        del pieces
+        whole = methodcaller("transposed", sizes[short].astype(np.uint32), len(ids))
+        order = short[bisect(len(short), members, whole, True, threads)]
+    return np.concatenate([order, np.flatnonzero(~may_have_base)])
 
 
 def _order(intake: Intake, graph: bool, threads: int, stored: bool) -> Unsigned:
@@ -67,7 +89,8 @@ def _order(intake: Intake, graph: bool, threads: int, stored: bool) -> Unsigned:
         owner_ranks = ranks([owners], ids, 0) if graph else None
         members = ranks(pieces, ids, len(owners))
         del pieces  # only the ranks are needed now, and the work wants the room
-        order = ids[bisect(len(ids), sizes, members, owner_ranks, stored, threads)]
+        whole = methodcaller("whole", sizes, owner_ranks)
+        order = ids[bisect(len(ids), members, whole, stored, threads)]
         del members
         if stored and not graph:
             return order

@@ -1,5 +1,6 @@
 """Shares a bisection among threads. The caller's own only waits, so it hears Ctrl-C at once."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +11,7 @@ from midset._host import progress
 from midset._host.workers import PATIENCE, Pool
 
 if TYPE_CHECKING:
-    from midset._collection.ordering.bisection import Group
+    from midset._collection.ordering.bisection import IdGroup
 
 _FEWEST_LINKS = 1 << 15  # a group with fewer is not worth sharing out
 _TASKS = 32  # about so many for each thread, so that none is left with much at the end
@@ -18,17 +19,16 @@ _TASKS = 32  # about so many for each thread, so that none is left with much at 
 
 def bisect(
     ids: int,
-    sizes: NDArray[np.uint32],
     members: NDArray[np.uint32],
-    owners: NDArray[np.uint32] | None,
+    whole: "Callable[[Bisection], IdGroup]",
     stored: bool,
     threads: int,
 ) -> NDArray[np.uint32]:
-    """A permutation of range(ids). The arguments are those of `Bisection` and its `whole`."""
+    """A permutation of range(ids). `whole` makes the first group of the `Bisection`."""
     order = np.empty(ids, np.uint32)
     bisection = Bisection(order, members, stored)
     if len(members) < _FEWEST_LINKS:
-        bisection.finish(bisection.whole(sizes, owners))
+        bisection.finish(whole(bisection))
         return order
 
     from concurrent.futures import FIRST_COMPLETED, wait
@@ -37,7 +37,7 @@ def bisect(
     total = _work(len(members), ids)
     with Pool(threads) as pool:
         try:
-            running = {pool.submit(lambda: [bisection.whole(sizes, owners)]): total}
+            running = {pool.submit(lambda: [whole(bisection)]): total}
             while running:
                 progress.report("ordering", total - sum(running.values()), total)
                 for task in wait(running, PATIENCE, FIRST_COMPLETED).done:
@@ -51,7 +51,7 @@ def bisect(
     return order
 
 
-def _advance(bisection: Bisection, group: "Group", grain: int) -> "list[Group]":
+def _advance(bisection: Bisection, group: "IdGroup", grain: int) -> "list[IdGroup]":
     """Split a large group, or finish a small one. Returns the groups that are left of it."""
     if group["links"] >= grain:
         return bisection.split(group)

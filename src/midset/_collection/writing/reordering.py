@@ -1,17 +1,15 @@
-"""Writes a collection under a better order of its ids, if the whole file is then smaller."""
+"""The orders of ids and of sets that are worth trying, and the sets under each."""
 
 import io
-import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack
-from dataclasses import replace
-from typing import BinaryIO
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._coder.collection.catalogue import may_order
-from midset._collection.ordering.finding import order_of
+from midset._coder.collection.catalogue import Section
+from midset._collection.ordering.finding import order_of, order_of_sets
+from midset._collection.ordering.ids import distinct, ranks
 from midset._collection.parts import Batch, gathered, inverse
 from midset._collection.rows import renumber_rows
 from midset._collection.writing.sections import Facts, write_file
@@ -22,45 +20,50 @@ from midset._host.disk.scratch import scratch_file
 
 Order = NDArray[np.uint64]
 
-# Sets that shrink this much are nearly all runs: no order pays, and memory may not hold them.
-_MEMBERS_PER_BYTE = 1024
+
+@dataclass(frozen=True)
+class Arrangement:
+    """One way to store a collection. Its facts hold its orders as sections."""
+
+    facts: Facts
+    ids: Order | None = None
+    positions: Order | None = None
+
+    def with_ids(self, ids: Order, folder: str | None) -> "Arrangement":
+        facts = replace(self.facts, ordering="ids", order=_section(ids, folder), ordered=len(ids))
+        return Arrangement(facts, ids, self.positions)
+
+    def with_sets_of(self, other: "Arrangement") -> "Arrangement":
+        facts = replace(self.facts, tagged=other.facts.tagged, key_pivots=None)
+        return Arrangement(facts, self.ids, other.positions)
+
+    def applied_to(self, batch: Batch) -> Batch:
+        if self.positions is not None:
+            batch = gathered(batch, self.positions.view(np.int64))
+        return batch if self.ids is None else _renumbered(batch, self.ids)
 
 
-def write_smallest(
-    file: BinaryIO, spool: Spool, facts: Facts, folder: str | None, threads: int
-) -> None:
-    with ExitStack() as stack:
-
-        def written(spool: Spool, facts: Facts) -> tuple[int, BinaryIO]:
-            candidate = stack.enter_context(scratch_file(folder))
-            body_size = write_file(candidate, spool, facts, threads)
-            return candidate.tell() if may_order(facts.ordered, body_size) else 2**64, candidate
-
-        candidates = [written(spool, replace(facts, ordering="declined"))]
-        if 0 < spool.members <= _MEMBERS_PER_BYTE * candidates[0][0]:
-            for batch, ordered in _reordered(spool.whole(), facts, folder, threads):
-                with scratch_file(folder) as spooled:
-                    candidates.append(written(Spool(spooled, [batch]), ordered))
-        _, smallest = min(candidates, key=lambda candidate: candidate[0])
-        smallest.seek(0)
-        shutil.copyfileobj(smallest, file)
-
-
-def _reordered(
-    whole: Batch, facts: Facts, folder: str | None, threads: int
-) -> Iterator[tuple[Batch, Facts]]:
-    """The sets under each order that is worth trying."""
+def of_ids(whole: Batch, facts: Facts, folder: str | None, threads: int) -> Iterator[Arrangement]:
+    """As a graph, if the sets could be one. Then with the ids reordered alone."""
     # Every member names a set, and most sets could be named.
     is_graph = len(whole) // 2 <= facts.largest < len(whole)
     order = order_of(whole, is_graph, threads).astype(np.uint64)
     if is_graph:
-        rows = _renumbered(gathered(whole, order.view(np.int64)), order)
-        yield rows, _with_order(replace(facts, ordering="graph", key_pivots=None), order, folder)
-        del rows
+        ordered = Arrangement(facts).with_ids(order, folder).facts
+        yield Arrangement(replace(ordered, ordering="graph", key_pivots=None), order, order)
         occurs = np.zeros(len(whole), bool)
-        occurs[whole.values] = True
+        occurs[distinct([whole.values])] = True
         order = order[occurs[order]]
-    yield _renumbered(whole, order), _with_order(replace(facts, ordering="ids"), order, folder)
+    yield Arrangement(facts).with_ids(order, folder)
+
+
+def of_sets(whole: Batch, facts: Facts, folder: str | None, threads: int) -> Arrangement | None:
+    """With the sets reordered alone, unless their order is as good as any that is found."""
+    order = order_of_sets(whole, threads).astype(np.uint64)
+    if (order[1:] > order[:-1]).all():
+        return None
+    tagged = {**facts.tagged, Section.SET_ORDER: [_section(order, folder)]}
+    return Arrangement(replace(facts, tagged=tagged, key_pivots=None), None, order)
 
 
 def _renumbered(batch: Batch, order: Order) -> Batch:
@@ -68,12 +71,12 @@ def _renumbered(batch: Batch, order: Order) -> Batch:
         places, new_ids = batch.values.copy(), inverse(order)
     else:  # too sparse for a table by id
         new_ids = order.argsort()
-        places = order[new_ids].searchsorted(batch.values).astype(np.uint32)
+        places = ranks([batch.values], order[new_ids], 0)
     renumber_rows(batch.offsets, places, new_ids)
     return Batch(batch.offsets, places)
 
 
-def _with_order(facts: Facts, order: Order, folder: str | None) -> Facts:
+def _section(order: Order, folder: str | None) -> bytes:
     """An order is stored as a collection, whose sets are its ascending stretches."""
     starts = np.flatnonzero(order[1:] < order[:-1]) + 1
     stretches = Batch(np.concatenate([[0], starts, [len(order)]]).astype(np.int64), order)
@@ -81,4 +84,4 @@ def _with_order(facts: Facts, order: Order, folder: str | None) -> Facts:
         spool, section = Spool(spooled, [stretches]), io.BytesIO()
         frame = frame_of(1, spool.largest, spool.largest + 1, LONGEST_SHIFT)
         write_file(section, spool, Facts(frame, spool.largest), 1)
-    return replace(facts, order=section.getvalue(), ordered=len(order))
+    return section.getvalue()

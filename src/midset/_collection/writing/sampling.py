@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -99,7 +100,7 @@ def fit_collection(
 def _windows(spool: Spool, reach: int) -> list[_Excerpt]:
     """Evenly spaced among the short sets. Where those are few, they cover them all."""
     ends = np.cumsum([0, *(summary.short_weight for summary in spool.summaries)])
-    window = _WINDOW * (reach + 1) // (FARTHEST_BASE + 1)
+    window = _WINDOW * isqrt((reach + 1) // (FARTHEST_BASE + 1))
     points = np.arange(0, ends[-1], max(window, -(-int(ends[-1]) // _WINDOWS)))
     owners, windows = ends.searchsorted(points, "right") - 1, []
     for owner in sorted(set(owners.tolist())):

@@ -12,14 +12,15 @@ import numpy as np
 from midset._collection.keys.table import encode_keys
 from midset._collection.parts import Intake
 from midset._collection.writing.counts import CountsWriter
-from midset._collection.writing.reordering import write_smallest
-from midset._collection.writing.sections import Facts, write_file
+from midset._collection.writing.sections import Facts
+from midset._collection.writing.smallest import write_smallest
 from midset._collection.writing.spool import Spool
 from midset._format.frame import Frame, frame_of
 from midset._host.disk.atomic import replacing
 from midset._host.disk.scratch import scratch_file
+from midset._host.urls import Url
 
-Target = str | os.PathLike[str] | BinaryIO
+Target = str | os.PathLike[str] | BinaryIO | Url
 
 
 def folder_of(target: Target) -> str | None:
@@ -42,16 +43,16 @@ def store(
             spool, tagged = Spool(spooled, intake.parts), {}
         facts = _facts(intake, spool, frame_of(1, spool.largest, universe, shift))
         facts = replace(facts, tagged=tagged)
-        if reorder:
-            write_smallest(file, spool, facts, folder, threads)
-        else:
-            write_file(file, spool, facts, threads)
+        write_smallest(file, spool, facts, reorder, folder, threads)
 
 
 @contextmanager
 def _opened(target: Target) -> Iterator[BinaryIO]:
     if isinstance(target, str | os.PathLike):
         with replacing(target) as file:
+            yield file
+    elif isinstance(target, Url):
+        with target.replacing() as file:
             yield file
     elif isinstance(target, io.RawIOBase):  # which may take a part of what it is given
         buffered = io.BufferedWriter(target)
