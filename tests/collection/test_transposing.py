@@ -50,6 +50,7 @@ def shrink(patch, batch):
         patch.setattr(module, "BATCH", batch)
     patch.setattr(columns, "PILE", batch)
     patch.setattr(columns, "_STRIP_BITS", 2)
+    patch.setattr(columns, "_IN_MEMORY", 2 * batch)
 
 
 @given(st.lists(MEMBERS, max_size=30), st.sampled_from([3, 20, 1000]), st.booleans(), st.data())

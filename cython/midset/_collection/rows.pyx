@@ -18,6 +18,7 @@ from midset._format.errors import CorruptDataError
 cdef enum:
     MORE = 128  # the bit of a varint's byte which says that another follows
     LONGEST_VARINT = 10
+    MOST_COLUMNS = 3
 
 
 def gather(offsets, values, rows, out):
@@ -49,13 +50,36 @@ def renumber_rows(offsets, values, new_ids):
             heed_interrupts(row_size(sets, i) + 1)
 
 
+cdef inline void _scatter(
+    Array keys, uint64_t count, uint64_t low, uint64_t shift, uint64_t* places,
+    const Array* sources, const Array* targets, int width, bint may_be_wide,
+) noexcept nogil:
+    cdef uint64_t i, number, place
+    cdef int k
+    keys.wide &= may_be_wide
+    for i in range(count):
+        number = (item(keys, i) - low) >> shift
+        place = places[number]
+        places[number] = place + 1
+        for k in range(width):
+            set_item(
+                Array(targets[k].items, targets[k].wide & may_be_wide), place,
+                item(Array(sources[k].items, sources[k].wide & may_be_wide), i),
+            )
+
+
 def distribute(ids, uint64_t low, uint64_t shift, uint64_t bins, list columns not None):
     """A stable counting sort, in which the id x belongs in bin (x - low) >> shift.
 
     Returns the offsets of the bins, and each column, which is in step with the ids, in that order.
     """
     offsets = np.zeros(bins + 1, np.int64)
-    cdef Array keys = array_in(ids), source, target
+    cdef Array keys = array_in(ids)
+    cdef Array sources[MOST_COLUMNS]
+    cdef Array targets[MOST_COLUMNS]
+    cdef bint any_wide = keys.wide
+    cdef int width = len(columns), k
+    assert 0 < width <= MOST_COLUMNS
     cdef uint64_t* places = words_in(offsets)
     cdef uint64_t count = len(ids), i, place
     with nogil:
@@ -67,15 +91,21 @@ def distribute(ids, uint64_t low, uint64_t shift, uint64_t bins, list columns no
             places[place + 1] += 1
     offsets.cumsum(out=offsets)
 
-    moved = [np.empty(count, column.dtype) for column in columns]
-    for column, out in zip(columns, moved):
-        cursors = offsets.copy()
-        source, target, places = array_in(column[:count]), array_in(out), words_in(cursors)
-        with nogil:
-            for i in range(count):
-                place = (item(keys, i) - low) >> shift
-                set_item(target, places[place], item(source, i))
-                places[place] += 1
+    moved, cursors = [np.empty(count, column.dtype) for column in columns], offsets.copy()
+    for k in range(width):
+        if len(columns[k]) != count:
+            raise ValueError("the columns differ in length")
+        sources[k], targets[k] = array_in(columns[k]), array_in(moved[k])
+        any_wide |= sources[k].wide
+    places = words_in(cursors)
+    with nogil:
+        # The usual cases have loops of their own, which ask nothing about the columns.
+        if any_wide or width == 3:
+            _scatter(keys, count, low, shift, places, sources, targets, width, True)
+        elif width == 2:
+            _scatter(keys, count, low, shift, places, sources, targets, 2, False)
+        else:
+            _scatter(keys, count, low, shift, places, sources, targets, 1, False)
     return offsets, moved
 
 

@@ -74,9 +74,9 @@ class Piles:
             report("grouping", start, len(order))
             pages = np.bincount(owners[order[start : start + step]])
             for pile in np.flatnonzero(pages):
-                span = read[pile], read[pile] + PAGE * int(pages[pile])
-                held.append(final(*(each.between(*span) for each in self._piles[pile])))
-                read[pile] = span[1]
+                span = slice(read[pile], read[pile] + PAGE * int(pages[pile]))
+                held.append(final(*(each[span] for each in self._piles[pile])))
+                read[pile] = span.stop
             keys, ids, *_ = columns = sort_pairs(*concatenated(held))
             cut = len(keys)
             if start + step < len(order):

@@ -1,7 +1,7 @@
 """Sorts a collection's cells by their ids, in linear time and bounded memory.
 
 The cells come by rising position, and every step is stable, so each column comes out in order.
-Few cells take one counting sort. Many are dealt into strips of ids on disk, a pile at a time, and
+Few cells take one counting sort. Many are dealt into strips of ids, a pile at a time, and
 then the strips are taken a few at a time, in the same way.
 """
 
@@ -14,15 +14,16 @@ from numpy.typing import NDArray
 
 from midset._collection.pairs.growing import GrowingSet
 from midset._collection.pairs.sorting import concatenated
-from midset._collection.parts import BATCH, Batch, Part, cuts_of, pieces_of, sets_in, single
+from midset._collection.parts import Batch, Part, cuts_of, pieces_of, sets_in, single
 from midset._collection.rows import distribute
 from midset._host.disk.scratch import Shelf
 from midset._host.progress import report
 
 CellColumns: TypeAlias = tuple[NDArray[Any], ...]  # ids, positions, and perhaps counts
 
-PILE = BATCH  # the cells, and the ids, of one counting sort
-_STRIP_BITS = 10
+PILE = 1 << 22  # the cells, and the ids, of one counting sort
+_STRIP_BITS = 7
+_IN_MEMORY = 1 << 25  # cells. Any more wait on disk.
 
 
 def cells_of(parts: Iterable[Part], sets: int) -> Iterator[CellColumns]:
@@ -81,12 +82,13 @@ def _in_strips(
     weights = np.arange(strips + 1, dtype=np.int64) << shift  # of the ids and the cells before each
     for pile in piles:
         offsets, moved = distribute(pile[0], ids.start, shift, strips, list(pile))
-        dealt.append((offsets, [shelf.put(each) for each in moved]))
+        is_far = len(dealt) * PILE >= _IN_MEMORY
+        dealt.append((offsets, [shelf.put(each) if is_far else each for each in moved]))
         weights += offsets
 
     def cells(start: int, stop: int) -> Iterator[CellColumns]:
         for offsets, shelved in dealt:
-            yield tuple(each.between(int(offsets[start]), int(offsets[stop])) for each in shelved)
+            yield tuple(each[int(offsets[start]) : int(offsets[stop])] for each in shelved)
 
     for start, stop in cuts_of(weights, PILE):
         yield cells(start, stop), ids[start << shift : stop << shift]

@@ -2,8 +2,9 @@
 
 import os
 from contextlib import suppress
+from dataclasses import dataclass
 from tempfile import TemporaryFile
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 from weakref import finalize
 
 import numpy as np
@@ -18,7 +19,8 @@ def scratch_file(folder: str | None) -> BinaryIO:
     return TemporaryFile()
 
 
-class Shelved(NamedTuple):
+@dataclass(frozen=True)
+class Shelved:
     """An array in a file."""
 
     file: BinaryIO
@@ -26,10 +28,10 @@ class Shelved(NamedTuple):
     dtype: np.dtype[Any]
     length: int
 
-    def between(self, start: int, stop: int) -> NDArray[Any]:
-        size = self.dtype.itemsize
+    def __getitem__(self, items: slice) -> NDArray[Any]:
+        (start, stop, _), size = items.indices(self.length), self.dtype.itemsize
         self.file.seek(self.place + size * start)
-        return np.frombuffer(self.file.read(size * (min(stop, self.length) - start)), self.dtype)
+        return np.frombuffer(self.file.read(size * (stop - start)), self.dtype)
 
 
 class Shelf:
