@@ -72,7 +72,9 @@ def test_counts_add_up_in_every_form(rows):
 def test_the_rows_of_one_key_unite(rows, kind, data):
     keys = data.draw(st.lists(kind, min_size=len(rows), max_size=len(rows)))
     ids, counts, _ = columns_of(rows)
-    cells = {key: [*chain(*(r for k, r in zip(keys, rows, strict=True) if k == key))] for key in keys}
+    cells = {
+        key: [*chain(*(r for k, r in zip(keys, rows, strict=True) if k == key))] for key in keys
+    }
     assert written(ids, by=keys, counts=counts) == {key: added(c) for key, c in cells.items()}
     by, flat = [k for k, row in zip(keys, rows, strict=True) for _ in row], [*chain(*ids)]
     used = {key: each for key, each in cells.items() if each}

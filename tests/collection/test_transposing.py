@@ -109,19 +109,25 @@ def test_ids_that_are_names_are_refused_and_a_vast_universe_is_not():
 
 
 def test_memory_is_bounded_even_if_one_id_is_in_every_set(monkeypatch):
-    values = np.random.default_rng(0).integers(10**5, size=(10**5, 20), dtype=np.uint32)
-    values[:, 0] = 7
-    source = opened(values)
     shrink(monkeypatch, 1 << 15)
     monkeypatch.setattr(columns, "_STRIP_BITS", 6)
-    tracemalloc.start()
-    try:
-        intake = whole.transposed(source._open, source._parts(), source.nbytes, 10**5, None)
-        found = sum(len(p.values) if isinstance(p, parts.Batch) else p.count for p in intake.parts)
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert found == source.sizes().sum() and peak < values.nbytes / 2
+
+    def peak(sets):
+        values = np.random.default_rng(0).integers(10**5, size=(sets, 10), dtype=np.uint32)
+        values[:, 0] = 7
+        Collection.write(file := io.BytesIO(), values)
+        source = Collection.from_bytes(file.getvalue())
+        members = source.sizes().sum()
+        tracemalloc.start()
+        try:
+            for part in whole.transposed(source._open, source._parts, source.nbytes, None).parts:
+                members -= len(part.values) if isinstance(part, parts.Batch) else part.count
+            assert members == 0
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert peak(300_000) < 1.3 * peak(100_000)
 
 
 def test_runs_stay_runs():
