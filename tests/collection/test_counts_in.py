@@ -195,3 +195,21 @@ def test_what_is_refused_leaves_no_file(sets, options, error, message, tmp_path)
     with pytest.raises(error, match=message):
         Collection.write(tmp_path / "x", sets, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_long_sets_of_one_key_unite_unexpanded():
+    sets = [range(2**40), [2**50], [1], range(5, 2**41), range(2000)]
+    united = Collection.from_bytes(stored(sets, by=[9, 9, 3, 9, 1]))
+    assert united.sizes().tolist() == [2000, 1, 2**41 + 1]
+
+
+def test_to_look_at_the_first_id_uses_nothing_up():
+    class Progress:
+        """As a progress bar around a generator: it is no iterator, but can be read only once."""
+
+        rows = iter([4, 5])
+
+        def __iter__(self):
+            yield from self.rows
+
+    assert written(Progress(), by=[0, 0], counts=True) == {0: {4: 1, 5: 1}}

@@ -122,12 +122,13 @@ def _peeked(column: Any) -> tuple[Any, bool]:
         return column, True
     if isinstance(column, np.ndarray) and column.dtype != object:
         return column, False
-    head = list(islice(column, 1))
+    rows = iter(column)
+    head = list(islice(rows, 1))
     is_nested = any(
         (hasattr(row, "__iter__") and not isinstance(row, str | bytes)) and getattr(row, "ndim", 1)
         for row in head
     )
-    return chain(head, column) if isinstance(column, Iterator) else column, is_nested
+    return column if hasattr(column, "__array__") else chain(head, rows), is_nested
 
 
 def _with_own_counts(sets: Any, counts: Any) -> Iterator[Weighted]:

@@ -75,26 +75,30 @@ def _moved(
     parts: Iterable[Part], order: _Places, starts: _Places, counting: bool
 ) -> Iterator[Part]:
     repeats = len(starts) <= len(order)
-    whole, long = _held(parts, expand=repeats)
+    whole, long = _held(parts)
     if len(whole) != len(order):
         raise ValueError(f"there are {len(order):,} keys for {len(whole):,} sets")
     ends = offsets_of(np.diff(whole.offsets)[order])[starts]
-    stops = np.flatnonzero(np.isin(order, list(long))).tolist()
+    places = np.flatnonzero(np.isin(order, list(long)))
+    stops = np.unique(starts.searchsorted(places, "right") - 1).tolist()  # the keys with such sets
     for before, stop in pairwise([-1, *stops, len(starts) - 1]):
         for start, cuts, _ in windows(ends[before + 1 : stop + 1]):
             first = before + 1 + start
             rows = gathered(whole, order[starts[first] : starts[first + len(cuts) - 1]])
             yield ordered(replace(rows, offsets=cuts), counting) if repeats else rows
         if stop < len(starts) - 1:
-            yield stored_source(held := long[int(order[stop])], 0, len(held))
+            theirs = order[starts[stop] : starts[stop + 1]]
+            short = MidSet(gathered(whole, theirs).values)
+            united = short.union(*(long[row] for row in theirs.tolist() if row in long))
+            yield stored_source(united, 0, united._count)
 
 
-def _held(parts: Iterable[Part], expand: bool) -> tuple[Batch, dict[int, MidSet]]:
-    """All the sets. Those that stay compressed are apart, and their rows are empty."""
+def _held(parts: Iterable[Part]) -> tuple[Batch, dict[int, MidSet]]:
+    """All the sets. Long ones without counts stay compressed and apart, and their rows are empty."""
     batches, long, count = [], {}, 0
     for part in parts:
         if not isinstance(part, Batch):
-            if expand or isinstance(part, Counted):
+            if isinstance(part, Counted):
                 pieces = joined(list(pieces_of(part)))
             else:
                 pieces, long[count] = joined([]), MidSet._from_source(part, None, None)
