@@ -79,6 +79,7 @@ def test_an_open_collection_is_not_written_over_a_newer_file(call, when, meanwhi
     for name in "xa":
         Collection.write(name, {"key": [1]})
     with Collection.open("x") as old:
+        assert old.members(0) == [1]
         if when == "before":
             Collection.write("x", {"key": [1, 2]})
         else:

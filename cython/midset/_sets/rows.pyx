@@ -21,8 +21,7 @@ from midset._engine.sorting cimport FEW, sort_ids
 
 import numpy as np
 
-from midset._format.constants import MAX_MEMBERS
-from midset._format.errors import CorruptDataError, LimitError, check_count
+from midset._format.errors import CorruptDataError, LimitError, check_count, check_total
 from midset._format.tuning import default_shift
 from midset._sets.sorting import sort_heeding
 
@@ -90,12 +89,7 @@ def drop_repeats(offsets, values, counts):
                     totals[kept - 1], all_bits = total, all_bits | total
             start, rows.offsets[row + 1] = rows.offsets[row + 1], kept
     # A sum sets the top bit before it can wrap.
-    if all_bits > MAX_MEMBERS:
-        raise too_many_counted()
-
-
-def too_many_counted():
-    return LimitError(f"the counts of a collection can add up to at most {MAX_MEMBERS:,}")
+    check_total(all_bits)
 
 
 def encode_cells(values, offsets, valid, uint64_t first_row, universe, shift, int forced):

@@ -12,6 +12,7 @@ from midset._files.phrases import NEGATIVE_ADVICE, counted
 from midset._host.notes import note
 from midset._sets.csr import sorted_rows
 from midset._sets.sequence import MidSequence
+from midset._sets.values import as_unsigned, distinct
 
 
 class Duplicates:
@@ -29,10 +30,9 @@ class Duplicates:
             )
         if is_increasing(values):
             return values
-        values = np.sort(values)
-        keep = np.concatenate([[True], values[1:] != values[:-1]])
-        self._count += len(values) - int(np.count_nonzero(keep))
-        return values[keep]
+        members = distinct(as_unsigned(values))
+        self._count += len(values) - len(members)
+        return members
 
     def from_rows(self, offsets: NDArray[np.int64], values: NDArray[Any]) -> Batch:
         batch = Batch(*sorted_rows(offsets, values))

@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal, SupportsIndex, overload
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +44,10 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 Path = str | os.PathLike[str]
+
+# `members` passes by `_open` once it has a walker. `write` takes those away, so as to learn which
+# files its sets are read from.
+_WITH_WALKERS: "WeakValueDictionary[int, Collection]" = WeakValueDictionary()
 
 
 @publish
@@ -87,6 +93,9 @@ class Collection(Sequence[MidSet]):
         target = located(path, storage_options)
         given = sets._sets if isinstance(sets, ByKey) and type(sets._sets) is Collection else sets
         source = given if isinstance(given, Collection) and offsets is None else None
+        with suppress(KeyError):
+            while True:
+                _WITH_WALKERS.popitem()[1]._walker = None
         with watching() as read:
             intake = take_in(
                 sets if source is None else source._intake(counts is not False),
@@ -142,10 +151,7 @@ class Collection(Sequence[MidSet]):
         target = located(path, storage_options)
         with watching():
             contents, threads = self._open, as_threads(threads)
-            end = contents.largest + 1 if contents.members else 0
-            if contents.version == 1:  # which has only a bound
-                end = max((each[-1] + 1 for each in self if each), default=0)
-            intake = transposed(contents, self._parts(), self.nbytes, end, folder_of(target))
+            intake = transposed(contents, self._parts, self.nbytes, folder_of(target))
             store(target, intake, None, contents.frame.shift, False, threads)
 
     @classmethod
@@ -236,6 +242,8 @@ class Collection(Sequence[MidSet]):
 
     def _shared_walker(self) -> Walker:
         walker = self._walker = self._open.walker
+        if self._edition:
+            _WITH_WALKERS[id(self)] = self
         if self._contents is None:  # Another thread has closed it meanwhile.
             self._walker = None
         return walker
@@ -385,9 +393,6 @@ class Collection(Sequence[MidSet]):
             return take_in(iter(self))  # a subclass may show other sets than it stores
         keys, counts = None if self._keys is None else self._keys.all, counts and self.has_counts
         return Intake(self._parts(counts=counts), keys, self._columns, has_counts=counts)
-
-    def _layouts(self) -> set[str]:
-        return many.layouts(self._open)
 
     @property
     def _keys(self) -> KeyTable | None:

@@ -4,6 +4,7 @@ from midset._format.constants import (
     FAMILY,
     MAX_BLOCKS,
     MAX_STEPS,
+    MAX_TOTAL,
     VECTOR_FAMILY,
     VECTOR_VERSION,
     VERSION,
@@ -49,6 +50,11 @@ def check_first_byte(byte: int | None) -> None:
 def check_count(count: int, max_count: int) -> None:
     if count > max_count:
         raise LimitError(f"{count:,} members are more than max_count, which is {max_count:,}")
+
+
+def check_total(total: int) -> None:
+    if total > MAX_TOTAL:
+        raise LimitError(f"the counts of a collection can add up to at most {MAX_TOTAL:,}")
 
 
 def check_size(steps: int, shift: int) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.collect import refusal
 from midset._engine.query.batches import locate_sorted, select_sorted
+from midset._foreign.containers import adopted
 from midset._sets.sorting import AT_ONE_GO, sort_heeding
 from midset._sets.values import (
     PACKED_MASKS,
@@ -67,7 +68,7 @@ def _parts(queries: int) -> list[slice]:
 
 
 def as_words(flat: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
-    """Integers with 0 in place of those outside [0, 2**64), and a mask of those if there are any."""
+    """Integers with 0 in place of those outside [0, 2**64), and a mask of any such."""
     outside = (flat < 0) | (flat >= 2**64) if flat.dtype == object else flat < 0
     return (np.where(outside, flat.dtype.type(0), flat), outside) if outside.any() else (flat, None)
 
@@ -95,7 +96,7 @@ def as_integers(values: Any) -> NDArray[Any]:
     """An array of an integer type, or of Python ints where no such type holds them all."""
     if isinstance(values, PACKED_MASKS):
         raise TypeError(f"a batch of queries takes integers, not a {type(values).__name__}")
-    if hasattr(values, "__array__"):
+    if hasattr(values := adopted(values), "__array__"):
         array = as_array(values)
         if array.dtype.kind in "iu":
             return array

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from midset._engine.encoder.collect import collect
 from midset._foreign.containers import adopted, unpack
-from midset._format.constants import MAX_MEMBERS
+from midset._format.constants import MAX_TOTAL
 from midset._format.errors import LimitError
 from midset._sets.values import Unsigned, as_unsigned, refuse_impostor
 
@@ -56,7 +56,7 @@ def whole_numbers(cells: NDArray[Any]) -> Unsigned | None:
     if cells.dtype.kind not in "biuf":
         return None
     low, high = cells.min(initial=0).item(), cells.max(initial=0).item()
-    if not (low >= 0 and high <= MAX_MEMBERS):
+    if not (low >= 0 and high <= MAX_TOTAL):
         return None
     if cells.dtype.kind in "iu" and cells.itemsize == 4:
         return as_unsigned(cells)
@@ -76,8 +76,8 @@ def _count(cell: Any, place: Callable[[int], str], position: int) -> int:
     elif cell is not None:
         number: Any = index(cell) if hasattr(cell, "__index__") else cell
         with suppress(ArithmeticError, ValueError):  # infinite, or not a number
-            if number > MAX_MEMBERS and int(number):
-                error, rule = LimitError, f"all together can add up to at most {MAX_MEMBERS:,}"
+            if number > MAX_TOTAL and int(number):
+                error, rule = LimitError, f"all together can add up to at most {MAX_TOTAL:,}"
             elif number >= 0 and int(number) == number:
                 return int(number)
     shown = "null" if cell is None else brief(cell)

@@ -107,7 +107,7 @@ def as_source(values: Values, universe: int | None = None, slope: int = 1) -> So
     if not ordered.in_order:
         if not slope:
             raise _fall_in(array)
-        ordered = ArraySource(_distinct(array), slope)
+        ordered = ArraySource(distinct(array), slope)
     if universe is not None and ordered.largest >= universe:
         check_universe(array, universe)
     return ordered
@@ -238,7 +238,8 @@ def _from_range(values: range, slope: int) -> Source:
     return range_source(min(values[0], values[-1]), step, count, slope)
 
 
-def _distinct(array: Unsigned) -> Unsigned:
+def distinct(array: Unsigned) -> Unsigned:
+    """A sorted copy, without repeats."""
     offsets, ordered = np.array([0, len(array)], np.int64), array.copy()
     sort_rows(offsets, ordered)
     drop_repeats(offsets, ordered, None)

@@ -94,7 +94,7 @@ def _moved(
 
 
 def _held(parts: Iterable[Part]) -> tuple[Batch, dict[int, MidSet]]:
-    """All the sets. Long ones without counts stay compressed and apart, and their rows are empty."""
+    """All the sets. Long ones without counts stay compressed and apart, with empty rows."""
     batches, long, count = [], {}, 0
     for part in parts:
         if not isinstance(part, Batch):

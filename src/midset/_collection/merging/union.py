@@ -29,9 +29,8 @@ from midset._collection.parts import (
 )
 from midset._engine.encoder.inputs import ArraySource
 from midset._engine.query import algebra
-from midset._format.constants import MAX_MEMBERS
+from midset._format.errors import check_total
 from midset._host.disk.editions import Edition
-from midset._sets.rows import too_many_counted
 from midset._sets.set import MidSet
 
 # Many inputs share the memory of a few, but with less than this each, Python's cost would show.
@@ -195,6 +194,6 @@ def _united_batches(
     if of_first == len(holders) and not len(b.values):
         return a
     united = unite_batches(a, b, holders)
-    if united.counts is not None and int(united.counts.max(initial=0)) > MAX_MEMBERS:
-        raise too_many_counted()  # before another sum can wrap
+    if united.counts is not None:
+        check_total(int(united.counts.max(initial=0)))  # before another sum can wrap
     return united

@@ -7,7 +7,16 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.parts import BATCH, Batch, Part, gathered, joined, offsets_of
+from midset._collection.parts import (
+    BATCH,
+    Batch,
+    Part,
+    cuts_of,
+    gathered,
+    is_better_as_runs,
+    joined,
+    offsets_of,
+)
 from midset._collection.reading.contents import Contents, mismatch
 from midset._collection.reading.files import FileBytes
 from midset._collection.reading.plain import read_in_python
@@ -125,7 +134,7 @@ def by_position(contents: Contents, by_number: Words) -> Words:
 
 
 def stored_parts(contents: Contents, batch: int = BATCH) -> Iterator[Batch | MidSet]:
-    """Every set by its number, in bounded memory: a huge one stays compressed."""
+    """Every set by its number, in bounded memory: a huge one, or one of runs, stays compressed."""
     walker, landmarks = Walker(contents.payload), contents.landmarks()
     for k, after in _cuts(np.minimum(np.diff(landmarks, axis=0), batch + 1).sum(axis=1), batch):
         start, stop = landmarks[k], landmarks[after]
@@ -135,14 +144,32 @@ def stored_parts(contents: Contents, batch: int = BATCH) -> Iterator[Batch | Mid
             yield part
             continue
         counts = _sizes_between(contents, start, stop)
-        for first, last in _cuts(counts, batch):
-            members = int(counts[first:last].sum())
-            if members > batch and not contents.is_ordered:  # else it must be expanded, to sort it
-                if (huge := walker.stored_set(start[0] + first))[-1] > contents.largest:
-                    raise mismatch()
-                yield huge
+        numbers = np.arange(start[0], stop[0], dtype=np.int64)
+        for rows in _rows_or_sets(contents, walker, numbers, counts, batch):
+            if isinstance(rows, MidSet):
+                yield rows
             else:
-                yield _read_between(contents, walker, start[0] + first, start[0] + last, members)
+                first, after, members = start[0] + rows.start, start[0] + rows.stop, counts[rows]
+                yield _read_between(contents, walker, first, after, int(members.sum()))
+
+
+def _rows_or_sets(
+    contents: Contents, walker: Walker, numbers: Words, counts: Words, batch: int
+) -> Iterator[slice | MidSet]:
+    """Cuts the sets of these numbers and sizes into batches, and those best left compressed."""
+    stays = np.zeros(len(counts), bool)
+    if not contents.is_ordered:  # else each must be expanded, to sort it
+        stays = counts > batch
+        for row in np.flatnonzero(is_better_as_runs(counts, 0) & ~stays).tolist():
+            # A run takes a byte or so.
+            stays[row] = is_better_as_runs(counts[row], walker.stored_set(numbers[row]).nbytes)
+    for first, after in _cuts(np.where(stays, batch + 1, counts), batch):
+        if not stays[first]:
+            yield slice(first, after)
+        elif (found := walker.stored_set(numbers[first]))[-1] <= contents.largest:
+            yield found
+        else:
+            raise mismatch()
 
 
 def _read_between(contents: Contents, walker: Walker, first: int, after: int, count: int) -> Batch:
@@ -153,21 +180,25 @@ def _read_between(contents: Contents, walker: Walker, first: int, after: int, co
 
 def _cuts(weights: Words, most: int) -> Iterator[tuple[int, int]]:
     """Stretches that weigh at most `most`, or else hold a single item."""
-    ends, start = offsets_of(np.minimum(weights, most + 1)), 0
-    while start < len(weights):
-        stop = max(int(ends.searchsorted(ends[start] + most, "right")) - 1, start + 1)
-        yield start, stop
-        start = stop
+    return cuts_of(offsets_of(np.minimum(weights, most + 1)), most)
 
 
 def parts(contents: Contents, batch: int) -> Iterator[Part]:
     """Every set by its position, in bounded memory."""
-    if contents.numbers is not None:
-        for start, stop in _cuts(sizes(contents) + 1, batch):
-            yield _read_rows(contents, np.arange(start, stop), contents.members, 1)
+    for part in _moved_parts(contents, batch):
+        yield part if isinstance(part, Batch) else stored_source(part, 0, part._count)
+
+
+def _moved_parts(contents: Contents, batch: int) -> Iterator[Batch | MidSet]:
+    if contents.numbers is None:
+        yield from stored_parts(contents, batch)
         return
-    for part in stored_parts(contents, batch):
-        yield part if isinstance(part, Batch) else stored_source(part, 0, len(part))
+    walker = Walker(contents.payload)
+    for rows in _rows_or_sets(contents, walker, contents.numbers, sizes(contents), batch):
+        if isinstance(rows, MidSet):
+            yield rows
+        else:
+            yield _read_rows(contents, np.arange(rows.start, rows.stop), contents.members, 1)
 
 
 def intersection_sizes(contents: Contents, query: MidSet) -> Words:

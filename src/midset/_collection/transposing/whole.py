@@ -1,12 +1,12 @@
 """Chooses how to transpose a collection."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import chain
 
 from midset._collection.pairs.growing import never_copied
-from midset._collection.parts import Intake, Part
+from midset._collection.parts import Batch, Counted, Intake, Part
 from midset._collection.reading.contents import Contents
-from midset._collection.transposing.columns import cells_of, columns_of
+from midset._collection.transposing.columns import PILE, cells_of, columns_of
 from midset._collection.transposing.runs import changes, from_edges
 from midset._format.errors import LimitError
 
@@ -21,9 +21,12 @@ _MEMBERS_PER_ID = 4
 
 
 def transposed(
-    contents: Contents, parts: Iterable[Part], nbytes: int, end: int, folder: str | None
+    contents: Contents, read: Callable[[int], Iterable[Part]], nbytes: int, folder: str | None
 ) -> Intake:
-    """`parts` are the sets by position, with any counts, and `end` is past their largest member."""
+    """`read` gives the sets by position, with any counts, in batches of a given size."""
+    end, parts = contents.largest + 1 if contents.members else 0, read(PILE)
+    if end and contents.version == 1:  # which has only a bound
+        end = 1 + max(map(_largest, read(PILE)))
     most = min(max(_SETS_ALWAYS_ALLOWED, _MOST_SETS_PER_MEMBER * contents.members), _MOST_SETS)
     width = contents.columns if contents.columns is not None else contents.universe
     if width is None or (contents.columns is None and width > most):
@@ -42,3 +45,8 @@ def transposed(
         columns = columns_of(cells_of(parts, sets), range(width), has_counts, folder)
         result = map(never_copied, columns)
     return Intake(result, columns=sets, has_counts=has_counts)
+
+
+def _largest(part: Part) -> int:
+    assert not isinstance(part, Counted)
+    return int(part.values.max(initial=0)) if isinstance(part, Batch) else part.largest

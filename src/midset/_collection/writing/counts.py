@@ -22,7 +22,7 @@ from midset._engine.encoder.inputs import ArraySource
 from midset._engine.encoder.sources import Source
 from midset._engine.fields import Framing
 from midset._format.constants import MAX_TOTAL
-from midset._format.errors import LimitError
+from midset._format.errors import check_total
 from midset._format.frame import embedded_frame
 from midset._host.workers import in_order
 from midset._sets.values import Unsigned
@@ -105,14 +105,14 @@ class CountsWriter:
             self._scratch.write(data)
             self._starts.append(self._starts[-1] + len(data))
             self._largest, self._total = max(self._largest, largest), self._total + total
-            _check_total(self._total)
+            check_total(self._total)
 
 
 def _coded_sheet(counts: Unsigned) -> tuple[bytes, int, int]:
     """Its bytes, its largest count and its total."""
     largest = int(counts.max())
     if largest * len(counts) > MAX_TOTAL:  # only then can the running totals wrap
-        _check_total(sum(counts.tolist()))
+        check_total(sum(counts.tolist()))
     lasts: Any = counts.cumsum(dtype=np.uint64 if largest * len(counts) >> 32 else np.uint32)
     total, writer = int(lasts[-1]), BitWriter()
     lasts -= lasts.dtype.type(1)
@@ -122,8 +122,3 @@ def _coded_sheet(counts: Unsigned) -> tuple[bytes, int, int]:
     write_number(writer, total)
     write_record(writer, source, Framing(embedded_frame(total - 1, _BLOCK_SHIFT)), False)
     return writer.bits().tobytes(), largest, total
-
-
-def _check_total(total: int) -> None:
-    if total > MAX_TOTAL:
-        raise LimitError(f"the counts of a collection can add up to at most {MAX_TOTAL:,}")

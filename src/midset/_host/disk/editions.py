@@ -80,7 +80,8 @@ def refuse(edition: Edition, name: str) -> NoReturn:
 def open_to_read(path: str | os.PathLike[str]) -> BinaryIO:
     """The file can be replaced while it is open or mapped, on Windows too."""
     file = open(path, "rb", opener=_share if sys.platform == "win32" else None)  # noqa: SIM115
-    was_read(edition_of(file))
+    if _read.get() is not None:
+        was_read(edition_of(file))
     return file
 
 
