@@ -37,6 +37,7 @@ def _built(sets, **options):
 _RUNS = [member for start in shaped("jitter", 5) for member in range(start, start + 9)]
 _MIXED = [[], shaped("uniform", 11), [7], _RUNS[:18]]
 _SIMILAR = [[0, 1, 3, 4], [0, 1, 2, 4], [4], [], [0, 1, 2, 3, 4]]
+_COUNTS = [[1, 1, 5, 1], [2, 1, 1, 1], [900], [], [1, 3, 3, 1, 2]]
 
 SAMPLES = {
     "empty": _sample("set", []),
@@ -49,10 +50,12 @@ SAMPLES = {
     "format 1": Sample("collection", _MIXED, in_format_1(_MIXED, block=4)),
 }
 
-# The parts of format 2. No code for one instruction set is theirs alone.
+# The parts of formats 2 and 3. No code for one instruction set is theirs alone.
 PARTS = {
     "strings": _built(_SIMILAR, longest=4, keys=["", "a", "ab", "b", "é"], columns=9),
     "key pivots": _built(_SIMILAR, universe=7, pivot="key", keys=[0, 2, 3, 9, 11]),
     "order of ids": _built([[5, 2**40], [9], [5, 9]], order=[9, 2**40, 5], keys=[-2, 0, 1]),
     "graph": _built(_SIMILAR, longest=4, pivot="number", order=[3, 0, 4, 1, 2], graph=True),
+    "order of sets": _built(_SIMILAR, reach=2, set_order=[3, 0, 4, 1, 2], keys=[-2, 0, 1, 5, 6]),
+    "counts": _built(_SIMILAR, counts=_COUNTS, sheet_shift=3, block=4),
 }

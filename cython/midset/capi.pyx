@@ -315,7 +315,7 @@ cdef uint64_t read_set(Sets* sets, uint64_t position, uint64_t* out, uint64_t ro
 
 
 cdef int _open_sheets(OpenSets* sets) except -1 with gil:
-    sheets = (<object>sets.owner).counts.new_reader()
+    sheets = (<object>sets.owner).counts.new_reader(wide=True)
     Py_INCREF(sheets)
     sets.sheets = <PyObject*>sheets
     return 0

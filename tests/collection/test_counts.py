@@ -1,30 +1,21 @@
 """Counts are stored in step with the members, and come back by every way out."""
 
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
 from random import Random
 
 import numpy as np
 import pytest
 
 from fuzz.building import built
-from fuzz.seeds import collection, similar_sets
+from fuzz.seeds import any_counts, collection, similar_sets
 from midset import Collection, LimitError
-from midset._collection.parts import Counted
+from midset._coder.collection.reader import PlainReader
+from midset._collection.parts import Batch, Counted, Intake, sliced
+from midset._sets.values import as_source
+from readers import counted_rows, rows
 
 SETS = [*similar_sets(Random(1), 37, range(40)), list(range(40)), [], [7]]
 SHUFFLED = Random(2).sample(range(40), 40)
-
-
-def counts_for(sets, most, seed=0):
-    random = Random(seed)
-    return [[random.choice([1, 1, random.randint(1, most)]) for _ in each] for each in sets]
-
-
-def counted_rows(opened, **options):
-    offsets, values, counts = opened.to_csr(counts=True, **options)
-    assert np.array_equal(values, opened.to_csr(**options)[1])
-    return [counts[start:stop].tolist() for start, stop in pairwise(offsets)]
 
 
 def assert_has(opened, counts, engines=("compiled", "python")):
@@ -55,7 +46,7 @@ def assert_has(opened, counts, engines=("compiled", "python")):
     ids=["plain", "graph", "both orders"],
 )
 def test_what_the_plain_writer_writes(most, sheet_shift, choices):
-    counts = counts_for(SETS, most)
+    counts = any_counts(Random(0), SETS, most)
     pieces = built(SETS, block=8, counts=counts, sheet_shift=sheet_shift, **choices)
     opened = Collection.from_bytes(pieces.joined())
     assert_has(opened, counts)
@@ -94,8 +85,76 @@ def test_the_matrix_has_the_counts_for_cells():
 
 
 def test_threads_can_share_a_collection():
-    counts = counts_for(SETS, 99)
+    counts = any_counts(Random(0), SETS, 99)
     opened = Collection.from_bytes(built(SETS, counts=counts, sheet_shift=3).joined())
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(lambda i: opened.counts(i).tolist(), SHUFFLED * 20))
     assert found == [counts[i] for i in SHUFFLED * 20]
+
+
+def batch_of(sets, counts):
+    offsets = np.cumsum([0, *map(len, sets)], dtype=np.int64)
+    flat = (np.array([x for each in lists for x in each], np.uint64) for lists in (sets, counts))
+    return Batch(offsets, *flat)
+
+
+def written(*parts, **options):
+    return collection(Intake(parts, has_counts=True), **options)
+
+
+@pytest.mark.parametrize("most", [3, 2**44])
+def test_several_sheets(most, simd):
+    random = Random(most)
+    sets = similar_sets(random, 5000, range(300))
+    sets[17], sets[4000] = list(range(0, 3 * 2**16, 3)), list(range(25_000))
+    counts = any_counts(random, sets, most)
+    opened = Collection.from_bytes(written(batch_of(sets, counts)))
+    assert_has(opened, counts, engines=["compiled"])
+    assert rows(opened) == sets
+
+
+@pytest.mark.parametrize("length", [1, 2, 2**16, 2**16 + 1])
+def test_the_python_coder_reads_the_edges_of_a_sheet(length):
+    sets = [[], list(range(length - 1)), [9], []]
+    counts = any_counts(Random(length), sets, 5)
+    reader = PlainReader(data := written(batch_of(sets, counts)))
+    assert [reader.counts_at(position) for position in range(4)] == counts
+    assert_has(Collection.from_bytes(data), counts, engines=["compiled"])
+
+
+@pytest.mark.parametrize("sets", [[], [[]], [[]] * 2000], ids=len)
+def test_counts_without_members(sets):
+    assert_has(Collection.from_bytes(written(batch_of(sets, sets))), sets)
+
+
+def test_the_bytes_depend_neither_on_the_parts_nor_on_the_threads(monkeypatch):
+    monkeypatch.setattr("midset._collection.writing.counts.BATCH", 50_000)
+    sets = [list(range(size)) for size in (3, 40_000, 0, 511, 70_000, 1, 2, 600)]
+    whole = batch_of(sets, any_counts(Random(4), sets, 9))
+    singles = [sliced(whole, i, i + 1) for i in range(len(sets))]
+    pieces = [Counted(as_source(each.values), np.array_split(each.counts, 3)) for each in singles]
+    assert written(whole) == written(*singles, threads=3) == written(*pieces)
+
+
+def test_counts_come_through_an_order_and_a_copy():
+    random = Random(5)
+    groups = [sorted(random.sample(range(4000), 60)) for _ in range(30)]
+    sets = [sorted(random.sample(random.choice(groups), 40)) for _ in range(900)]
+    counts = any_counts(random, sets, 7)
+    plain = Collection.from_bytes(written(batch_of(sets, counts)))
+    ordered = Collection.from_bytes(collection(plain, reorder=True))
+    assert ordered.nbytes < plain.nbytes
+    assert rows(ordered) == sets
+    assert_has(ordered, counts, engines=["compiled"])
+
+
+@pytest.mark.parametrize("length", [2, 4, 2**16])
+def test_the_limit_of_the_total(length, tmp_path):
+    sets, share = [list(range(length))], 2**63 // length
+    most = [[share] * (length - 1) + [share - 1]]
+    assert_has(Collection.from_bytes(written(batch_of(sets, most))), most, engines=["compiled"])
+    for count in (share, 2**63 - 1):
+        intake = Intake([batch_of(sets, [[count] * length])], has_counts=True)
+        with pytest.raises(LimitError, match="add up"):
+            Collection.write(tmp_path / "sets", intake)
+    assert not list(tmp_path.iterdir())

@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzz.set_checks import FEW, MANY, OTHER, attempt, check_opened, check_order, passes, spread
 from midset import Collection
-from readers import rows
+from readers import counted_rows, rows
 
 _HAS_SCIPY = find_spec("scipy") is not None
 
@@ -28,11 +28,15 @@ def check_collection(opened, thorough):
         twin = attempt(lambda: rows(opened, engine="python"))
         # Keys can be pivots, and the engines read different amounts of those that are damaged.
         assert twin == sets or (None in (twin, sets) and not passes(_verify_keys, opened))
+        if opened.has_counts and None not in (twin, sets):
+            twin = attempt(lambda: counted_rows(opened, engine="python"))
+            assert twin == attempt(counted_rows, opened)
 
     # A call may miss damage in the part that it does not read, but must never invent any.
     calls = [_check_single, _check_rows]
     if members <= MANY:
         calls += [_check_in_turn, _check_sizes, _check_intersections]
+        calls += [_check_counts] if opened.has_counts else []
     if thorough and members <= MANY:
         calls += [_check_keys, _check_matrix, _check_pickle]
         # These take as long as all the rest, so the last checksum picks a share of the files.
@@ -79,6 +83,15 @@ def _check_intersections(opened, sets):
     assert sets is None or found == [sum(x in OTHER for x in each) for each in sets]
 
 
+def _check_counts(opened, sets):
+    whole, wanted = attempt(counted_rows, opened), spread(len(opened), 3)[::-1] * 2
+    found = [opened.counts(i, MANY).tolist() for i in wanted]
+    assert found == counted_rows(opened, rows=wanted, max_count=8 * MANY)
+    assert list(map(len, found)) == [len(opened.members(i)) for i in wanted]
+    assert all(count >= 1 for each in found for count in each)
+    assert found == [(whole or counted_rows(opened))[i] for i in wanted]
+
+
 def _check_keys(opened, sets):
     if opened._keys is None:
         return
@@ -116,8 +129,12 @@ def _check_pickle(opened, sets):
 
 def _check_merge(opened, sets):
     """What is written from any input must be sound."""
+    if opened.has_counts and opened._open.counts.head.total >= 2**62:
+        return  # twice that is past the limit
     Collection.merge(file := BytesIO(), [opened, opened])
     result = Collection.from_bytes(file.getvalue())
     assert passes(result.verify)
     assert rows(result) == sets
+    if opened.has_counts:
+        assert counted_rows(result) == [[2 * x for x in each] for each in counted_rows(opened)]
     assert opened._keys is None or list(result.by_key) == list(opened.by_key)

@@ -22,7 +22,7 @@ LONGEST = 4096
 
 def seeds():
     random = Random(0)
-    kinds = _stored, _long_runs, _collections, _embedded, _written, _built
+    kinds = _stored, _long_runs, _collections, _embedded, _written, _built, _format_3
     return [data for kind in kinds for data in kind(random) if len(data) <= LONGEST]
 
 
@@ -124,6 +124,28 @@ def _built(random):
             rules=any_rules(random, 60), keys=keys, columns=columns, order=order,
             graph=ordering == 3,
         ).joined()  # fmt: skip
+
+
+def any_counts(random, sets, most):
+    return [[random.choice([1, 1, random.randint(1, most)]) for _ in each] for each in sets]
+
+
+def _format_3(random):
+    """Each reach, order and size of count, and sheets with enough blocks for the lanes."""
+    for reach, moves_sets, moves_ids in product([0, 1, 15, 40, 1023], *[(False, True)] * 2):
+        sets = random.choices(similar_sets(random, 20, range(30)), k=random.choice([3, 50]))
+        sets[0], most = list(range(30)), random.choice([None, 1, 2, 300, 2**33, 2**54])
+        yield built(
+            sets, block=random.choice([2, 8, 256, 4096]), reach=reach, rules=any_rules(random, 20),
+            pivot=random.choice(["none", "number"]), sheet_shift=random.choice([0, 3, 6, 16]),
+            set_order=random.sample(range(len(sets)), len(sets)) if moves_sets else None,
+            order=random.sample(range(30), 30) if moves_ids else None,
+            counts=most and any_counts(random, sets, most),
+        ).joined()  # fmt: skip
+    for most in (2, 40, 2**30):
+        sets = [list(range(400)), [5], []]
+        yield built(sets, block=8, counts=any_counts(random, sets, most)).joined()
+    yield built([[], []], counts=[[], []]).joined()
 
 
 def _embedded(random):

@@ -90,21 +90,17 @@ def read_counts_head(reader: BitReader, catalogue: Catalogue) -> CountsHead:
     return head
 
 
-def read_counts_index(
-    data: bytes | memoryview, catalogue: Catalogue, toolkit: Toolkit = PYTHON
-) -> CountsIndex:
+def read_counts_index(data: bytes, catalogue: Catalogue) -> CountsIndex:
     reader, census = BitReader(data), catalogue.census
     head = read_counts_head(reader, catalogue)
     between = max(head.sheets(census.members) - 1, 0)
-    starts = read_cuts(reader, between, catalogue.sizes[Section.COUNTS], toolkit)
-    marks = read_cuts(reader, head.marks, census.sets, toolkit)
-    rising = read_cuts(reader, head.marks, census.members + head.marks + 1, toolkit)
+    starts = read_cuts(reader, between, catalogue.sizes[Section.COUNTS], PYTHON)
+    marks = read_cuts(reader, head.marks, census.sets, PYTHON)
+    rising = read_cuts(reader, head.marks, census.members + head.marks + 1, PYTHON)
     insist(-(-reader.position // 8) == len(data), BAD_COUNTS)
     return CountsIndex(head, starts, marks, rising - np.arange(len(rising)))
 
 
-def check_marks(index: CountsIndex, first: int, before: NDArray[np.int64]) -> None:
-    """`before` has the members before each position from `first` on, as the payload gives them."""
-    among = slice(*index.marks.searchsorted([first, first + len(before)]))
-    matches = before[index.marks[among] - first] == index.members_before[among]
-    insist(matches.all() and before[-1] <= index.members_before[-1], BAD_COUNTS)
+def check_every_mark(index: CountsIndex, offsets: NDArray[np.int64]) -> None:
+    """`offsets` has the members before each position, as the payload gives them."""
+    insist((offsets[index.marks] == index.members_before).all(), BAD_COUNTS)

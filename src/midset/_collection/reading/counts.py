@@ -7,41 +7,50 @@ from typing import SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
+from midset._codec.streams import BitReader
 from midset._coder.collection.catalogue import Catalogue, Section
-from midset._coder.collection.counts import BAD_COUNTS, check_marks, read_counts_index
-from midset._collection.layout import COMPILED
+from midset._coder.collection.counts import BAD_COUNTS, read_counts_head
 from midset._collection.parts import BATCH, Batch, Counted, Part
 from midset._collection.reading.payload import Payload
 from midset._collection.reading.sheets import SheetReader
 from midset._engine.encoder.sources import Source
 from midset._engine.regions.body import CheckedBody
+from midset._engine.regions.sets import Partition
 from midset._format.errors import check_count, insist
 from midset._host.workers import in_order
 from midset._sets.values import Unsigned
 
+_LONGEST_HEAD = 40  # bytes: three numbers of under 90 bits, and two short fields
+
 
 class StoredCounts:
-    """Threads can share it."""
+    """A block of their index is decoded when it is first needed. Threads can share it."""
 
     def __init__(self, catalogue: Catalogue, body: CheckedBody, payload: Payload) -> None:
-        self._body, self._payload = body, payload
-        self._origin, self.members = catalogue.span(Section.COUNTS)[0], catalogue.census.members
-        data = body.part(*catalogue.span(Section.COUNTS_INDEX))
-        self.index = read_counts_index(data, catalogue, COMPILED)
-        self.head = self.index.head
+        census, (start, stop) = catalogue.census, catalogue.span(Section.COUNTS_INDEX)
+        self.origin, self.members = catalogue.span(Section.COUNTS)[0], census.members
+        reader = BitReader(body.part(start, min(start + _LONGEST_HEAD, stop)))
+        self.head = head = read_counts_head(reader, catalogue)
+
+        def cuts(start: int, count: int, total: int) -> Partition:
+            return Partition(body, start, 8 * stop, count, total)
+
+        between, size = max(head.sheets(self.members) - 1, 0), catalogue.sizes[Section.COUNTS]
+        self.starts = cuts(8 * start + reader.position, between, size)
+        self.marks = cuts(self.starts.end, head.marks, census.sets)
+        self.rising = cuts(self.marks.end, head.marks, self.members + head.marks + 1)
+        insist(-(-self.rising.end // 8) == stop, BAD_COUNTS)
+        self._payload, self._wide = payload, head.largest >= 2**32
         self._idle: list[SheetReader] = []  # so that a set's neighbours are quick to reach
 
-    def sheet(self, number: int) -> memoryview:
-        return self._body.part(*(self._origin + self.index.starts[number : number + 2]).tolist())
-
-    def new_reader(self) -> SheetReader:
-        return SheetReader(self, self._payload)
+    def new_reader(self, wide: bool) -> SheetReader:
+        return SheetReader(self, self._payload, wide)
 
     def of_set(self, index: SupportsIndex, max_count: int) -> Unsigned:
         try:
             reader = self._idle.pop()
         except IndexError:
-            reader = self.new_reader()
+            reader = self.new_reader(self._wide)
         start, stop = reader.span_of(index)
         check_count(stop - start, max_count)
         reader.fill(start, counts := self._empty(stop - start))
@@ -53,19 +62,21 @@ class StoredCounts:
         counts, sizes = self._empty(len(batch.values)), np.diff(batch.offsets)
 
         def pick(rows: NDArray[np.intp]) -> None:
-            self.new_reader().pick(positions[rows], sizes[rows], batch.offsets[rows], counts)
+            reader = self.new_reader(self._wide)
+            reader.pick(positions[rows], sizes[rows], batch.offsets[rows], counts)
 
-        list(in_order(pick, np.array_split(positions.argsort(kind="stable"), threads), threads))
+        shares = np.array_split(positions.argsort(kind="stable"), min(threads, len(positions) + 1))
+        list(in_order(pick, shares, threads))
         return counts
 
     def of_stretch(self, first: int, before: int, batch: Batch, threads: int = 1) -> Unsigned:
         """The counts of consecutive sets from position `first`, which has members `before` it."""
-        check_marks(self.index, first, batch.offsets + before)
+        self.new_reader(self._wide).check_marks(first, before, batch.offsets)
         counts = self._empty(len(batch.values))
-        share = len(counts) // threads + 1
+        share = max(len(counts) // threads + 1, 1 << self.head.sheet_shift)
 
         def fill(start: int) -> None:
-            self.new_reader().fill(before + start, counts[start : start + share])
+            self.new_reader(self._wide).fill(before + start, counts[start : start + share])
 
         list(in_order(fill, range(0, len(counts), share), threads))
         return counts
@@ -75,7 +86,8 @@ class StoredCounts:
         first = before = 0
         for part in parts:
             if isinstance(part, Source):
-                check_marks(self.index, first, np.array([before, before + part.count], np.int64))
+                offsets = np.array([0, part.count], np.int64)
+                self.new_reader(self._wide).check_marks(first, before, offsets)
                 yield Counted(part, self._pieces(before, before + part.count, most))
                 first, before = first + 1, before + part.count
             elif isinstance(part, Batch):
@@ -91,14 +103,13 @@ class StoredCounts:
         insist((largest, total) == (self.head.largest, self.head.total), BAD_COUNTS)
 
     def _pieces(self, start: int, stop: int, most: int) -> Iterator[Unsigned]:
-        reader = self.new_reader()
+        reader = self.new_reader(self._wide)
         for place in range(start, stop, most):
             reader.fill(place, counts := self._empty(min(most, stop - place)))
             yield counts
 
     def _empty(self, length: int) -> Unsigned:
-        wide = self.head.largest >> 32
-        return np.empty(length, np.uint64) if wide else np.empty(length, np.uint32)
+        return np.empty(length, np.uint64) if self._wide else np.empty(length, np.uint32)
 
 
 def _exact_sum(counts: Unsigned) -> int:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._coder.collection.counts import check_marks
+from midset._coder.collection.counts import check_every_mark
 from midset._coder.collection.envelope import Sliceable, version_of
 from midset._coder.collection.format1 import OldPlainReader
 from midset._coder.collection.reader import MISMATCH, PlainReader
@@ -37,7 +37,7 @@ def read_in_python(
     if not (counts and isinstance(reader, PlainReader)):
         return batch
     if positions is None:
-        check_marks(reader.counts_index, 0, offsets)
+        check_every_mark(reader.counts_index, offsets)
         flat = reader.counts_between(0, reader.members)
     else:
         flat = [count for position in wanted for count in reader.counts_at(position)]
