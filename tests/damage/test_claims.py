@@ -56,7 +56,6 @@ def second_set(base, extras, largest=2000):
 
 
 REFUSED_BY_ALL = {
-    "a landmark inside a bundle": with_landmarks([0, 1, 6], [0, 2, 8]),
     "too many sets in a bundle": PLAIN.saying(frame=replace(PLAIN.catalogue.frame, shift=2)),
     "too few columns": PLAIN.saying(columns=5),
     "pivots without keys": PLAIN.saying(pivot="key"),
@@ -115,6 +114,12 @@ def test_every_landmark_is_checked_by_a_pass_over_all_the_sets(reader, wrong):
     index.members_before[wrong] += 1
     with pytest.raises(CorruptDataError):
         READERS["collection"][reader](pieces.indexed(*index).joined())
+
+
+@pytest.mark.parametrize("reader", ["compiled", "python", "threads", "counts", "merge", "verify"])
+def test_a_landmark_inside_a_bundle_is_refused_by_the_calls_that_use_landmarks(reader):
+    with pytest.raises(CorruptDataError, match="inside a bundle"):
+        READERS["collection"][reader](with_landmarks([0, 1, 6], [0, 2, 8]).joined())
 
 
 @pytest.mark.parametrize("reader", ["merge", "verify"])

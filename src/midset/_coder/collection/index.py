@@ -36,9 +36,6 @@ def read_index(data: bytes | memoryview, census: Census, toolkit: Toolkit = PYTH
     landmarks = read_cuts(reader, census.landmarks, census.sets, toolkit)
     rising = read_cuts(reader, census.landmarks, census.members + census.landmarks + 1, toolkit)
     insist(-(-reader.position // 8) == len(data), "the index goes on after its end")
-    # Each landmark within a bundle would have it read once more.
-    starts_entry = firsts[firsts.searchsorted(landmarks)] == landmarks
-    insist(starts_entry.all(), "a landmark is inside a bundle")
     return Index(firsts, starts, landmarks, rising - np.arange(len(rising)))
 
 

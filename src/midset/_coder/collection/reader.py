@@ -56,6 +56,8 @@ class PlainReader:
         """The position and the members of each, as they are stored. This checks the landmarks."""
         marks = zip(self.index.landmarks.tolist(), self.index.members_before.tolist(), strict=True)
         members_before, done = dict(marks), 0
+        starts_entry = np.isin(self.index.landmarks, self.index.firsts)
+        insist(starts_entry.all(), "a landmark is inside a bundle")
         for number, position in enumerate(self.in_stored_order(range(self.sets))):
             insist(members_before.get(number, done) == done, MISMATCH)
             done += self.size_at(position)

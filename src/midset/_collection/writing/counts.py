@@ -29,7 +29,7 @@ from midset._sets.values import Unsigned
 
 # Reaching one set's counts decodes the directory of a sheet and a block of it. Shorter ones would
 # be quicker at that, but leave vector lanes empty and spend more bits on models.
-_SHEET_SHIFT, _BLOCK_SHIFT = 15, 8
+_SHEET_SHIFT, _BLOCK_SHIFT = 16, 8
 _SHEET = 1 << _SHEET_SHIFT
 
 _MARK_SHIFT = 9  # there is a mark whenever the sets and members pass a multiple of this power of 2
