@@ -22,7 +22,8 @@ def report(run: Run) -> None:
         "The size of sets with counts",
         map(sizes, corpora),
         "Bits for each member, of the whole file. The entropy is that of the counts, each taken "
-        "alone. Parquet has two columns of lists, with delta encoding and zstd.",
+        "alone. Parquet has two columns of lists under zstd, with delta encoding for the "
+        "members and a dictionary for the counts.",
     )
     print_table(
         "The time that counts take",

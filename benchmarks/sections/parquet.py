@@ -42,8 +42,8 @@ def write_parquet(offsets: Values, *columns: Values) -> bytes:
     pq.write_table(
         pa.table(lists, ["set", "counts"][: len(lists)]),
         file,
-        use_dictionary=False,
-        column_encoding="DELTA_BINARY_PACKED",
+        use_dictionary=["counts.list.element"],
+        column_encoding={"set.list.element": "DELTA_BINARY_PACKED"},
         compression="zstd",
     )
     return file.getvalue()
