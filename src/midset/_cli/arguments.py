@@ -6,9 +6,11 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from midset._cli import compress, export, options, query, report
+from midset._cli import algebra, compress, export, options, query, report
 from midset._cli.console import Console, UsageError
 from midset._format.models import BUILT_IN
+from midset._host.redaction import without_credentials
+from midset._host.urls import located
 
 Command = Callable[[argparse.Namespace, Console], None]
 
@@ -33,6 +35,23 @@ class _Version(argparse.Action):
 
 def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     argv = sys.argv[1:] if argv is None else argv
+    try:
+        arguments = _parsed(argv)
+    except UsageError as error:
+        raise UsageError(_without_secrets(str(error), argv)) from None
+    for option, value in vars(arguments).items():
+        if option in ("files", "remove"):
+            setattr(arguments, option, [_local(name) for name in _expanded(value)])
+        elif option == "output":
+            arguments.output = value and _local(value)
+        elif option == "file":
+            arguments.file, *others = map(_local, _expanded([value]))
+            if others:
+                raise UsageError(f"{argv[0]} takes one file, and {len(others) + 1} match")
+    return arguments
+
+
+def _parsed(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(prog="midset", description="Compress sets of integers, and query them.")
     parser.add_argument("-V", "--version", action=_Version, nargs=0, help="show the version")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
@@ -51,22 +70,33 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     for name in arguments.files if "files" in arguments else [arguments.file]:
         if name.startswith("-") and name != "-" and name not in literal:
             commands.choices[argv[0]].error(f"unrecognized option: {name}")
-    if _SHELL_LEAVES_WILDCARDS:
-        for option in vars(arguments).keys() & {"files", "remove"}:
-            setattr(arguments, option, _expanded(getattr(arguments, option)))
-        if "file" in arguments:
-            arguments.file, *others = _expanded([arguments.file])
-            if others:
-                raise UsageError(f"{argv[0]} takes one file, and {len(others) + 1} match")
     return arguments
 
 
-def _expanded(names: Sequence[str]) -> list[str]:
+def _without_secrets(message: str, argv: Sequence[str]) -> str:
+    """argparse quotes what it cannot place, which may be a URL, or a misspelt option's value."""
+    words = [part for word in argv for part in (word, word.partition("=")[2])]
+    for word in sorted(words, key=len, reverse=True):
+        shown = without_credentials(word) if "://" in word else word
+        shown = re.sub(r"(?s)(=|^\s*\{).+", r"\1***", shown)
+        message = message.replace(word, shown).replace(repr(word), repr(shown))
+    return message
+
+
+def _expanded(names: Sequence[str]) -> Sequence[str]:
     """As in Windows' own programs, only * and ? are special, and no name there can hold those."""
+    if not _SHELL_LEAVES_WILDCARDS:
+        return names
     from glob import glob
 
     found = (re.search("[*?]", name) and sorted(glob(name.replace("[", "[[]"))) for name in names)
     return [each for name, some in zip(names, found, strict=True) for each in some or [name]]
+
+
+def _local(name: str) -> str:
+    """A file:// URL is a path, with all the care that is taken of those."""
+    place = located(name) if name.startswith(("file://", "local://")) else name
+    return place if isinstance(place, str) else name
 
 
 def _compress(command: argparse.ArgumentParser) -> None:
@@ -111,8 +141,10 @@ def _query(command: argparse.ArgumentParser) -> None:
 
 
 def _combine(command: argparse.ArgumentParser) -> None:
-    command.add_argument("operation", choices=list(export.OPERATIONS))
+    command.add_argument("operation", choices=algebra.OPERATIONS)
     command.add_argument("files", nargs="+", metavar="FILE", help="sets, compressed or not")
+    help = "for or: keep only the ids that so many of the sets hold"
+    command.add_argument("--at-least", type=options.positive, metavar="N", help=help)
     options.add_output(command, "standard output")
     options.add_writing(command, "midset")
     options.add_reading(command)

@@ -4,15 +4,17 @@ import os
 from argparse import Namespace
 from collections.abc import Sequence
 from copy import copy
+from itertools import chain
 
 from midset._cli import inputs, writers
+from midset._cli.algebra import combined
 from midset._cli.console import CommandError, Console, UsageError, about
 from midset._cli.gathering import every_set, gathering
 from midset._cli.outputs import Destination, Spared
 from midset._cli.readers import ManySets
 from midset._collection.collection import Collection
 from midset._collection.description import describe
-from midset._files.detect import STORED_SUFFIX, freqs_beside, without_wrapper
+from midset._files.detect import STORED_SUFFIX, freqs_beside, split_query, without_wrapper
 from midset._format.constants import FAMILY
 from midset._host.disk.descriptors import descriptor_named
 from midset._host.disk.editions import open_to_read
@@ -29,23 +31,26 @@ def run_compress(options: Namespace, console: Console) -> None:
         options.counts = True
     spared = Spared([*names, *map(freqs_beside, names if options.counts else [])])
     if options.output is not None:
-        return _compress(names, Destination(options.output, names), spared, options, console)
+        return _compress(
+            names, Destination(options.output, names, options.storage), spared, options, console
+        )
     for name in names:
         with console.carrying_on():
-            bare = os.path.abspath(name) if os.path.isdir(name) else without_wrapper(name)
-            default = "-" if name == "-" else bare + STORED_SUFFIX
-            output = Destination(default, [name])
+            path, query = split_query(name)
+            bare = os.path.abspath(name) if os.path.isdir(name) else without_wrapper(path)
+            default = "-" if name == "-" else bare + STORED_SUFFIX + query
+            output = Destination(default, [name], options.storage)
             _compress([name], output, spared, options, console)
             spared.add(output)
 
 
 def run_merge(options: Namespace, console: Console) -> None:
-    output = Destination(options.output or "-", options.files)
+    output = Destination(options.output or "-", options.files, options.storage)
     # A file may be an input too, as it is replaced only by the whole result.
     _check_output(output, Spared(options.remove + options.files * output.is_stream), options)
     removed = None
     if options.remove:
-        removed = MidSet().union(*every_set(options.remove, options, console))
+        removed = combined("or", chain([MidSet()], every_set(options.remove, options, console)))
     collections: list[Collection | str] = []
     for name in options.files:
         with _collection(name, options, "to unite sets, use midset combine or") as sets:
@@ -56,7 +61,7 @@ def run_merge(options: Namespace, console: Console) -> None:
 
 
 def run_transpose(options: Namespace, console: Console) -> None:
-    output = Destination(options.output or "-", [options.file])
+    output = Destination(options.output or "-", [options.file], options.storage)
     _check_output(output, Spared([options.file]), options)
     sets = _collection(options.file, options, "compress it as one, such as with --from lines")
     if describe(sets).keys is not None:
@@ -75,7 +80,7 @@ def _collection(name: str, options: Namespace, advice: str) -> Collection:
 def _check_output(output: Destination, spared: Spared, options: Namespace) -> None:
     spared.refuse(output)
     output.check(binary=True, force=options.force)
-    writers.note_misnomer(output.name, "midset")
+    writers.note_misnomer(output, "midset")
 
 
 def _is_bare(name: str) -> bool:

@@ -2,11 +2,12 @@
 
 import io
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from midset._cli import inputs, writers
+from midset._cli.algebra import combined
 from midset._cli.console import CommandError, Console, UsageError, about
 from midset._cli.gathering import as_intake, every_set, gathering
 from midset._cli.outputs import Destination, Spared
@@ -14,29 +15,12 @@ from midset._cli.readers import ManySets
 from midset._collection.collection import Collection
 from midset._collection.description import describe
 from midset._collection.ordering.finding import find_order
-from midset._files.detect import STORED_SUFFIX, by_name, freqs_beside, without_wrapper
+from midset._files.detect import STORED_SUFFIX, by_name, freqs_beside, split_query, without_wrapper
 from midset._files.text import writing
 from midset._host.notes import note
-from midset._sets.set import MidSet
 
-
-def _xor(first: MidSet, *others: MidSet) -> MidSet:
-    """The first is the result so far, and may be long, so it takes part only once."""
-    if len(others) > 1:
-        half = len(others) // 2
-        return first ^ (_xor(*others[:half]) ^ _xor(*others[half:]))
-    return first ^ others[0] if others else first
-
-
-OPERATIONS: dict[str, Callable[..., MidSet]] = {
-    "and": MidSet.intersection,
-    "or": MidSet.union,
-    "xor": _xor,
-    "difference": MidSet.difference,
-}
 ORDER_FORMATS = ["text", "json", "npy"]
 
-_SETS_AT_ONCE = 256
 _IDS_AT_ONCE = 1 << 18
 
 
@@ -46,9 +30,10 @@ def run_decompress(options: Namespace, console: Console) -> None:
     spared = Spared(options.files)
     for name in options.files:
         with console.carrying_on():
-            stored = inputs.load_file(name, options)
-            output = Destination(options.output or _original_name(name), [name])
-            unnamed = None if options.output else f"the bare numbers in {name}"
+            with about(inputs.label(name)):
+                stored = inputs.as_sets(inputs.load_file(name, options))
+            output = Destination(options.output or _original_name(name), [name], options.storage)
+            unnamed = None if options.output else f"the bare numbers in {inputs.label(name)}"
             format = _checked_format(output, spared, "text", options, unnamed)
             freqs = None
             if isinstance(stored, Collection):
@@ -58,7 +43,9 @@ def run_decompress(options: Namespace, console: Console) -> None:
                     )
                     note(f"{inputs.label(name)}: written as a set on each line", remedy)
                 if format == "docs" and stored.has_counts and not output.is_stream:
-                    spared.refuse(freqs := Destination(freqs_beside(output.name), [name]))
+                    spared.refuse(
+                        freqs := Destination(freqs_beside(output.name), [name], options.storage)
+                    )
                     freqs.check(binary=True, force=options.force)
             with about(inputs.label(name)):
                 writers.write_as(output, stored, format, console, freqs)
@@ -66,17 +53,12 @@ def run_decompress(options: Namespace, console: Console) -> None:
 
 
 def run_combine(options: Namespace, console: Console) -> None:
+    if options.at_least is not None and options.operation != "or":
+        raise UsageError(f"--at-least is for or, and not for {options.operation}")
     output, format = _begin(options.files, "midset", options, console)
-    # A collection may hold millions of sets, so only a few are kept open at a time.
-    operands: list[MidSet] = []
-    operation = OPERATIONS[options.operation]
-    for operand in every_set(options.files, options, console):
-        operands.append(operand)
-        if len(operands) == _SETS_AT_ONCE:
-            operands = [operation(*operands)]
-    if not operands:
-        raise CommandError("the inputs hold no sets")
-    writers.write_as(output, operation(*operands), format, console)
+    operands = every_set(options.files, options, console)
+    result = combined(options.operation, operands, options.at_least or 1)
+    writers.write_as(output, result, format, console)
 
 
 def run_order(options: Namespace, console: Console) -> None:
@@ -101,17 +83,18 @@ def run_order(options: Namespace, console: Console) -> None:
 def _original_name(name: str) -> str:
     if name == "-":
         return name
-    compressed = without_wrapper(name)
+    path, query = split_query(name)
+    compressed = without_wrapper(path)
     if not compressed.endswith(STORED_SUFFIX):
-        raise CommandError(f"{name} does not end in {STORED_SUFFIX}; pass -o or -c")
-    return compressed.removesuffix(STORED_SUFFIX)
+        raise CommandError(f"{inputs.label(name)} does not end in {STORED_SUFFIX}; pass -o or -c")
+    return compressed.removesuffix(STORED_SUFFIX) + query
 
 
 def _begin(
     names: Sequence[str], default: str, options: Namespace, console: Console
 ) -> tuple[Destination, str]:
     console.begin(inputs.total_size(names))
-    output = Destination(options.output or "-", names)
+    output = Destination(options.output or "-", names, options.storage)
     return output, _checked_format(output, Spared(names), default, options)
 
 
@@ -126,5 +109,5 @@ def _checked_format(
     spared.refuse(output)
     format = options.to or by_name(output.name) or default
     output.check(binary=format not in writers.TEXT_FORMATS, force=options.force, unnamed=unnamed)
-    writers.note_misnomer(output.name, format)
+    writers.note_misnomer(output, format)
     return format

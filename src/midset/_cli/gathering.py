@@ -4,7 +4,6 @@ from argparse import Namespace
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from itertools import pairwise
 
 from midset._cli import inputs
 from midset._cli.console import CommandError, Console, about
@@ -12,8 +11,7 @@ from midset._cli.duplicates import Duplicates
 from midset._cli.readers import ManySets, OneSet, Rows, reading
 from midset._collection.intake.door import take_in
 from midset._collection.pairs import grouping
-from midset._collection.parts import Batch, Intake, Part
-from midset._engine.encoder.sources import Source
+from midset._collection.parts import Batch, Counted, Intake, Part, sets_in
 from midset._files.chunks import Entries
 from midset._files.detect import by_name
 from midset._files.text.keys import of_one_type, with_strings
@@ -50,24 +48,22 @@ def gathering(
             yield ManySets(Intake(parts, has_counts=bool(options.counts)))
 
 
-def every_set(names: Sequence[str], options: Namespace, console: Console) -> Iterator[MidSet]:
+def every_set(
+    names: Sequence[str], options: Namespace, console: Console
+) -> Iterator[Batch | MidSet]:
+    """Short sets come by the batch."""
     for group in [names] if options.by is not None else ([name] for name in names):
         with gathering(group, options, console) as contents:
             if isinstance(contents, OneSet):
                 values = contents.values
                 yield values if isinstance(values, MidSet) else MidSet(values)
                 continue
-            for done, each in enumerate(_sets_of(take_in(contents.intake, counts=False))):
+            done = 0
+            for part in contents.intake.parts:
                 console.follow("combining", done, contents.total)
-                yield each
-
-
-def _sets_of(intake: Intake) -> Iterator[MidSet]:
-    for part in intake.parts:
-        if isinstance(part, Batch):
-            yield from (MidSet(part.values[a:b]) for a, b in pairwise(part.offsets))
-        elif isinstance(part, Source):
-            yield MidSet._from_source(part, None, 128)
+                done += sets_in(part)
+                some = part.members if isinstance(part, Counted) else part
+                yield some if isinstance(some, Batch) else MidSet._from_source(some, None, 128)
 
 
 def as_intake(contents: OneSet | ManySets) -> Intake:

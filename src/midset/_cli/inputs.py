@@ -20,24 +20,39 @@ from midset._files.stream import OnRead, Stream
 from midset._files.text import lines
 from midset._files.text.dialect import Text
 from midset._files.text.notation import THOUSANDS, Notation
+from midset._format.bitvector import is_vector
+from midset._format.errors import CorruptDataError
 from midset._host.disk.editions import edition_of, open_to_read, was_read
 from midset._host.notes import note
+from midset._host.redaction import without_credentials
+from midset._host.urls import Url, is_url
+from midset._sets.set import MidSet
+from midset._sets.vector import BitVector
 
 KEEPING_COUNTS = "--to edges, jsonl, parquet, mtx and npz keep those of a whole collection"
 
 
 def label(name: str) -> str:
-    return "standard input" if name == "-" else name
+    return "standard input" if name == "-" else without_credentials(name) if is_url(name) else name
 
 
 def total_size(names: Sequence[str]) -> int | None:
     """The bytes to be read, if that is known. A missing file fails here, before any work."""
-    sizes = [0 if name == "-" else os.stat(name).st_size for name in names]
+    sizes = [0 if name == "-" or is_url(name) else os.stat(name).st_size for name in names]
     return sum(sizes) if all(map(os.path.isfile, names)) else None
 
 
 def open_binary(name: str, options: Namespace) -> BinaryIO:
-    return open_to_read(name)
+    """A URL is downloaded to a temporary file."""
+    if not is_url(name):
+        return open_to_read(name)
+    url = Url(name, options.storage)
+    file = url.download()
+    size = file.seek(0, os.SEEK_END)
+    file.seek(max(size - 4, 0))
+    was_read(url.edition(size, file.read()))
+    file.seek(0)
+    return file
 
 
 def is_folder_of_parquet(name: str, options: Namespace) -> bool:
@@ -87,30 +102,44 @@ def as_text(stream: Stream, name: str, options: Namespace) -> Text:
     ).with_declaration()
 
 
-def load_stream(stream: Stream) -> Single | Collection:
+def load_stream(stream: Stream) -> Single | Collection | BitVector:
     if not is_stored(stream.head):
         raise ValueError("not a midset file" if stream.head else "the file is empty")
-    return load(stream.read_all())
+    return (BitVector.from_bytes if is_vector(stream.head) else load)(stream.read_all())
 
 
-def load_file(name: str, options: Namespace) -> Single | Collection:
+def as_sets(stored: Single | Collection | BitVector) -> Single | Collection:
+    """A bit vector stands for the set of its ones, and its length for their universe."""
+    return MidSet(stored, len(stored) or None) if isinstance(stored, BitVector) else stored
+
+
+def load_file(name: str, options: Namespace) -> Single | Collection | BitVector:
     """What a compressed file holds, or the set in it that --set or --key names."""
-    index, key = options.set, options.key
     if name == "-" and sys.stdin.isatty():
         raise CommandError("compressed data is not read from a terminal; name a file")
-    with opened(name, options) as stream:
-        stored = load_stream(stream)
+    with about(label(name)):
+        stored = _load(name, options)
+        index, key = options.set, options.key
         if index is None and key is None:
             return stored
         if not isinstance(stored, Collection):
             option = "--set" if key is None else "--key"
             raise ValueError(f"{option} is for a collection, and this is not one")
-        index = _position(stored, key or "") if index is None else index
+        index = _position(stored, key) if index is None else index
         if not -len(stored) <= index < len(stored):
             raise ValueError(f"there is no set {index} among {counted(len(stored), 'set')}")
         if stored.has_counts and "to" in options:
-            note("one set is written without its counts", KEEPING_COUNTS)
+            note(f"{label(name)}: one set is written without its counts", KEEPING_COUNTS)
         return stored[index]
+
+
+def _load(name: str, options: Namespace) -> Single | Collection | BitVector:
+    """Of a collection at a URL, only what is asked for is fetched. Anything else comes whole."""
+    if is_url(name):
+        with suppress(CorruptDataError):
+            return Collection.open(name, storage_options=options.storage)
+    with opened(name, options) as stream:
+        return load_stream(stream)
 
 
 def _position(sets: Collection, key: str) -> int:

@@ -3,10 +3,30 @@
 import argparse
 import os
 import re
+from contextlib import suppress
+from typing import Any
 
 from midset._cli import readers, writers
 from midset._files.text.dialect import DELIMITERS
 from midset._files.text.notation import THOUSANDS
+
+
+class _Update(argparse.Action):
+    """A value is JSON if it can be, unless it is a credential that happens to be all digits."""
+
+    def __call__(self, parser: Any, arguments: Any, text: Any, option: Any = None) -> None:
+        import json
+
+        key, equals, value = text.partition("=")
+        given = {key: value} if equals and key.isidentifier() else None
+        with suppress(ValueError):
+            if given is None:
+                given = json.loads(text)
+            elif not (re.search("(?i)key|secret|token|pass|user|name", key) and value.isdecimal()):
+                given = {key: json.loads(value)}
+        if not isinstance(given, dict):
+            raise argparse.ArgumentError(self, "it takes KEY=VALUE, or a JSON object")
+        setattr(arguments, self.dest, getattr(arguments, self.dest) | given)
 
 
 def add_files(command: argparse.ArgumentParser, what: str) -> None:
@@ -24,6 +44,16 @@ def add_common(command: argparse.ArgumentParser) -> None:
     help = "the most threads to use (default, or 0: one for each core)"
     command.add_argument("-T", "--threads", type=_threads, default="0", metavar="N", help=help)
     command.add_argument("-q", "--quiet", action="store_true", help="no notes or progress bar")
+    help = "an option of fsspec's for the files that are URLs, or a JSON object of them"
+    command.add_argument(
+        "--storage-option",
+        "--storage-options",
+        dest="storage",
+        action=_Update,
+        default={},
+        metavar="KEY=VALUE",
+        help=help,
+    )
     command.set_defaults(set=None, key=None)
 
 
@@ -76,6 +106,12 @@ def add_text(command: argparse.ArgumentParser) -> None:
 def natural(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(text)
+
+
+def positive(text: str) -> int:
+    if not natural(text):
+        raise argparse.ArgumentTypeError("it must be 1 or more")
     return int(text)
 
 

@@ -4,15 +4,16 @@ import io
 import os
 import stat
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import BinaryIO, TextIO
 
 from midset._cli.console import STANDARD_OUTPUT, CommandError, is_terminal
-from midset._files.detect import without_wrapper
+from midset._files.detect import split_query, without_wrapper
 from midset._files.wrappers import wrapped
 from midset._host.disk.atomic import no_more_open_than, replacing
 from midset._host.disk.descriptors import descriptor_named, writer_on
+from midset._host.urls import StorageOptions, Url, is_url
 
 
 class Destination:
@@ -21,8 +22,11 @@ class Destination:
     A new file is no more open than the `origins`, which are the inputs that it is made from.
     """
 
-    def __init__(self, name: str, origins: Sequence[str] = ()) -> None:
+    def __init__(
+        self, name: str, origins: Sequence[str] = (), storage: StorageOptions = None
+    ) -> None:
         self.name = name
+        self._url = Url(name, dict(storage or {})) if is_url(name) else None
         self._origins = origins
         self._descriptor = _descriptor(sys.stdout) if name == "-" else descriptor_named(name)
 
@@ -39,10 +43,10 @@ class Destination:
     @property
     def folder(self) -> str | None:
         """The best place for temporary files, if there is one."""
-        return None if self.is_stream else os.path.dirname(os.path.abspath(self.name))
+        return None if self.is_stream or self._url else os.path.dirname(os.path.abspath(self.name))
 
     @property
-    def identity(self) -> tuple[int, int] | None:
+    def identity(self) -> Hashable:
         return _identity(self._descriptor if self.is_stream else self.name)
 
     def check(self, *, binary: bool, force: bool, unnamed: str | None = None) -> None:
@@ -51,17 +55,27 @@ class Destination:
             return
         if binary and self._is_terminal:
             raise CommandError("binary data is not written to a terminal; pass -o, or -f to force")
-        if not self.is_stream and os.path.isfile(self.name):
+        if not self.is_stream and self._exists():
             advice = f"-o to name another output, or -f to replace all that it holds with {unnamed}"
             raise CommandError(
-                f"{self.name} already exists; pass {advice if unnamed else '-f to overwrite it'}"
+                f"{self.label} already exists; pass {advice if unnamed else '-f to overwrite it'}"
             )
+
+    def _exists(self) -> bool:
+        if self._url is None:
+            return os.path.isfile(self.name)
+        try:
+            self._url.size()
+        except FileNotFoundError:
+            return False
+        return True
 
     @contextmanager
     def opened(self) -> Iterator[BinaryIO]:
         with self._guarded():
             if self.name != "-":
-                with replacing(self.name) as file, wrapped(file, self.name) as stream:
+                whole = self._url.replacing() if self._url else replacing(self.name)
+                with whole as file, wrapped(file, split_query(self.name)[0]) as stream:
                     yield stream
             elif self._descriptor is not None and not (os.name == "nt" and self._is_terminal):
                 # A buffer of our own. Python's keeps what it could not write, and fails on it
@@ -76,7 +90,7 @@ class Destination:
     @contextmanager
     def for_collection(self) -> Iterator[str | BinaryIO]:
         """A path where one will do, since the writer then keeps its scratch files on that disk."""
-        if self.is_stream or without_wrapper(self.name) != self.name:
+        if self.is_stream or self._url or without_wrapper(self.name) != self.name:
             with self.opened() as file:
                 yield file
         else:
@@ -85,13 +99,13 @@ class Destination:
 
     @property
     def label(self) -> str:
-        return STANDARD_OUTPUT if self.name == "-" else self.name
+        return STANDARD_OUTPUT if self.name == "-" else str(self._url or self.name)
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
         files = (file for file in map(_file_of, self._origins) if file is not None)
         try:
-            with no_more_open_than(file for file in files if _identity(file)):
+            with no_more_open_than(file for file in files if not is_url(file) and _identity(file)):
                 yield
         except OSError as error:
             error.filename = error.filename or self.label
@@ -123,8 +137,10 @@ def _descriptor(stream: TextIO) -> int | None:
     return None
 
 
-def _identity(file: str | int | None) -> tuple[int, int] | None:
+def _identity(file: str | int | None) -> Hashable:
     """Only a file that keeps what it is given has one. A terminal may be input and output."""
+    if is_url(file):
+        return file
     with suppress(OSError):
         status = None if file is None else os.stat(file)
         if status and (stat.S_ISREG(status.st_mode) or stat.S_ISBLK(status.st_mode)):

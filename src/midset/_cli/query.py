@@ -31,8 +31,8 @@ def run_query(options: Namespace, console: Console) -> None:
         raise UsageError("range takes two numbers, START and STOP")
     output = Destination("-")
     Spared([options.file, "-"] if piped else [options.file]).refuse(output)
-    stored = inputs.load_file(options.file, options)
     with about(inputs.label(options.file)), output.opened() as file:
+        stored = inputs.as_sets(inputs.load_file(options.file, options))
         if isinstance(stored, Collection):
             option = "--set" if describe(stored).keys is None else "--set or --key"
             raise ValueError(f"a collection of {counted(len(stored), 'set')}; pass {option}")

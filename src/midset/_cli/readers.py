@@ -173,7 +173,7 @@ def _read_binary(stream: Stream, format: str, options: Namespace) -> Input:
     if format != "midset":
         bits = 64 if format == "roaring64" else 32
         return OneSet(bitmaps.read_bitmap(memoryview(stream.read_all()), bits))
-    stored = inputs.load_stream(stream)
+    stored = inputs.as_sets(inputs.load_stream(stream))
     if isinstance(stored, Collection):
         if stored.has_counts and "operation" in options:
             note("took its sets without their counts", "midset merge adds counts up")

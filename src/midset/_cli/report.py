@@ -17,6 +17,7 @@ from midset._files.chunks import Chunks, Single
 from midset._files.phrases import escaped
 from midset._files.sets import SetStream
 from midset._sets.sequence import MidSequence
+from midset._sets.vector import BitVector
 
 _EXACT_UP_TO = 32
 _ORDERS = {
@@ -35,7 +36,7 @@ def run_verify(options: Namespace, console: Console) -> None:
         with console.carrying_on(), about(inputs.label(name)):
             stored = inputs.load_file(name, options)
             console.begin(None)
-            if isinstance(stored, Collection):
+            if isinstance(stored, Collection | BitVector):
                 stored.verify()
             else:
                 stored._verify()
@@ -52,7 +53,7 @@ def run_info(options: Namespace, console: Console) -> None:
     for name in options.files:
         with console.carrying_on(), about(inputs.label(name)):
             facts = {
-                "file": name,
+                "file": name if name == "-" else inputs.label(name),
                 **_facts(inputs.load_file(name, options), console),
             }
             console.clear()
@@ -75,13 +76,17 @@ def counting_bound(universe: int, count: int) -> float:
     return stirling / math.log(2)
 
 
-def _facts(stored: Single | Collection, console: Console) -> dict[str, Any]:
+def _facts(loaded: Single | Collection | BitVector, console: Console) -> dict[str, Any]:
+    stored = inputs.as_sets(loaded)
     repeats = isinstance(stored, MidSequence)
     console.begin(len(stored))
     counts, low, high = _survey(SetStream(stored, console.advance))
+    block: int | None
     if isinstance(stored, Collection):
         facts, size, layouts = _of_collection(stored), stored.nbytes, describe(stored).layouts()
         block = stored.block
+    elif isinstance(loaded, BitVector):
+        facts, size, layouts, block = {"kind": "bit vector"}, loaded.nbytes, set(), None
     else:
         facts, size = {"kind": "sequence" if repeats else "set"}, len(bytes(stored))
         layouts, block = {stored._layout}, stored._block
@@ -100,7 +105,7 @@ def _facts(stored: Single | Collection, console: Console) -> dict[str, Any]:
         "min": low if members else None,
         "max": high if members else None,
         "universe": stored.universe,
-        "layout": " and ".join(sorted(layouts)) if members else None,
+        "layout": " and ".join(sorted(layouts)) if members and layouts else None,
         "block": block if members else None,
         "bytes": size,
         "bits_per_integer": 8 * size / members if members else None,

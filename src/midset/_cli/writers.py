@@ -48,12 +48,12 @@ _WITH_KEYS = ["jsonl", "edges", "parquet"]
 _WITH_COUNTS = ["jsonl", "edges", "parquet", "mtx", "npz"]
 
 
-def note_misnomer(output: str, format: str) -> None:
+def note_misnomer(output: Destination, format: str) -> None:
     """Only among formats of text, or of Roaring, can one pass under another's name."""
-    named = by_name(output) or format
+    named = by_name(output.name) or format
     are_akin = {named, format} <= {*TEXT_FORMATS} or {named, format} == {"roaring", "roaring64"}
-    if has_foreign_suffix(output) or not (named == format or are_akin):
-        note(f"{output}: written as {format}, which is not what its extension says")
+    if has_foreign_suffix(output.name) or not (named == format or are_akin):
+        note(f"{output.label}: written as {format}, which is not what its extension says")
 
 
 def write_as(

@@ -13,6 +13,7 @@ from midset._files.stream import Stream
 from midset._files.text import keyed_json
 from midset._files.text.lines import first_text, is_text, wide_encoding
 from midset._host.notes import note
+from midset._host.urls import is_url
 
 STORED_SUFFIX = ".midset"
 _BY_SUFFIX = {
@@ -41,6 +42,12 @@ _FOREIGN_SUFFIX = re.compile(
 )
 
 
+def split_query(name: str) -> tuple[str, str]:
+    """What ends in the extension, and the query that follows it if this is a URL."""
+    query = re.search(r"\?[^@]*$", name) if is_url(name) else None
+    return (name[: query.start()], query[0]) if query else (name, "")
+
+
 def without_wrapper(name: str) -> str:
     stem, suffix = os.path.splitext(name)
     return stem if suffix.lower() in wrappers.SUFFIXES else name
@@ -48,12 +55,12 @@ def without_wrapper(name: str) -> str:
 
 def freqs_beside(name: str) -> str:
     """The name of the frequencies of a .docs file, in the same wrapper."""
-    bare = without_wrapper(name)
+    bare = without_wrapper(split_query(name)[0])
     return re.sub(r"(?i)\.docs$", "", bare) + ".freqs" + name[len(bare) :]
 
 
 def suffix_of(name: str) -> str:
-    return os.path.splitext(without_wrapper(name))[1].lower()
+    return os.path.splitext(without_wrapper(split_query(name)[0]))[1].lower()
 
 
 def by_name(name: str) -> str | None:

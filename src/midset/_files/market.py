@@ -3,6 +3,7 @@
 Left to itself, SciPy trusts the sizes, ignores whatever trails a number, and crashes on a NUL.
 """
 
+import codecs
 import io
 import re
 from decimal import Decimal
@@ -50,7 +51,8 @@ def read_mtx(stream: Stream, counting: bool) -> Any:
     if version < (1, 12):  # which wraps indices past 32 bits
         raise ImportError("Matrix Market files need SciPy 1.12: pip install 'midset[scipy]'")
     data = b"".join(block.data for block in blocks_of_lines(stream))
-    shape, plain = _made_plain(data.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a\n \t") + b"\n")
+    data = data.removeprefix(codecs.BOM_UTF8).replace("\u00a0".encode(), b" ")
+    shape, plain = _made_plain(data.rstrip(b"\x1a\n \t") + b"\n")
     if plain is None:
         return sparse.coo_matrix(shape, dtype=bool)
     try:
@@ -85,7 +87,7 @@ def _made_plain(data: bytes) -> tuple[tuple[int, int], bytes | None]:
     is_dense = "array" in banner
     if not head or len(sizes) != 3 - is_dense or not all(re.fullmatch(rb"\d+", x) for x in sizes):
         raise ValueError("the Matrix Market file has no sound line of sizes after its comments")
-    if len(banner) < 4:
+    if len(banner) < 4 or banner[3] not in ("general", "symmetric", "skew-symmetric", "hermitian"):
         raise ValueError("the Matrix Market banner must be like: matrix coordinate real general")
     (rows, columns, *stated), (_, _, field, symmetry) = map(int, sizes), banner[:4]
     if symmetry != "general" and rows != columns:

@@ -15,7 +15,7 @@ from midset._host.notes import note
 
 _COMMA_GROUPS = re.compile(rf"(?<![\d,.]){grouped_by(',')}(?!,\d)")
 _THREE_DIGITS = re.compile(rb",\d{3}(?!\d)")
-_SEVERAL = "--thousands none if it is several, or --column if this is a table"
+_SEVERAL = ", --thousands none if it is several, or --column if this is a table"
 _OTHER_READINGS = (
     "--from list if all the numbers are one set, or --from lines if each line is a set"
 )

@@ -11,6 +11,7 @@ import numpy as np
 
 from midset._files.chunks import NO_KEY, Ids, Listed
 from midset._files.text.dialect import Text
+from midset._files.text.headings import split_headings
 from midset._files.text.notation import has_content
 
 _START = re.compile(r'\s*\{\s*"[^"]*"\s*:')
@@ -23,12 +24,13 @@ def is_object(start: str) -> bool:
 def has_objects(text: Text) -> tuple[bool, Text]:
     """The answer, and the text from its start again."""
     lines, blocks = text.sample()
-    first = next((line.text for line in lines if has_content(line.text)), "")
-    return is_object(first), replace(text, blocks=blocks)
+    first = split_headings(lines)[1]
+    return first is not None and is_object(first.text), replace(text, blocks=blocks)
 
 
 def read_objects(text: Text) -> Iterator[Listed]:
     import json
+    from decimal import Decimal
 
     for block in text.blocks:
         if number := block.first_legacy_line():
@@ -39,20 +41,12 @@ def read_objects(text: Text) -> Iterator[Listed]:
             if not line.startswith("{") and not has_content(line):
                 continue
             try:
-                entry = _entry(json.loads(line, parse_float=_Spelled, parse_int=_integer), text)
+                entry = _entry(json.loads(line, parse_float=Decimal), text)
             except json.JSONDecodeError as error:
                 raise ValueError(f"line {number}: this is not JSON ({error.msg})") from None
-            except (ValueError, RecursionError) as error:
+            except (ValueError, RecursionError, ArithmeticError) as error:
                 raise ValueError(f"line {number}: {error}") from None
             yield Listed(f"line {number}", *entry)
-
-
-class _Spelled(str):
-    """A number that is no plain integer of 64 bits, as it was written."""
-
-
-def _integer(digits: str) -> int | _Spelled:
-    return int(digits) if len(digits) <= 21 else _Spelled(digits)
 
 
 def _entry(entry: Any, text: Text) -> tuple[Any, Ids, Ids | None]:

@@ -118,11 +118,11 @@ class Notation:
 
 def ambiguous(text: str, mark: str, otherwise: str) -> str:
     name = next(name for name, each in THOUSANDS.items() if each == mark)
-    return f"{shown(text)} is ambiguous; pass --thousands {name} if it is one number, {otherwise}"
+    return f"{shown(text)} is ambiguous; pass --thousands {name} if it is one number{otherwise}"
 
 
 def _refuse_marks(text: str) -> None:
     for mark in filter(text.__contains__, ",. "):
         if re.fullmatch(grouped_by(mark) + r"(?:[.,]\d*)?" * (mark != "."), text):
-            other = "--thousands none if that is a decimal point" if mark == "." else "mend it"
-            raise ValueError(ambiguous(text, mark, f"or {other}"))
+            other = ", or --thousands none if that is a decimal point" * (mark == ".")
+            raise ValueError(ambiguous(text, mark, other))

@@ -59,7 +59,7 @@ def _parse(line: Line, notation: Notation, firsts: "array[int]", lasts: "array[i
 
 def _ranges(line: str, notation: Notation) -> Iterator[tuple[int, int]]:
     if notation.thousands is None and (grouped := _GROUPED.search(line)):
-        raise ValueError(ambiguous(grouped[0], grouped[1], "or --thousands none if it is several"))
+        raise ValueError(ambiguous(grouped[0], grouped[1], ", or --thousands none if it is two"))
     if line[:1] + line[-1:] in ("[]", "{}", "()"):
         line = line[1:-1]
     line = _DASH.sub("-", re.sub(r'=?"', " ", line))

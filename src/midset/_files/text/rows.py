@@ -1,5 +1,6 @@
 """Taking the chosen cells from each row of a table. Plain blocks go through compiled code."""
 
+import re
 from array import array
 from collections import deque
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ from midset._files.text.records import NO_QUOTES, is_rule, record
 from midset._files.text.table import DELIMITER_ADVICE, NO_COLUMN, TextTable, note_skipped
 from midset._host.notes import note
 
+_TOTAL = re.compile(rb'"?(?:(?:Grand )?Totals?|TOTAL|Sum)\b')
 _STAND_IN = b"\x1f"  # for a delimiter of several bytes, as the compiled code takes one
 
 
@@ -44,8 +46,12 @@ class RowReader:
         unused = header.number if header and header_is_used else body
         note_skipped(line for line in above if line.number < unused)
         blocks = starting_at(body if header else above[-1].number + 1 if above else 1, blocks)
+        ending = b""
         for block in blocks:
+            ending = block.data[-4096:].rstrip().rpartition(b"\n")[2] or ending
             yield self._scanned(block) or self._parsed(block, blocks)
+        if self.value and _TOTAL.match(ending):
+            note("read the last row as data, though it looks like a total", "if so, take it out")
         if self._empty:
             note(f"skipped {counted(self._empty, 'empty cell')}")
 
