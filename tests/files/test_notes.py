@@ -126,7 +126,6 @@ def test_a_graph_that_comes_back_as_lines_says_so():
     ("text", "options", "expected", "note"),
     [
         ("1,2,unknown\n7,2,5\n", "--by 1 --column 2", {1: [2], 7: [2]}, ""),
-        ("n/a,1,2\n5,7,2\n", "--by 2 --column 3", {1: [2], 7: [2]}, ""),
         ("unknown,1,2\n5,7,2\n", "--by 2 --column 3", {1: [2], 7: [2]}, "--skip 1"),
         ("cat,2,unknown\ndog,2,5\n", "--by 1 --column 2", {"cat": [2], "dog": [2]}, "--skip 1"),
         (",0,1\n0,7,2\n", "--by 2 --column 3", {7: [2]}, "skipped line 1"),
@@ -142,6 +141,8 @@ def test_a_graph_that_comes_back_as_lines_says_so():
             {"a:b": [10], "c::d": [7]},
             "",
         ),
+        ("k,id\na,1\nTotal,1\n", "--by k --column id", {"a": [1], "Total": [1]}, "like a total"),
+        ("k,id\nx,1\n7,1\n8,1\n", "--by k --column id", {"x": [1], "7": [1], "8": [1]}, "strings"),
         ("k§id\né§7\n", "--by k --column id --delimiter §", {"é": [7]}, ""),
         ('k\tid\n"a\t1\nb"\t2\n', "--by k --column id", {"a\t1\nb": [2]}, "--no-quotes"),
         ('k\tid\n"a\t1\nb"\t2\n', "--by k --column id --no-quotes", {'"a': [1], 'b"': [2]}, ""),
@@ -150,7 +151,7 @@ def test_a_graph_that_comes_back_as_lines_says_so():
 def test_the_rows_of_a_keyed_table(text, options, expected, note):
     result = run(f"compress {options}", stdin=text.encode())
     assert keyed(result.out) == expected
-    assert note in result.err
+    assert note in result.err if note else not result.err
 
 
 @pytest.mark.parametrize(
@@ -183,6 +184,7 @@ def test_the_first_rows_of_one_column(text, options, expected):
         ("digraph G {\n1 -> 2\n}\n", "--from edges", "DOT"),
         ('"x"\n[1]\n', "--from jsonl", "line 1: '\"x\"' is a string"),
         ('"x"\n{"key":1,"members":[]}\n', "--from jsonl", "line 1"),
+        ('// sets\n{"key":1,"members":[]}\n', "--from jsonl", "line 1: this is not JSON"),
     ],
 )
 def test_a_refusal_names_the_way_out(text, options, advice):

@@ -1,6 +1,7 @@
 """The grammar of the command line."""
 
 import argparse
+import os
 import re
 import sys
 from collections.abc import Callable, Sequence
@@ -39,6 +40,9 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         arguments = _parsed(argv)
     except UsageError as error:
         raise UsageError(_without_secrets(str(error), argv)) from None
+    for name in arguments.files if "files" in arguments else [arguments.file]:
+        if arguments.storage and re.match(r"\w+=", name) and not os.path.lexists(name):
+            raise UsageError("each KEY=VALUE needs a --storage-option of its own")
     for option, value in vars(arguments).items():
         if option in ("files", "remove"):
             setattr(arguments, option, [_local(name) for name in _expanded(value)])
