@@ -68,7 +68,7 @@ def test_python_reads_what_the_twin_wrote_and_writes_it_again(bundle):
     offsets = np.cumsum([0, *map(len, sets)])
     values = np.array([x for each in sets for x in each], np.uint64)
     pivots = np.arange(len(sets), dtype=np.uint64) if has_pivots else None
-    bundler = Bundler(table, framing(table), offsets, values, pivots)
+    bundler = Bundler(Rules(table), framing(table), offsets, values, pivots)
     bundler.code(0, len(sets))
     data, length, index = bundler.result()
     bits = bitarray(buffer=data)

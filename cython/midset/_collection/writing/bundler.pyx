@@ -6,12 +6,13 @@ from libc.stdlib cimport free
 
 from midset._codec.bits cimport SLACK, Writer, bit_length, put_short
 from midset._codec.views cimport View
+from midset._engine.bundles.rules cimport Rules
 from midset._engine.bundles.table cimport LONGEST_SHORT
 from midset._engine.bundling.bases cimport (
     NEAR, Candidates, Holders, close_holders, find_bases, open_holders,
 )
 from midset._engine.bundling.choice cimport Newcomer, write_best
-from midset._engine.bundling.spelling cimport Speller, new_speller
+from midset._engine.bundling.spelling cimport Speller
 from midset._engine.bundling.tally cimport RuleTally, Tally
 from midset._engine.bundling.writing cimport MOST_BYTES, ShortSet, put_short_set
 from midset._engine.encoder.inputs cimport ArraySource
@@ -47,7 +48,9 @@ cdef class Bundler:
 
     cdef list held
     cdef Framing framing
-    cdef Speller* speller
+    cdef Speller speller
+    cdef uint64_t largest
+    cdef uint64_t reach
     cdef const uint64_t* offsets
     cdef Array values
     cdef const uint64_t* pivots
@@ -64,23 +67,23 @@ cdef class Bundler:
     cdef Tally* tally
     cdef readonly list gone_alone  # the short sets that were smaller as records
 
-    def __cinit__(self, table, Framing framing not None, offsets, values, pivots):
+    def __cinit__(self, Rules rules not None, Framing framing not None, offsets, values, pivots):
         cdef View ends = View(offsets), source = View(values)
         cdef View centres = None if pivots is None else View(pivots)
         cdef uint64_t sets = len(offsets) - 1, members = len(values)
-        self.held, self.framing, self.gone_alone = [ends, source, centres], framing, []
+        self.held, self.framing, self.gone_alone = [rules, ends, source, centres], framing, []
         self.offsets, self.values = <uint64_t*>ends.data, Array(source.data, values.itemsize == 8)
         self.pivots = NULL if centres is None else <uint64_t*>centres.data
-        self.speller, self.spare = new_speller(table), <uint8_t*>allocate(MOST_BYTES + SLACK, 1)
+        self.speller.table, self.spare = &rules.table, <uint8_t*>allocate(MOST_BYTES + SLACK, 1)
+        self.largest, self.reach = rules.table.largest, rules.table.reach
         self.most_sets, self.most_bits = bundle_sets(framing.frame.shift), 8 << framing.frame.shift
         self.sets = <ShortSet*>allocate(self.most_sets, sizeof(ShortSet))
         self.members = new_words(min(self.most_sets * LONGEST_SHORT, members))
         self.index = <Opening*>allocate(sets, sizeof(Opening))
-        open_holders(&self.holders, self.speller.reach, min(sets * LONGEST_SHORT, members))
+        open_holders(&self.holders, self.reach, min(sets * LONGEST_SHORT, members))
 
     def __dealloc__(self):
         free(self.writer.data)
-        free(self.speller)
         free(self.spare)
         free(self.sets)
         free(self.members)
@@ -153,7 +156,7 @@ cdef class Bundler:
             members[i] = item(self.values, start + i)
         for i in range(1, size):
             changed |= members[i] <= members[i - 1]
-        if changed or size and members[size - 1] > self.speller.largest:
+        if changed or size and members[size - 1] > self.largest:
             with gil:
                 raise RuntimeError("the values changed while they were being compressed")
         own[0] = ShortSet(members, size)
@@ -167,8 +170,8 @@ cdef class Bundler:
         cdef Writer before = self.writer
         cdef Newcomer new = Newcomer(own, self.open_sets, pivot, self._toll())
         cdef Candidates found
-        find_bases(&self.holders, own, number, min(self.open_sets, self.speller.reach), &found)
-        cdef uint64_t back = write_best(&self.writer, self.spare, self.speller, &new, &found)
+        find_bases(&self.holders, own, number, min(self.open_sets, self.reach), &found)
+        cdef uint64_t back = write_best(&self.writer, self.spare, &self.speller, &new, &found)
         if back == 0 and new.toll:  # it has started a bundle
             if self.open_sets:
                 self.open_sets, own = 0, self.sets
@@ -182,7 +185,7 @@ cdef class Bundler:
                     if self._goes_alone(number, before):
                         return 0
         if self.tally:
-            put_short_set(self.tally, self.speller, own, self.open_sets, back, pivot)
+            put_short_set(self.tally, &self.speller, own, self.open_sets, back, pivot)
         self.open_sets = 0 if closes else self.open_sets + 1
         return 0
 
@@ -199,7 +202,7 @@ cdef class Bundler:
         cdef uint64_t bits = self._open_bits(), worth = 0
         if 8 * self.open_sets >= 3 * self.most_sets:
             worth = DEAREST_CUT * bits * self.open_sets // (self.most_bits * self.most_sets)
-            worth = worth * (NEAR + 1) // (self.speller.reach + 1)  # more sets lose their bases
+            worth = worth * (NEAR + 1) // (self.reach + 1)  # more sets lose their bases
             worth -= min(worth, <uint64_t>CUT_BITS)
         return max(worth, bits // RUN_ON_SHARE) if bits >= self.most_bits else worth
 
@@ -212,7 +215,7 @@ cdef class Bundler:
             runs += own.members[i] != own.members[i - 1] + 1
         if 4 * runs <= 3 * own.size or own.size >= MANY_MEMBERS:
             return True
-        return bits > COSTLY_BITS + own.size * (bit_length(self.speller.largest // own.size) + 3)
+        return bits > COSTLY_BITS + own.size * (bit_length(self.largest // own.size) + 3)
 
     cdef bint _is_wanted_by(self, ShortSet own, uint64_t other) noexcept nogil:
         """Whether another set would miss this one as a base.

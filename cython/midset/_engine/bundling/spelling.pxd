@@ -1,17 +1,15 @@
 # Spells one codeword of a bundle as bits in a word, with few branches that depend on the data.
 
-from libc.stdint cimport uint16_t, uint64_t, uint8_t
+from libc.stdint cimport uint64_t
 
 from midset._codec.bits cimport WORD_BITS, Writer, floor_lg, require
-from midset._engine.bundles.table cimport CONTEXTS, COUNTS, LONGEST_SHORT, ROLES, midpoint_context
+from midset._engine.bundles.table cimport COUNTS, LONGEST_SHORT, ContextRules, Step
 from midset._engine.kernel.codeword cimport fold, make_linear
-from midset._engine.rules cimport FOLDS, LINEAR_SCALES, SCALES
+from midset._engine.rules cimport FOLDS, LINEAR_SCALES, SCALES, Rule
 
 
 cdef enum:
-    ROWS = 32  # of contexts, for each role
     FEW = 32  # a count under a lower bound is spelled only once
-    ROUTED = 64  # so is the route through a subset of fewer members
 
 
 cdef struct Spelling:
@@ -19,39 +17,19 @@ cdef struct Spelling:
     uint64_t length
 
 
-cdef struct Visit:
-    # One midpoint of a subset, as indices: its own, and those of its neighbours.
-    uint16_t at
-    uint16_t left
-    uint16_t right
-    uint8_t row  # among those of its role
-    uint8_t is_uneven  # the right neighbour is the nearer
-
-
 cdef struct Speller:
-    # A RuleTable, for one thread to write by. Its rules are unpacked.
-    uint64_t largest
-    uint64_t reach
-    uint8_t rules[CONTEXTS]
-    uint8_t midpoint_rules[ROLES][ROWS][64]  # by lg bound
+    # A table of rules, for one thread to write by.
+    const ContextRules* table
     Spelling counts[COUNTS][LONGEST_SHORT + 1]  # those met so far; the others have no length
 
 
 # The log and power scales start with a class. By lg(bound + 1), scale - 8, and halvings.
 cdef Spelling class_spellings[WORD_BITS + 1][8][64]
-cdef Visit routes[ROUTED][ROUTED]  # by the number of members
 
-cdef Speller* new_speller(table) except NULL
-cdef void plan_route(Visit* route, uint64_t count) noexcept nogil
-cdef uint64_t centre_at(Visit visit, uint64_t bound) noexcept nogil
 cdef uint64_t fold_anywhere(
-    uint64_t rule, Visit visit, uint64_t bound, uint64_t offset
+    Rule rule, const Step* step, uint64_t bound, uint64_t offset
 ) noexcept nogil
-cdef Writer write_long(Writer writer, uint64_t rule, uint64_t bound, uint64_t place) noexcept nogil
-
-
-cdef inline uint64_t row_context(uint64_t role, uint64_t row, uint64_t bound) noexcept nogil:
-    return midpoint_context(role, row // 4, row // 2 % 2, row % 2, bound)
+cdef Writer write_long(Writer writer, Rule rule, uint64_t bound, uint64_t place) noexcept nogil
 
 
 cdef inline uint64_t fold_halfway(uint64_t kind, uint64_t bound, uint64_t offset) noexcept nogil:

@@ -4,17 +4,17 @@
 
 from libc.stdint cimport uint64_t
 
-from midset._codec.bits cimport WORD_BITS, Writer, floor_lg, put_short, require
-from midset._engine.bundling.spelling cimport (
-    FEW, ROUTED, Speller, Spelling, Visit, centre_at, fold_anywhere, fold_halfway, plan_route,
-    routes, row_context, spell, write_long,
-)
+from midset._codec.bits cimport WORD_BITS, Writer, floor_lg, leading_zeros, put_short, require
 from midset._engine.bundles.table cimport (
-    BASE, BELOW, DROPPED, EXTRAS_ALONE, EXTRAS_TO_ALL, EXTRAS_TO_PART, KEPT, LEFT, LONGEST_SHORT,
-    LOST, RIGHT, WHOLE, count_context,
+    BASE, BELOW, DROPPED, EXTRAS_ALONE, EXTRAS_TO_ALL, EXTRAS_TO_PART, KEPT, LEFT, LISTED,
+    LONGEST_SHORT, LOST, RIGHT, WHOLE, ContextRules, Step, centre_at, count_context, first_listed,
+    list_steps, midpoint_context, rule_of,
+)
+from midset._engine.bundling.spelling cimport (
+    FEW, Speller, Spelling, fold_anywhere, fold_halfway, spell, write_long,
 )
 from midset._engine.bundling.tally cimport Tally, add_codeword
-from midset._engine.rules cimport CENTRE, Midpoint
+from midset._engine.rules cimport CENTRE, Midpoint, Rule
 
 
 cdef enum:
@@ -43,7 +43,8 @@ cdef inline void _put_count(
     require(bound <= LONGEST_SHORT)
     cdef Spelling fresh = Spelling(0, 0)
     cdef Spelling* word = &fresh
-    cdef uint64_t rule, place
+    cdef uint64_t place
+    cdef Rule rule
     if bound == 0:
         return
     if CodewordSink is Tally:
@@ -54,9 +55,9 @@ cdef inline void _put_count(
         elif bound < FEW:
             word = &speller.counts[row][FEW * bound + count]
         if not 0 < word.length <= WORD_BITS:
-            rule = speller.rules[count_context(row, bound)]
-            place = fold_halfway(rule >> 4, bound, count)
-            word[0] = spell(rule & 15, bound, place)
+            rule = rule_of(speller.table.rules[count_context(row, bound)])
+            place = fold_halfway(rule.fold, bound, count)
+            word[0] = spell(rule.scale, bound, place)
             if word.length > WORD_BITS:
                 out.writer = write_long(out.writer, rule, bound, place)
                 return
@@ -64,12 +65,12 @@ cdef inline void _put_count(
 
 
 cdef inline void _put_midpoint(
-    Writer* writer, uint64_t rule, const Visit* visit, uint64_t bound, uint64_t offset
+    Writer* writer, Rule rule, const Step* step, uint64_t bound, uint64_t offset
 ) noexcept nogil:
-    cdef uint64_t place = fold_halfway(rule >> 4, bound, offset)
-    if visit.is_uneven & (rule >> 4 == CENTRE):
-        place = fold_anywhere(rule, visit[0], bound, offset)
-    cdef Spelling word = spell(rule & 15, bound, place)
+    cdef uint64_t place = fold_halfway(rule.fold, bound, offset)
+    if (rule.fold == CENTRE) & (step.left + step.right != 2 * step.at):
+        place = fold_anywhere(rule, step, bound, offset)
+    cdef Spelling word = spell(rule.scale, bound, place)
     if word.length <= WORD_BITS:
         put_short(writer, word.bits, word.length)
     else:
@@ -77,21 +78,22 @@ cdef inline void _put_midpoint(
 
 
 cdef inline void _put_subset(
-    CodewordSink* out, const Speller* speller, uint64_t role, const uint64_t* members,
+    CodewordSink* out, const ContextRules* table, uint64_t role, const uint64_t* members,
     uint64_t count, uint64_t origin, uint64_t gaps,
 ) noexcept nogil:
     """The members are counted from `origin`, and `gaps` values of their range are not members."""
     require(count <= LONGEST_SHORT)
     cdef uint64_t heights[LONGEST_SHORT + 2]
-    cdef Visit route[LONGEST_SHORT]
-    cdef uint64_t i, bound, offset, rule
-    cdef const Visit* visit = route
+    cdef Step unlisted[LONGEST_SHORT]
+    cdef const Step* step = unlisted
+    cdef uint64_t i, bound, offset, context
+    cdef Rule rule
     if count == 0:
         return
-    if count < ROUTED:
-        visit = routes[count]
+    if count < LISTED:
+        step = table.steps + first_listed(count)
     else:
-        plan_route(route, count)
+        list_steps(unlisted, count)
     heights[0], heights[count + 1] = 0, gaps
     for i in range(count):
         if role == LEFT:
@@ -99,28 +101,28 @@ cdef inline void _put_subset(
         else:
             heights[i + 1] = members[i] - origin - i
     # One loop serves all the levels: those of a short set are too short for a loop each.
-    cdef const Visit* stop = visit + count
+    cdef const Step* stop = step + count
     cdef CodewordSink local = out[0]  # which no store can change, so it stays in registers
-    while visit != stop:
-        bound = heights[visit.right] - heights[visit.left]
-        offset = heights[visit.at] - heights[visit.left]
+    while step != stop:
+        bound = heights[step.right] - heights[step.left]
+        offset = heights[step.at] - heights[step.left]
         if bound == 0:
             pass
         elif CodewordSink is Tally:
-            add_codeword(
-                &local, row_context(role, visit.row, bound),
-                Midpoint(bound, centre_at(visit[0], bound)), offset,
+            context = midpoint_context(
+                role, floor_lg(step.at - step.left), step.left == 0, step.right > count, bound
             )
+            add_codeword(&local, context, Midpoint(bound, centre_at(step, bound)), offset)
         elif local.writer.position >= local.limit:
             break
         else:
-            rule = speller.midpoint_rules[role][visit.row][floor_lg(bound)]
+            rule = rule_of(table.midpoints[role][step.row + leading_zeros(bound)])
             if bound >> WORD_BITS:
-                offset = fold_anywhere(rule, visit[0], bound, offset)
+                offset = fold_anywhere(rule, step, bound, offset)
                 local.writer = write_long(local.writer, rule, bound, offset)
             else:
-                _put_midpoint(&local.writer, rule, visit, bound, offset)
-        visit += 1
+                _put_midpoint(&local.writer, rule, step, bound, offset)
+        step += 1
     out[0] = local
 
 
@@ -144,9 +146,9 @@ cdef inline uint64_t _put_kept(
     lost = base.size - kept
     _put_count(out, speller, LOST, lost, base.size - 1)
     if lost <= kept:
-        _put_subset(out, speller, DROPPED, dropped_ranks, lost, 0, kept)
+        _put_subset(out, speller.table, DROPPED, dropped_ranks, lost, 0, kept)
     else:
-        _put_subset(out, speller, KEPT, kept_ranks, kept, 0, lost)
+        _put_subset(out, speller.table, KEPT, kept_ranks, kept, 0, lost)
     return kept
 
 
@@ -157,26 +159,26 @@ cdef inline void put_short_set(
     """Put the set at `own`, which `earlier` sets precede. It shares a member with its base."""
     cdef uint64_t others[LONGEST_SHORT + 1]
     cdef const uint64_t* extras = own.members
-    cdef uint64_t count = own.size, row = EXTRAS_ALONE, largest = speller.largest
+    cdef uint64_t count = own.size, row = EXTRAS_ALONE, largest = speller.table.largest
     cdef uint64_t i, kept, middle, below = 0, fewest
-    _put_count(out, speller, BASE, back, min(earlier, speller.reach))
+    _put_count(out, speller, BASE, back, min(earlier, speller.table.reach))
     if back:
         kept = _put_kept(out, speller, own[0], (own - back)[0], others)
         extras, count = others, own.size - kept
         row = EXTRAS_TO_PART if kept < (own - back).size else EXTRAS_TO_ALL
 
+    _put_count(out, speller, row, count, speller.table.most_extras)
     # The size of a range is never worked out, as it can be 2**64.
-    _put_count(out, speller, row, count, min(largest, <uint64_t>LONGEST_SHORT - 1) + 1)
     if pivot == NULL:
-        _put_subset(out, speller, WHOLE, extras, count, 0, largest - (count - 1))
+        _put_subset(out, speller.table, WHOLE, extras, count, 0, largest - (count - 1))
     elif count:
         middle = min(pivot[0], largest)
         for i in range(count):
             below += extras[i] < middle
         fewest = count - 1 - min(count - 1, largest - middle)  # for the rest to fit above
         _put_count(out, speller, BELOW, below - fewest, min(count, middle) - fewest)
-        _put_subset(out, speller, LEFT, extras, below, middle, middle - below)
+        _put_subset(out, speller.table, LEFT, extras, below, middle, middle - below)
         count -= below
         _put_subset(
-            out, speller, RIGHT, extras + below, count, middle, largest - middle - (count - 1)
+            out, speller.table, RIGHT, extras + below, count, middle, largest - middle - (count - 1)
         )

@@ -2,17 +2,17 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import Self, disjoint_base
 
+from midset._engine.bundles.rules import Rules
 from midset._engine.bundling.tally import RuleTally
 from midset._engine.encoder.sources import Source
 from midset._engine.fields import Framing
-from midset._format.contexts import RuleTable
 from midset._sets.values import Unsigned
 
 @disjoint_base
 class Bundler:
     def __new__(
         cls,
-        table: RuleTable,
+        rules: Rules,
         framing: Framing,
         offsets: NDArray[np.int64],
         values: Unsigned,

@@ -14,6 +14,7 @@ from midset._collection.parts import Batch, Precedent, gathered, joined, sliced
 from midset._collection.writing.bundler import Bundler
 from midset._collection.writing.model_tally import ModelTally
 from midset._collection.writing.spool import Spool, short_weights
+from midset._engine.bundles.rules import Rules
 from midset._engine.bundling.tally import RuleTally, fit_rules
 from midset._engine.encoder.sources import Source
 from midset._engine.fields import Framing
@@ -70,7 +71,8 @@ def fit_collection(
     windows, framing = _windows(spool, reach), Framing(frame)
 
     def refit(rules: bytes, pivot: Pivot, samples: list[_Excerpt], threads: int) -> _Round:
-        tally = partial(_tally, RuleTable(largest, rules, reach), framing, pivots[pivot])
+        compiled = Rules(RuleTable(largest, rules, reach))
+        tally = partial(_tally, compiled, largest, framing, pivots[pivot])
         tallies, gone_alone = zip(*in_order(tally, samples, threads), strict=True)
         rules, bits = fit_rules(list(tallies), FIRST_RULE)
         return _Round(bits, rules, [source for each in gone_alone for source in each])
@@ -121,11 +123,11 @@ def _joined(windows: list[_Excerpt]) -> _Excerpt:
 
 
 def _tally(
-    table: RuleTable, framing: Framing, pivots: Pivots | None, sample: _Excerpt
+    rules: Rules, largest: int, framing: Framing, pivots: Pivots | None, sample: _Excerpt
 ) -> tuple[RuleTally, list[Source]]:
-    batch, tally = sample.batch, RuleTally(table.largest)
+    batch, tally = sample.batch, RuleTally(largest)
     centres = pivots(sample.numbers) if pivots else None
-    bundler = Bundler(table, framing, batch.offsets, batch.values, centres)
+    bundler = Bundler(rules, framing, batch.offsets, batch.values, centres)
     bundler.tally_in(tally)
     bundler.code(0, len(batch))
     return tally, [as_source(sliced(batch, row, row + 1).values) for row in bundler.gone_alone]

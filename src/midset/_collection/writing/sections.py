@@ -26,10 +26,10 @@ from midset._collection.parts import Precedent
 from midset._collection.writing.bundler import Bundler
 from midset._collection.writing.sampling import Fitted, Pivots, fit_collection
 from midset._collection.writing.spool import Segment, Spool
+from midset._engine.bundles.rules import Rules
 from midset._engine.fields import Framing
 from midset._engine.kernel.dispatch import crc32c
 from midset._format.constants import FARTHEST_BASE, REGION
-from midset._format.contexts import RuleTable
 from midset._format.frame import Frame
 from midset._host import progress
 from midset._host.workers import in_order
@@ -125,7 +125,7 @@ def _pivots(keys: NDArray[np.uint64] | None) -> dict[Pivot, Pivots | None]:
 def _write_payload(
     body: _RegionWriter, spool: Spool, fitted: Fitted, pivots: Pivots | None, threads: int
 ) -> Index:
-    code = partial(_code, fitted.table, Framing(fitted.frame), pivots)
+    code = partial(_code, Rules(fitted.table), Framing(fitted.frame), pivots)
     firsts, starts, landmarks, members_before = (array("q", [0]) for _ in Index._fields)
     unwritten, bits, landmark_bits = bitarray(endian="big"), 0, 0
     for summary, (data, length, entries) in zip(
@@ -155,11 +155,11 @@ def _write_payload(
 
 
 def _code(
-    table: RuleTable, framing: Framing, pivots: Pivots | None, segment: Segment
+    rules: Rules, framing: Framing, pivots: Pivots | None, segment: Segment
 ) -> tuple[bytes, int, bytes]:
     batch, start = segment.batch, 0
     centres = pivots(segment.first + np.arange(len(batch), dtype=np.int64)) if pivots else None
-    bundler = Bundler(table, framing, batch.offsets, batch.values, centres)
+    bundler = Bundler(rules, framing, batch.offsets, batch.values, centres)
     for row in segment.unexpanded:
         bundler.code(start, row)
         bundler.code_alone(row, segment.source(row))
