@@ -132,6 +132,7 @@ def test_a_sparse_matrix_gives_its_nonzero_columns(form, kind):
     assert sets_of(intake) == [np.flatnonzero(row).tolist() for row in dense]
 
 
+@pytest.mark.filterwarnings("ignore::midset.InputWarning")
 def test_cells_that_come_to_zero_are_no_members_and_the_matrix_is_left_alone():
     sparse = pytest.importorskip("scipy.sparse")
     data, columns = [2, 7, -2, 0, 1, 1, 1], [3, 1, 3, 0, 4, 2, 4]

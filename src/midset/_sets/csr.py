@@ -21,18 +21,20 @@ def is_in_order(offsets: NDArray[np.int64], values: Unsigned) -> bool:
     return bool(may_follow.all())
 
 
-def sorted_rows(offsets: NDArray[np.int64], values: Unsigned) -> tuple[NDArray[np.int64], Unsigned]:
-    """The rows, each ascending and distinct. They are copied only if they were not."""
+def sorted_rows(
+    offsets: NDArray[np.int64], values: Unsigned, *, in_place: bool = False
+) -> tuple[NDArray[np.int64], Unsigned]:
+    """The rows, each ascending and distinct. If they were not, the values change or are copied."""
     if is_in_order(offsets, values):
         return offsets, values
-    offsets, values = offsets.copy(), values.copy()
+    offsets, values = offsets.copy(), values if in_place else values.copy()
     sort_rows(offsets, values)
     drop_repeats(offsets, values, None)
     return offsets, values[: offsets[-1]]
 
 
 def counted_rows(
-    offsets: NDArray[np.int64], values: Unsigned, counts: Unsigned | None
+    offsets: NDArray[np.int64], values: Unsigned, counts: Unsigned | None, *, in_place: bool = False
 ) -> tuple[NDArray[np.int64], Unsigned, Unsigned]:
     """The same with counts, which add up for one member. None stands for 1 each."""
     if is_in_order(offsets, values):
@@ -42,13 +44,13 @@ def counted_rows(
         values, totals = values.copy(), np.ones(len(values), np.uint64)
         sort_rows(offsets, values)
     else:
-        values, totals = _sorted_together(offsets, values, counts)
+        values, totals = _sorted_together(offsets, values, counts, in_place)
     drop_repeats(offsets, values, totals)
     return offsets, values[: offsets[-1]], totals[: offsets[-1]]
 
 
 def _sorted_together(
-    offsets: NDArray[np.int64], values: Unsigned, counts: Unsigned
+    offsets: NDArray[np.int64], values: Unsigned, counts: Unsigned, in_place: bool
 ) -> tuple[Unsigned, NDArray[np.uint64]]:
     width = int(counts.max()).bit_length()
     if int(values.max()).bit_length() + width > 64:
@@ -58,7 +60,8 @@ def _sorted_together(
         sort_rows(offsets, ranks)
         order = order[ranks.view(np.int64)]
         return values[order], counts[order].astype(np.uint64, copy=False)
-    words = np.left_shift(values, np.uint64(width), dtype=np.uint64)
+    words = values.astype(np.uint64, copy=not in_place)
+    words <<= np.uint64(width)
     words |= counts
     sort_rows(offsets, words)
     totals = words & np.uint64((1 << width) - 1)

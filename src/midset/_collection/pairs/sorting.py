@@ -34,7 +34,7 @@ def sort_pairs(keys: Integers, ids: Integers, *counts: Integers) -> PairColumns:
     words = (keys - low).view(np.uint64)
     words <<= np.uint64(width)
     words |= ids
-    _, words, *totals = sort(np.array([0, len(words)], np.int64), words, *counts)
+    _, words, *totals = sort(np.array([0, len(words)], np.int64), words, *counts, in_place=True)
     ids = (words & np.uint64((1 << width) - 1)).astype(ids.dtype, copy=False)
     words >>= np.uint64(width)
     keys = words.view(keys.dtype)

@@ -78,7 +78,8 @@ def _in_strips(
 ) -> Iterator[tuple[Iterator[CellColumns], range]]:
     """Stretches of the ids with their cells. Each fits a pile, or else is a single strip."""
     shift = max((len(ids) - 1).bit_length() - _STRIP_BITS, 0)
-    strips, shelf, dealt = ((len(ids) - 1) >> shift) + 1, Shelf(folder), []
+    strips, shelf = ((len(ids) - 1) >> shift) + 1, Shelf(folder)
+    dealt: list[tuple[NDArray[np.int64], list[Any]]] = []  # of each pile, the strips and columns
     weights = np.arange(strips + 1, dtype=np.int64) << shift  # of the ids and the cells before each
     for pile in piles:
         offsets, moved = distribute(pile[0], ids.start, shift, strips, list(pile))
