@@ -30,7 +30,7 @@ def encode_record(runs: Runs, frame: Frame, forced: int | None) -> bitarray:
         return writer.bits()
     rise = frame.slope * (count - 1)
     if frame.has_universe:
-        runs = merged([(0, 1), *runs, (frame.ceiling - rise, 1)])
+        runs = united_runs([(0, 1), *runs, (frame.ceiling - rise, 1)])
     else:
         low, high = runs[0][0], runs[-1][0]
         writer.write_balanced(high + rise, frame.ceiling + 1)
@@ -51,7 +51,7 @@ def read_members(reader: BitReader, count: int, frame: Frame) -> Runs:
         low = reader.read_balanced(high + 1) if count > 1 else high
         return _read_body(reader, low, high, count - 1, frame)
     runs = _read_body(reader, 0, high, count + 1, frame)
-    return merged([(0, -1), *runs, (high, -1)])
+    return united_runs([(0, -1), *runs, (high, -1)])
 
 
 def _encode_body(runs: Runs, frame: Frame, forced: int | None) -> bitarray:
@@ -94,14 +94,14 @@ def _read_body(reader: BitReader, low: int, high: int, steps: int, frame: Frame)
     if low == high:
         return [(low, steps + 1)]
     if steps <= TINY or not reader.read(1):
-        return merged([(height, 1) for height in column(PLAIN, (low, high), steps)])
+        return united_runs([(height, 1) for height in column(PLAIN, (low, high), steps)])
     runs = 2 + reader.read_balanced(min(steps, high - low))
     heights = column(HEIGHTS, (low, high - (runs - 1)), runs - 1)
     starts = column(STARTS, (0, steps + 1 - runs), runs)
     return [(heights[j] + j, starts[j + 1] - starts[j] + 1) for j in range(runs)]
 
 
-def merged(runs: Runs) -> Runs:
+def united_runs(runs: Runs) -> Runs:
     """Join neighbours of one height, and drop what has no length."""
     lengths: dict[int, int] = {}
     for height, length in runs:
@@ -111,7 +111,7 @@ def merged(runs: Runs) -> Runs:
 
 def level_runs(members: Iterable[int]) -> Runs:
     """The runs of a set, given its members in order."""
-    return merged([(int(member) - rank, 1) for rank, member in enumerate(members)])
+    return united_runs([(int(member) - rank, 1) for rank, member in enumerate(members)])
 
 
 def total_length(runs: Runs) -> int:

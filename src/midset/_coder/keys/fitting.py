@@ -38,12 +38,12 @@ def fit_tables(events: Numbers, counts: Numbers) -> Tables:
     for wider in (BASE, BASE**2, None):
         if not len(events):
             break
-        own = _rank(events, counts)
+        own = _ranking_of(events, counts)
         events, counts = own.events, own.counts
         otherwise = np.full(len(events), 8, np.int64)
         if wider:
             events = events - (events >> 8) % wider * 256
-            shared = _rank(events, counts)
+            shared = _ranking_of(events, counts)
             otherwise = shared.lengths[shared.places]
         gains = np.add.reduceat(counts * (otherwise - own.lengths) - _SYMBOL_BITS, own.starts)
         pays = np.repeat(gains > _TABLE_BITS, own.sizes)
@@ -57,7 +57,7 @@ def fit_tables(events: Numbers, counts: Numbers) -> Tables:
     return Tables(events[starts] >> 8, scales[starts], sizes[starts], symbols)
 
 
-def _rank(given: Numbers, given_counts: Numbers) -> _Ranking:
+def _ranking_of(given: Numbers, given_counts: Numbers) -> _Ranking:
     events, places = np.unique(given, return_inverse=True)
     counts = np.zeros(len(events), np.int64)
     np.add.at(counts, places, given_counts)

@@ -33,7 +33,7 @@ def read_in_python(
     check_count(sum(map(len, sets)), max_count)
     values = np.concatenate([np.empty(0, np.uint64), *sets])
     offsets = offsets_of(np.array([len(each) for each in sets], np.int64))
-    batch = Batch(offsets, _narrowed(values, reader.catalogue.largest))
+    batch = Batch(offsets, _at_width_of(values, reader.catalogue.largest))
     if not (counts and isinstance(reader, PlainReader)):
         return batch
     if positions is None:
@@ -42,8 +42,8 @@ def read_in_python(
     else:
         flat = [count for position in wanted for count in reader.counts_at(position)]
     largest = reader.counts_index.head.largest
-    return replace(batch, counts=_narrowed(np.array(flat, np.uint64), largest))
+    return replace(batch, counts=_at_width_of(np.array(flat, np.uint64), largest))
 
 
-def _narrowed(values: NDArray[np.uint64], largest: int) -> Unsigned:
+def _at_width_of(values: NDArray[np.uint64], largest: int) -> Unsigned:
     return values if largest >> 32 else values.astype(np.uint32)
