@@ -14,7 +14,7 @@ from midset._codec.bits cimport require
 from midset._codec.views cimport View
 from midset._collection.ordering.cut cimport bits_to_tell, divide, improve, saving
 from midset._collection.ordering.group cimport (
-    Arena, Cut, IdGroup, Node, count_sides, fill_logarithms,
+    Arena, Cut, IdGroup, IdNode, count_sides, fill_logarithms,
 )
 from midset._collection.ordering.start cimport start_by_lean, start_by_search
 from midset._engine.memory cimport allocate
@@ -54,7 +54,7 @@ cdef class Bisection:
         self.arena.links[1] = <uint32_t*>self.members.data
         self.arena.links[0] = <uint32_t*>allocate(len(members), sizeof(uint32_t))
         for bank in range(2):
-            self.arena.nodes[bank] = <Node*>allocate(self.size, sizeof(Node))
+            self.arena.nodes[bank] = <IdNode*>allocate(self.size, sizeof(IdNode))
             self.arena.sides[bank] = <uint8_t*>allocate(self.size, sizeof(uint8_t))
         self.arena.lg = <int16_t*>allocate(self.size + 2, sizeof(int16_t))
         self.arena.step = <int16_t*>allocate(self.size + 2, sizeof(int16_t))
@@ -77,14 +77,14 @@ cdef class Bisection:
         cdef RankedSets sets = RankedSets(
             self.arena.links[1], <uint32_t*>counted.data, NULL, len(sizes)
         )
-        cdef Node* nodes = self.arena.nodes[0]
+        cdef IdNode* nodes = self.arena.nodes[0]
         cdef IdGroup group = IdGroup(0, self.size, 0, 0, 0, 0)
         cdef size_t i
         if owned is not None:
             sets.owners = <uint32_t*>owned.data
         with nogil:
             fill_logarithms(&self.arena, self.size + 2)
-            memset(nodes, 0, self.size * sizeof(Node))
+            memset(nodes, 0, self.size * sizeof(IdNode))
             _link(&self.arena, sets, False)
             for i in range(self.size):
                 nodes[i].rank, nodes[i].start = i, group.links
@@ -103,7 +103,7 @@ cdef class Bisection:
         with nogil:
             fill_logarithms(&self.arena, self.size + 2)
             for i in range(self.size):
-                self.arena.nodes[1][i] = Node(i, group.links, degrees[i], 0)
+                self.arena.nodes[1][i] = IdNode(i, group.links, degrees[i], 0)
                 group.links += degrees[i]
         return group
 
@@ -192,7 +192,7 @@ cdef uint32_t _link(Arena* arena, RankedSets sets, bint writes) noexcept nogil:
 
 
 cdef inline void _add_link(Arena* arena, uint32_t rank, uint32_t to, bint writes) noexcept nogil:
-    cdef Node* node = arena.nodes[0] + rank
+    cdef IdNode* node = arena.nodes[0] + rank
     if writes:
         arena.links[0][node.start + node.degree] = to
     node.degree += 1

@@ -6,7 +6,7 @@
 
 from libc.stdint cimport UINT32_MAX, int16_t, int64_t, uint32_t, uint64_t
 
-from midset._collection.ordering.group cimport BIT, Arena, Cut, IdGroup, Node, count_sides
+from midset._collection.ordering.group cimport BIT, Arena, Cut, IdGroup, IdNode, count_sides
 
 
 cdef enum:
@@ -17,7 +17,7 @@ cdef enum:
 
 
 cdef inline void improve(const Arena* arena, IdGroup group, Cut* cut, int rounds) noexcept nogil:
-    cdef const Node* nodes = arena.nodes[group.bank] + group.first
+    cdef const IdNode* nodes = arena.nodes[group.bank] + group.first
     cdef const uint32_t* links
     cdef const int16_t* gains
     cdef int64_t gain, least = max(1, group.size // UNEVEN)
@@ -111,12 +111,12 @@ cdef inline void divide(
     const Arena* arena, IdGroup group, Cut* cut, IdGroup* halves
 ) noexcept nogil:
     """Copy each side to the spare bank, its ids still ascending. This uses up the cut."""
-    cdef const Node* nodes = arena.nodes[group.bank] + group.first
+    cdef const IdNode* nodes = arena.nodes[group.bank] + group.first
     cdef const uint32_t* links = arena.links[group.bank]
     cdef uint32_t* kept = arena.links[1 - group.bank]
     cdef size_t i, j, at, side, end, later = 1 - _earlier_side(nodes, group.size, cut)
     cdef int64_t pull
-    cdef Node node
+    cdef IdNode node
     cdef IdGroup* half
     halves[0] = halves[1] = IdGroup(group.first, 0, group.start, 0, 0, 1 - group.bank)
     halves[later].first += cut.sizes[1 - later]
@@ -143,7 +143,7 @@ cdef inline void divide(
         half.links += node.degree
 
 
-cdef inline size_t _earlier_side(const Node* nodes, size_t size, const Cut* cut) noexcept nogil:
+cdef inline size_t _earlier_side(const IdNode* nodes, size_t size, const Cut* cut) noexcept nogil:
     """The one whose mean lean is the less."""
     cdef int64_t leans[2]
     cdef size_t i

@@ -9,7 +9,7 @@ cdef enum:
     BIT = 1024  # costs are in fixed point, so that every platform makes the same choices
 
 
-cdef struct Node:
+cdef struct IdNode:
     uint32_t rank  # of its id, among the ids that occur
     uint32_t start  # of its links
     uint32_t degree
@@ -29,7 +29,7 @@ cdef struct IdGroup:
 
 # Groups keep to their own parts of these arrays, so threads need no locks.
 cdef struct Arena:
-    Node* nodes[2]
+    IdNode* nodes[2]
     uint32_t* links[2]
     uint8_t* sides[2]  # where each of two attempts at a cut has put each node
     int16_t* lg  # of 0 up to one more than the number of ids
@@ -70,7 +70,7 @@ cdef inline void fill_logarithms(Arena* arena, uint64_t count) noexcept nogil:
 
 cdef inline void count_sides(const Arena* arena, IdGroup group, Cut* cut) noexcept nogil:
     """Work out the rest of a cut, but for its gains, from the side of each node."""
-    cdef const Node* nodes = arena.nodes[group.bank] + group.first
+    cdef const IdNode* nodes = arena.nodes[group.bank] + group.first
     cdef const uint32_t* links
     cdef uint32_t* counts
     cdef size_t i, j, side

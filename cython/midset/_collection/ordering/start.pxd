@@ -3,12 +3,12 @@
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memset
 
-from midset._collection.ordering.group cimport Arena, Cut, IdGroup, Node
+from midset._collection.ordering.group cimport Arena, Cut, IdGroup, IdNode
 
 
 cdef inline void start_by_lean(const Arena* arena, IdGroup group, Cut* cut) noexcept nogil:
     """Carry on in the direction of the earlier cuts, or else in the order that was given."""
-    cdef const Node* nodes = arena.nodes[group.bank] + group.first
+    cdef const IdNode* nodes = arena.nodes[group.bank] + group.first
     cdef int64_t mean = 0
     cdef size_t i, side
     cdef size_t room[2]
@@ -25,14 +25,14 @@ cdef inline void start_by_lean(const Arena* arena, IdGroup group, Cut* cut) noex
 
 cdef inline void start_by_search(const Arena* arena, IdGroup group, Cut* cut) noexcept nogil:
     """Grow the first side breadth first, from the id that leans most that way."""
-    cdef const Node* nodes = arena.nodes[group.bank] + group.first
+    cdef const IdNode* nodes = arena.nodes[group.bank] + group.first
     cdef const uint32_t* links = arena.links[group.bank]
     # The spare bank is free until the group is divided.
     cdef uint32_t* members = arena.links[1 - group.bank] + group.start
     cdef uint32_t* queue = <uint32_t*>(arena.nodes[1 - group.bank] + group.first)
     cdef uint32_t* span
     cdef size_t i, j, head = 0, tail = 0, seed = 0, unreached = 0, half = group.size // 2
-    cdef Node node
+    cdef IdNode node
     _list_members(arena, group, cut.counts, members)
     for i in range(group.size):
         if nodes[i].degree and (not nodes[seed].degree or nodes[i].lean < nodes[seed].lean):
@@ -63,7 +63,7 @@ cdef inline void _list_members(
     const Arena* arena, IdGroup group, uint32_t* spans, uint32_t* members
 ) noexcept nogil:
     """Set s gets its nodes listed in members[spans[2s] : spans[2s + 1]]."""
-    cdef const Node* nodes = arena.nodes[group.bank] + group.first
+    cdef const IdNode* nodes = arena.nodes[group.bank] + group.first
     cdef const uint32_t* links = arena.links[group.bank]
     cdef uint32_t* end
     cdef size_t i, j, total = 0
