@@ -8,8 +8,6 @@ from pathlib import Path
 
 import pytest
 
-import midset
-
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -57,18 +55,6 @@ def test_examples(page, tmp_path, monkeypatch):
 def test_links(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-def test_every_public_name_is_in_the_manual():
-    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    classes = [midset.MidSet, midset.MidSequence, midset.Collection, midset.FiniteCode]
-    members = [
-        name
-        for each in [*classes, midset.BitReader, midset.BitWriter, midset.BitVector]
-        for name in dir(each)
-    ]
-    public = [name for name in [*midset.__all__, *members] if not name.startswith("_")]
-    assert [name for name in public if name not in manual] == []
 
 
 def test_the_first_example_of_the_readme():

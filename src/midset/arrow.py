@@ -1,5 +1,7 @@
 """Arrow columns: lists of integers to compressed sets, and back."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from itertools import repeat
 from typing import Any, SupportsIndex
@@ -54,7 +56,7 @@ def compress_column(
     universe: SupportsIndex | None = None,
     block: SupportsIndex | None = None,
     model: str | None = None,
-) -> "pa.Array | pa.ChunkedArray":
+) -> pa.Array | pa.ChunkedArray:
     """A column of integer lists as `large_binary`: each cell is `midset.compress` of its row.
 
     Outside Arrow, a row is any set that `compress` takes. Null rows stay null, and a chunked
@@ -86,7 +88,7 @@ def compress_column(
 
 def decompress_column(
     column: Any, max_count: SupportsIndex = DEFAULT_MAX_COUNT
-) -> "pa.Array | pa.ChunkedArray":
+) -> pa.Array | pa.ChunkedArray:
     """A binary column of compressed sets as `large_list<uint64>`, with its nulls and chunks.
 
     A damaged cell raises `CorruptDataError`. More than `max_count` members, in all the rows
@@ -107,7 +109,7 @@ def decompress_column(
     return _shaped_like(column, results, _SETS)
 
 
-def _as_arrow(column: Any, if_untyped: "pa.DataType") -> Any:
+def _as_arrow(column: Any, if_untyped: pa.DataType) -> Any:
     """An Arrow column for one that has such a type, and otherwise the rows as they were given."""
     column = adopted(column)
     if isinstance(column, str | bytes | bytearray | Mapping) or is_table(column):
@@ -124,7 +126,7 @@ def _as_arrow(column: Any, if_untyped: "pa.DataType") -> Any:
     return column.cast(if_untyped) if pa.types.is_null(column.type) else as_arrow(column)
 
 
-def _batches(column: Any) -> Iterator[tuple[int, "pa.Array", NDArray[np.bool_]]]:
+def _batches(column: Any) -> Iterator[tuple[int, pa.Array, NDArray[np.bool_]]]:
     """Each chunk, between the number of its first row and the mask of its rows that are valid."""
     first_row = 0
     for batch in column.chunks if isinstance(column, pa.ChunkedArray) else [column]:
@@ -160,7 +162,7 @@ def _object_parts(column: Any, universe: int | None) -> Iterator[tuple[Part, NDA
         del valid[:count]
 
 
-def _laid_out(batch: "pa.Array") -> tuple[Any, NDArray[np.int64]]:
+def _laid_out(batch: pa.Array) -> tuple[Any, NDArray[np.int64]]:
     """The bytes of the cells, and the offset of each. Only a column of views is copied."""
     if not len(batch):  # it need not have any buffers
         return b"", np.zeros(1, np.int64)
@@ -170,14 +172,14 @@ def _laid_out(batch: "pa.Array") -> tuple[Any, NDArray[np.int64]]:
 
 
 def _assembled(
-    kind: "pa.DataType", valid: NDArray[np.bool_], parts: list[Any], children: Any = None
-) -> "pa.Array":
+    kind: pa.DataType, valid: NDArray[np.bool_], parts: list[Any], children: Any = None
+) -> pa.Array:
     bitmap = None if valid.all() else pa.py_buffer(np.packbits(valid, bitorder="little"))
     buffers = [bitmap, *map(pa.py_buffer, parts)]
     return pa.Array.from_buffers(kind, len(valid), buffers, children=children)
 
 
-def _shaped_like(column: Any, results: list["pa.Array"], kind: "pa.DataType") -> Any:
+def _shaped_like(column: Any, results: list[pa.Array], kind: pa.DataType) -> Any:
     if isinstance(column, pa.ChunkedArray):
         return pa.chunked_array(results, kind)
     return results[0] if len(results) == 1 else pa.concat_arrays([pa.array([], kind), *results])

@@ -17,7 +17,8 @@ from bitarray import frozenbitarray
 
 
 cdef class FiniteCode:
-    """Larsson's code for a value `i` in [0, n] that is geometric, cut off at the bound `n`.
+    """FiniteCode(m, m2=None)\n--\n
+    Larsson's code for a value `i` in [0, n] that is geometric, cut off at the bound `n`.
 
     `m` is the size of a bunch, as in a Golomb code. `m2` (the paper's m'') is the least size of
     a tail in which the bound takes two bits; it is `ceil(23 * m / 16)` unless given.
@@ -29,7 +30,7 @@ cdef class FiniteCode:
         most = max(2 * m, 3)  # the paper's formula can give 3 for m = 1, which codes as 2 does
         if not m < m2 <= most:
             raise ValueError(f"with m = {m}, m2 must be from {m + 1} to {most}, not {m2}")
-        self.m2 = m2
+        self._m2 = m2
         self.code = Code(m, min(m2 - 1, <object>UINT64_MAX))
 
     @classmethod
@@ -44,6 +45,11 @@ cdef class FiniteCode:
     def m(self):
         """The number of values in a bunch."""
         return self.code.m
+
+    @property
+    def m2(self):
+        """The least size of a tail in which the bound takes two bits."""
+        return self._m2
 
     def __repr__(self):
         return f"{type(self).__name__}(m={self.m}, m2={self.m2})"

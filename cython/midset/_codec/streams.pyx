@@ -28,7 +28,7 @@ cdef uint64_t LONGEST_CODEWORD = <uint64_t>1 << 32
 
 
 cdef class BitWriter:
-    """A growing stream of bits. Each write returns the number of bits that it added."""
+    """BitWriter()\n--\n\nA growing stream of bits. A write returns how many it added."""
 
     def __cinit__(self):
         self.reserve(0)
@@ -108,7 +108,8 @@ cdef class BitWriter:
 
 
 cdef class BitReader:
-    """Reads a bitarray in index order, or any other buffer from each byte's highest bit.
+    """BitReader(bits, start=0)\n--\n
+    Reads a bitarray in index order, or any other buffer from each byte's highest bit.
 
     A read that passes the end raises CorruptDataError and leaves the position where it was.
     """

@@ -1,5 +1,7 @@
 """Collection: a file of sets that reads like a list."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -47,7 +49,7 @@ Path = str | os.PathLike[str]
 
 # `members` passes by `_open` once it has a walker. `write` takes those away, so as to learn which
 # files its sets are read from.
-_WITH_WALKERS: "WeakValueDictionary[int, Collection]" = WeakValueDictionary()
+_WITH_WALKERS: WeakValueDictionary[int, Collection] = WeakValueDictionary()
 
 
 @publish
@@ -116,7 +118,7 @@ class Collection(Sequence[MidSet]):
     @staticmethod
     def merge(
         path: Target,
-        collections: Iterable["Collection | Path"],
+        collections: Iterable[Collection | Path],
         threads: SupportsIndex = 1,
         *,
         remove: Values | None = None,
@@ -130,7 +132,7 @@ class Collection(Sequence[MidSet]):
         if isinstance(collections, str | bytes | os.PathLike | Collection):
             raise TypeError("merge takes a list of collections or of paths")
 
-        def as_input(each: "Collection | Path") -> "Collection | str | Url":
+        def as_input(each: Collection | Path) -> Collection | str | Url:
             place = located(each, storage_options)
             if isinstance(place, Collection | Url):
                 return place
@@ -155,7 +157,7 @@ class Collection(Sequence[MidSet]):
             store(target, intake, None, contents.frame.shift, False, threads)
 
     @classmethod
-    def open(cls, path: Path | BinaryIO, *, storage_options: StorageOptions = None) -> "Collection":
+    def open(cls, path: Path | BinaryIO, *, storage_options: StorageOptions = None) -> Collection:
         """Open a path, a URL or a seekable binary file. No set is read until it is asked for.
 
         A path is mapped. `storage_options` go to fsspec. A file stays the caller's to close.
@@ -178,12 +180,12 @@ class Collection(Sequence[MidSet]):
         return self
 
     @classmethod
-    def from_bytes(cls, buffer: "ReadableBuffer") -> "Collection":
+    def from_bytes(cls, buffer: ReadableBuffer) -> Collection:
         """Open a collection where it lies. The buffer must not change while it is in use."""
         return cls._holding(contents_of(memoryview(buffer).cast("B")))
 
     @classmethod
-    def _holding(cls, contents: Contents) -> "Collection":
+    def _holding(cls, contents: Contents) -> Collection:
         self = object.__new__(cls)
         self._contents = contents
         return self
@@ -203,7 +205,7 @@ class Collection(Sequence[MidSet]):
     @classmethod
     def _reopen(
         cls, path: str, size: int, checksum: bytes, options: StorageOptions = None
-    ) -> "Collection":
+    ) -> Collection:
         """Pickles name this, so it keeps its name and its arguments."""
         self = cls.open(path, storage_options=options) if options else cls.open(path)
         if self._identity() != (size, checksum):
@@ -212,7 +214,7 @@ class Collection(Sequence[MidSet]):
             raise ValueError(f"{name} has changed since this collection was opened")
         return self
 
-    def __copy__(self) -> "Collection":
+    def __copy__(self) -> Collection:
         other = object.__new__(type(self))
         state = added_state(self, ())
         for part in state if isinstance(state, tuple) else [state]:
@@ -227,7 +229,7 @@ class Collection(Sequence[MidSet]):
         """
         self._contents = self._origin = self._walker = None
 
-    def __enter__(self) -> "Collection":
+    def __enter__(self) -> Collection:
         return self
 
     def __exit__(self, *exception: object) -> None:

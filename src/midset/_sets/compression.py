@@ -1,5 +1,7 @@
 """Whole sets to bytes and back."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 
@@ -53,7 +55,7 @@ def compress(
 
 
 def decompress(
-    data: "ReadableBuffer",
+    data: ReadableBuffer,
     out: NDArray[Any] | None = None,
     max_count: SupportsIndex = DEFAULT_MAX_COUNT,
     engine: Engine = "compiled",
@@ -88,7 +90,7 @@ def decompress(
     return array
 
 
-def _ones_of(data: "ReadableBuffer", out: NDArray[Any] | None, limit: int) -> Unsigned:
+def _ones_of(data: ReadableBuffer, out: NDArray[Any] | None, limit: int) -> Unsigned:
     vector = OpenVector()
     vector._open(data)
     count = vector.count()

@@ -1,5 +1,7 @@
 """Sets inside the caller's own bit stream, with no header, checksum or padding."""
 
+from __future__ import annotations
+
 from functools import lru_cache
 from operator import index
 from typing import SupportsIndex

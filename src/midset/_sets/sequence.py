@@ -1,5 +1,7 @@
 """MidSequence: a sorted sequence with repeats."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from operator import index
 from typing import Any, SupportsIndex

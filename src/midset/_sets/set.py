@@ -1,5 +1,7 @@
 """MidSet: a sorted frozenset that stays compressed."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Set
 from copy import copy
 from operator import index
@@ -49,7 +51,7 @@ class MidSet(WithZeros, NoArithmetic, Set[int]):
         """The same as `to_bitarray`, as a Boolean array."""
         return unpacked(self.to_bitarray(length))
 
-    def copy(self) -> "MidSet":
+    def copy(self) -> MidSet:
         """The set itself, since it cannot change. A subclass, whose attributes can, is copied."""
         return self if type(self) is MidSet else copy(self)
 
@@ -86,15 +88,18 @@ class MidSet(WithZeros, NoArithmetic, Set[int]):
         return Set.__gt__(self, other) if isinstance(other, Set) else unordered(other)
 
     def issubset(self, other: Iterable[Any]) -> bool:
+        """Whether `other` holds every member."""
         return self <= _possible_members(other)
 
     def issuperset(self, other: Iterable[Any]) -> bool:
+        """Whether every value of `other` is a member."""
         if isinstance(other, MidSet):
             return other <= self
         members, has_strangers = without_strangers(other)
         return not has_strangers and MidSet(members) <= self
 
     def isdisjoint(self, other: Iterable[Any]) -> bool:
+        """Whether no value of `other` is a member."""
         return algebra.result_is_empty(self, _possible_members(other), algebra.INTERSECTION)
 
     def intersection_size(self, other: Iterable[Any]) -> int:
@@ -109,28 +114,32 @@ class MidSet(WithZeros, NoArithmetic, Set[int]):
 
     # Algebra. As with frozenset, the methods take any iterable and the operators only sets.
 
-    def intersection(self, *others: Iterable[Any]) -> "MidSet":
+    def intersection(self, *others: Iterable[Any]) -> MidSet:
+        """The members that all the others hold too."""
         return _operation_on([self, *map(_possible_members, others)], algebra.INTERSECTION)
 
-    def union(self, *others: Values) -> "MidSet":
+    def union(self, *others: Values) -> MidSet:
+        """The members of this set and of all the others."""
         return _operation_on([self, *map(_as_set, others)], algebra.UNION)
 
-    def difference(self, *others: Iterable[Any]) -> "MidSet":
+    def difference(self, *others: Iterable[Any]) -> MidSet:
+        """The members that none of the others holds."""
         return _operation_on([self, *map(_possible_members, others)], algebra.DIFFERENCE)
 
-    def symmetric_difference(self, other: Values) -> "MidSet":
+    def symmetric_difference(self, other: Values) -> MidSet:
+        """The values that just one of the two holds."""
         return _operation_on([self, _as_set(other)], algebra.SYMMETRIC_DIFFERENCE)
 
-    def __and__(self, other: Set[Any]) -> "MidSet":
+    def __and__(self, other: Set[Any]) -> MidSet:
         return self._operate("&", self.intersection, other)
 
-    def __or__(self, other: Set[int]) -> "MidSet":  # type: ignore[override]
+    def __or__(self, other: Set[int]) -> MidSet:  # type: ignore[override]
         return self._operate("|", self.union, other)
 
-    def __sub__(self, other: Set[Any]) -> "MidSet":
+    def __sub__(self, other: Set[Any]) -> MidSet:
         return self._operate("-", self.difference, other)
 
-    def __xor__(self, other: Set[int]) -> "MidSet":  # type: ignore[override]
+    def __xor__(self, other: Set[int]) -> MidSet:  # type: ignore[override]
         return self._operate("^", self.symmetric_difference, other)
 
     __rand__, __ror__, __rxor__ = __and__, __or__, __xor__  # type: ignore[assignment]
@@ -145,7 +154,7 @@ class MidSet(WithZeros, NoArithmetic, Set[int]):
         return kind(value for value in other if value not in self)
 
     @staticmethod
-    def _operate(symbol: str, method: Callable[[Any], "MidSet"], other: object) -> "MidSet":
+    def _operate(symbol: str, method: Callable[[Any], MidSet], other: object) -> MidSet:
         return method(other) if isinstance(other, Set) else declined(symbol, other, method.__name__)
 
 

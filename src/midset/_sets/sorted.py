@@ -1,5 +1,7 @@
 """What a MidSet and a MidSequence have in common: sorted members that stay compressed."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from operator import index
 from typing import TYPE_CHECKING, Any, ClassVar, SupportsIndex, TypeVar
@@ -27,7 +29,7 @@ from midset._sets.values import (
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
-S = TypeVar("S", bound="Sorted")
+Self = TypeVar("Self", bound="Sorted")
 
 _LONGEST_CHUNK = 1 << 14
 
@@ -37,16 +39,16 @@ class Sorted(Searchable):
     _SLOPE: ClassVar[int]
 
     def __new__(
-        cls: type[S],
+        cls: type[Self],
         values: Values = (),
         universe: SupportsIndex | None = None,
         block: SupportsIndex | None = 128,
-    ) -> S:
+    ) -> Self:
         universe = as_universe(universe)
         return cls._from_source(as_source(values, universe, cls._SLOPE), universe, block)
 
     @classmethod
-    def from_bytes(cls: type[S], buffer: "ReadableBuffer") -> S:
+    def from_bytes(cls: type[Self], buffer: ReadableBuffer) -> Self:
         """Open stored bytes where they lie. The buffer must not change while it is in use."""
         self = Searchable.__new__(cls)
         self._open(buffer)
@@ -57,8 +59,8 @@ class Sorted(Searchable):
 
     @classmethod
     def _from_source(
-        cls: type[S], source: Source, universe: int | None, block: SupportsIndex | None
-    ) -> S:
+        cls: type[Self], source: Source, universe: int | None, block: SupportsIndex | None
+    ) -> Self:
         return cls.from_bytes(encode(source, universe, block, None))
 
     def __bytes__(self) -> bytes:
@@ -134,11 +136,11 @@ class Sorted(Searchable):
         """The number of members in [start, stop)."""
         return max(self.rank(stop) - self.rank(start), 0)
 
-    def between(self: S, start: SupportsIndex, stop: SupportsIndex) -> S:
+    def between(self: Self, start: SupportsIndex, stop: SupportsIndex) -> Self:
         """The members in [start, stop)."""
         return self._slice(slice(self.rank(start), self.rank(stop)))
 
-    def _slice(self: S, cut: slice) -> S:
+    def _slice(self: Self, cut: slice) -> Self:
         ranks = range(self._count)[cut]
         if ranks.step < 0:
             raise ValueError("a slice stays in ascending order: use reversed() on it")

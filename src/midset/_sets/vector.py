@@ -1,5 +1,7 @@
 """BitVector: an immutable bitarray that stays compressed, with rank and select."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sized
 from operator import index
 from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar, overload
@@ -26,7 +28,7 @@ from midset._sets.values import DEFAULT_MAX_COUNT, Values, admit, as_source, is_
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
-V = TypeVar("V", bound="BitVector")
+Self = TypeVar("Self", bound="BitVector")
 
 _CHUNK = 1 << 10
 
@@ -46,11 +48,11 @@ class BitVector(OpenVector):
     _known_hash: int
 
     def __new__(
-        cls: type[V],
+        cls: type[Self],
         values: Values = (),
         length: SupportsIndex | None = None,
         engine: Engine = "compiled",
-    ) -> V:
+    ) -> Self:
         values = admit(values)
         if length is not None and index(length) < 0:
             raise ValueError(f"length is {length}; it must not be negative")
@@ -62,7 +64,7 @@ class BitVector(OpenVector):
         return cls.from_bytes(_encode(source, length, engine))
 
     @classmethod
-    def from_bytes(cls: type[V], buffer: "ReadableBuffer") -> V:
+    def from_bytes(cls: type[Self], buffer: ReadableBuffer) -> Self:
         """Test the checksum, and use the bytes where they lie. They must not change meanwhile."""
         self = OpenVector.__new__(cls)
         self._open(buffer)
@@ -121,14 +123,14 @@ class BitVector(OpenVector):
     if TYPE_CHECKING:
 
         @overload
-        def __getitem__(self, key: slice, /) -> "BitVector": ...
+        def __getitem__(self, key: slice, /) -> BitVector: ...
         @overload
         def __getitem__(self, key: NDArray[Any] | list[int], /) -> NDArray[np.bool_]: ...  # type: ignore[overload-overlap]
         @overload
         def __getitem__(self, key: SupportsIndex, /) -> int: ...
         def __getitem__(self, key: Any, /) -> Any: ...
 
-    def _pick(self, key: Any) -> "NDArray[np.bool_] | BitVector":
+    def _pick(self, key: Any) -> NDArray[np.bool_] | BitVector:
         """`self[key]`, for all but a single index."""
         if isinstance(key, slice):
             return self._slice(range(self._length)[key])
@@ -140,7 +142,7 @@ class BitVector(OpenVector):
         places = as_indices(integers.ravel(), self._length, "bits")
         return self._ask("get", places, 1).astype(bool).reshape(integers.shape)
 
-    def _slice(self, places: range) -> "BitVector":
+    def _slice(self, places: range) -> BitVector:
         count = (places[-1] - places[0]) // places.step + 1 if places else 0
         if places.step == 1 and count > self.nbytes:  # reading it all is quicker, and keeps runs
             ones = MidSet(self).between(places.start, places.stop).shift(-places.start)

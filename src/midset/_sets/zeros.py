@@ -1,5 +1,7 @@
 """The part of MidSet that sees what lies between members: its zeros, its runs, and shifts."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from operator import index
 from typing import Any, SupportsIndex, TypeVar
@@ -24,7 +26,7 @@ from midset._sets.values import (
     refuse_impostor,
 )
 
-B = TypeVar("B", bound="WithZeros")
+Self = TypeVar("Self", bound="WithZeros")
 
 _TOP = 2**64
 
@@ -49,7 +51,7 @@ class WithZeros(Sorted, absent.Absent):
         values = answered_in_order(absent.select_absent_sorted, self, words, dtype)
         return values.reshape(integers.shape)
 
-    def complement(self: B, universe: SupportsIndex | None = None) -> B:
+    def complement(self: Self, universe: SupportsIndex | None = None) -> Self:
         """The non-members below `universe`, which is by default the set's own."""
         bound = self._universe if universe is None else as_universe(universe)
         if bound is None:
@@ -60,7 +62,7 @@ class WithZeros(Sorted, absent.Absent):
         source = absent.gaps(self, bound - 1) if count else stored_source(self, 0, 0)
         return self._from_source(source, bound, self._block)
 
-    def shift(self: B, offset: SupportsIndex) -> B:
+    def shift(self: Self, offset: SupportsIndex) -> Self:
         """Every member plus `offset`. It keeps the universe if that still holds them all."""
         offset = index(offset)
         if not len(self):
@@ -92,12 +94,12 @@ class WithZeros(Sorted, absent.Absent):
 
     @classmethod
     def from_runs(
-        cls: type[B],
+        cls: type[Self],
         starts: Values,
         stops: Values,
         universe: SupportsIndex | None = None,
         block: SupportsIndex | None = 128,
-    ) -> B:
+    ) -> Self:
         """The union of the runs [start, stop). They may be in any order, overlap, or be empty."""
         bound, firsts = as_universe(universe), _words("starts", starts)
         ends, at_top = _stops(stops)

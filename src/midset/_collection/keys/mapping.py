@@ -1,5 +1,7 @@
 """The sets of a collection by their keys, as a read-only mapping."""
 
+from __future__ import annotations
+
 from bisect import bisect_left, bisect_right
 from collections.abc import ItemsView, Iterator, Mapping, ValuesView
 from numbers import Integral

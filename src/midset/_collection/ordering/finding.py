@@ -1,5 +1,7 @@
 """Finds numbers for the ids under which a collection is smaller."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from operator import methodcaller
 from typing import Any, SupportsIndex
