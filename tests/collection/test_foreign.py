@@ -5,6 +5,7 @@ import pytest
 
 from many_sets import stored
 from midset import Collection, InputWarning, MidSet
+from midset._collection.intake import matrices
 
 pd, pl, pa, sparse = map(pytest.importorskip, ["pandas", "polars", "pyarrow", "scipy.sparse"])
 pytestmark = pytest.mark.filterwarnings("error::midset.InputWarning")
@@ -66,7 +67,9 @@ def test_a_key_is_not_looked_for_among_the_sets(key):
         (np.full(2, -(2**63)), None),
     ],
 )
-def test_the_entries_of_one_cell_add_up_exactly(entries, total):
+@pytest.mark.parametrize("most_for_scipy", [0, 1000])
+def test_the_entries_of_one_cell_add_up_exactly(entries, total, most_for_scipy, monkeypatch):
+    monkeypatch.setattr(matrices, "_MOST_FOR_SCIPY", most_for_scipy)
     zeros, shape = np.zeros(len(entries), int), (1, 3)
     for matrix in (
         sparse.coo_array((entries, (zeros, zeros + 2)), shape),
@@ -76,6 +79,14 @@ def test_the_entries_of_one_cell_add_up_exactly(entries, total):
         assert list(opened(matrix, counts=False)) == [set() if total == 0 else {2}]
         if total:
             assert opened(matrix, counts=True).counts(0).tolist() == [total]
+
+
+def test_a_large_matrix_is_sorted_by_row_to_the_same_effect(monkeypatch):
+    rows, columns, data = np.random.default_rng(0).integers(40, size=(3, 900))
+    matrix = sparse.coo_array((data, (rows, columns)), (50, 45))
+    expected = stored(matrix, counts=True)
+    monkeypatch.setattr(matrices, "_MOST_FOR_SCIPY", 0)
+    assert stored(matrix, counts=True) == stored(matrix.tocsc(), counts=True) == expected
 
 
 @pytest.mark.parametrize("fill", [0, 3])

@@ -19,6 +19,7 @@ cdef enum:
     MORE = 128  # the bit of a varint's byte which says that another follows
     LONGEST_VARINT = 10
     MOST_COLUMNS = 3
+    STEP = 1 << 18  # the items between two looks for Ctrl-C
 
 
 def gather(offsets, values, rows, out):
@@ -50,62 +51,74 @@ def renumber_rows(offsets, values, new_ids):
             heed_interrupts(row_size(sets, i) + 1)
 
 
-cdef inline void _scatter(
-    Array keys, uint64_t count, uint64_t low, uint64_t shift, uint64_t* places,
-    const Array* sources, const Array* targets, int width, bint may_be_wide,
+cdef struct Dealing:
+    # The id x belongs in bin (x - low) >> shift.
+    Array ids
+    uint64_t low
+    uint64_t shift
+    uint64_t* places  # where the next item of each bin goes
+    Array sources[MOST_COLUMNS]
+    Array targets[MOST_COLUMNS]
+
+
+cdef inline Array _narrow_unless(bint may_be_wide, Array array) noexcept nogil:
+    return Array(array.items, array.wide & may_be_wide)
+
+
+cdef inline void _deal(
+    Dealing work, uint64_t start, uint64_t stop, int columns, bint may_be_wide
 ) noexcept nogil:
-    cdef uint64_t i, number, place
+    cdef uint64_t i, number, place, value
     cdef int k
-    keys.wide &= may_be_wide
-    for i in range(count):
-        number = (item(keys, i) - low) >> shift
-        place = places[number]
-        places[number] = place + 1
-        for k in range(width):
-            set_item(
-                Array(targets[k].items, targets[k].wide & may_be_wide), place,
-                item(Array(sources[k].items, sources[k].wide & may_be_wide), i),
-            )
+    for i in range(start, stop):
+        number = (item(_narrow_unless(may_be_wide, work.ids), i) - work.low) >> work.shift
+        place = work.places[number]
+        work.places[number] = place + 1
+        for k in range(columns):
+            value = item(_narrow_unless(may_be_wide, work.sources[k]), i)
+            set_item(_narrow_unless(may_be_wide, work.targets[k]), place, value)
 
 
 def distribute(ids, uint64_t low, uint64_t shift, uint64_t bins, list columns not None):
     """A stable counting sort, in which the id x belongs in bin (x - low) >> shift.
 
     Returns the offsets of the bins, and each column, which is in step with the ids, in that order.
+    The ids must not change meanwhile.
     """
-    offsets = np.zeros(bins + 1, np.int64)
-    cdef Array keys = array_in(ids)
-    cdef Array sources[MOST_COLUMNS]
-    cdef Array targets[MOST_COLUMNS]
-    cdef bint any_wide = keys.wide
+    cdef uint64_t count = len(ids), start, stop, step, i, number
     cdef int width = len(columns), k
-    assert 0 < width <= MOST_COLUMNS
-    cdef uint64_t* places = words_in(offsets)
-    cdef uint64_t count = len(ids), i, place
+    cdef Dealing work
+    assert 0 < width <= MOST_COLUMNS and set(map(len, columns)) == {count}
+    offsets = np.zeros(bins + 1, np.int64)
+    work.ids, work.low, work.shift, work.places = array_in(ids), low, shift, words_in(offsets)
     with nogil:
-        for i in range(count):
-            place = (item(keys, i) - low) >> shift
-            if place >= bins:
-                with gil:
-                    raise CorruptDataError("damaged data: a member is past the last column")
-            places[place + 1] += 1
-    offsets.cumsum(out=offsets)
+        for step in range(count // STEP + 1):
+            for i in range(step * STEP, min((step + 1) * STEP, count)):
+                number = (item(work.ids, i) - low) >> shift
+                if number >= bins:
+                    with gil:
+                        raise CorruptDataError("damaged data: a cell lies outside its matrix")
+                work.places[number + 1] += 1
+            heed_interrupts(STEP)
 
-    moved, cursors = [np.empty(count, column.dtype) for column in columns], offsets.copy()
+    places = offsets.cumsum(out=offsets).copy()
+    moved = [np.empty(count, column.dtype) for column in columns]
+    cdef bint any_wide = work.ids.wide
     for k in range(width):
-        if len(columns[k]) != count:
-            raise ValueError("the columns differ in length")
-        sources[k], targets[k] = array_in(columns[k]), array_in(moved[k])
-        any_wide |= sources[k].wide
-    places = words_in(cursors)
+        work.sources[k], work.targets[k] = array_in(columns[k]), array_in(moved[k])
+        any_wide |= work.sources[k].wide
+    work.places = words_in(places)
     with nogil:
-        # The usual cases have loops of their own, which ask nothing about the columns.
-        if any_wide or width == 3:
-            _scatter(keys, count, low, shift, places, sources, targets, width, True)
-        elif width == 2:
-            _scatter(keys, count, low, shift, places, sources, targets, 2, False)
-        else:
-            _scatter(keys, count, low, shift, places, sources, targets, 1, False)
+        for step in range(count // STEP + 1):
+            start, stop = step * STEP, min((step + 1) * STEP, count)
+            # With constants, the usual cases become loops that ask nothing about the columns.
+            if width == 1 and not any_wide:
+                _deal(work, start, stop, 1, False)
+            elif width == 2 and not any_wide:
+                _deal(work, start, stop, 2, False)
+            else:
+                _deal(work, start, stop, width, True)
+            heed_interrupts(STEP)
     return offsets, moved
 
 

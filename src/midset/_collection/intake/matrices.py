@@ -10,11 +10,15 @@ from numpy.typing import NDArray
 from midset._collection.intake.rows import as_offsets, checked_rows, from_csr, row_of, set_number
 from midset._collection.intake.sets import batched, note_dense
 from midset._collection.parts import Batch, Part, only, windows
+from midset._collection.rows import distribute
 from midset._foreign.containers import unpack
 from midset._foreign.sparse import summed_cells
 from midset._host.notes import note
 from midset._sets.counts import as_counts, whole_numbers
 from midset._sets.csr import is_in_order
+from midset._sets.values import Unsigned, as_unsigned
+
+_MOST_FOR_SCIPY = 1 << 23  # entries. While it sorts them by row, it does not hear Ctrl-C.
 
 
 def from_matrix(matrix: Any, universe: int | None, counts: bool | None = False) -> Iterator[Batch]:
@@ -41,21 +45,35 @@ def _cells(matrix: Any) -> Iterator[tuple[int, Batch, NDArray[Any]]]:
     """Some rows at a time: the number of the first, their cells in order, and the values there."""
     if matrix.ndim > 2:
         raise ValueError(f"a matrix must have two dimensions, and this has shape {matrix.shape}")
-    if matrix.format == "coo" or matrix.ndim == 1:  # to make CSR of this adds its entries up
+    from scipy.sparse import csr_array
+
+    order, width = None, matrix.shape[-1]
+    if matrix.ndim == 2 and matrix.format in ("coo", "csc") and matrix.nnz > _MOST_FOR_SCIPY:
+        entries = matrix.tocoo(copy=False)
+        (indptr, order), indices, values = _by_row(entries), entries.col, entries.data
+    elif matrix.format == "coo" or matrix.ndim == 1:  # to make CSR of this adds its entries up
         indptr, indices, values = summed_cells(matrix)
     else:
         matrix = matrix.tocsr()
         indptr, indices, values = matrix.indptr, matrix.indices, matrix.data
-    width = matrix.shape[-1]
     for start, cuts, cells in windows(as_offsets(indptr)):
-        columns, data = checked_rows(cuts, indices[cells], width, start), values[cells]
+        found, data = (each[cells if order is None else order[cells]] for each in (indices, values))
+        columns = checked_rows(cuts, found, width, start)
         # The matrix's own flags are not asked: they go stale when its arrays are changed.
         if not is_in_order(cuts, columns):
-            piece = type(matrix)((data, indices[cells], cuts), (len(cuts) - 1, width))
-            ends, distinct, data = summed_cells(piece)
+            ends, found, data = summed_cells(csr_array((data, found, cuts), (len(cuts) - 1, width)))
             cuts = as_offsets(ends)
-            columns = checked_rows(cuts, distinct, width, start)
+            columns = checked_rows(cuts, found, width, start)
         yield start, Batch(cuts, columns), data
+
+
+def _by_row(entries: Any) -> tuple[NDArray[np.int64], Unsigned]:
+    """The offsets of a COO matrix's rows, and the numbers of its entries in that order."""
+    numbers: Any = np.arange(entries.nnz, dtype=np.uint32 if entries.nnz < 2**32 else np.uint64)
+    offsets, [order] = distribute(
+        as_unsigned(entries.row.copy()), 0, 0, entries.shape[0], [numbers]
+    )
+    return offsets, order
 
 
 def _cell(rows: Batch, first: int, position: int) -> str:
