@@ -1,15 +1,22 @@
 """Who may use a file that midset writes: nobody who could not use the one that it comes from."""
 
+import errno
 import os
 import stat
 import struct
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
+from midset._host.disk import windows
+
 _ACL = "system.posix_acl_access"
 _ACL_ENTRY = struct.Struct("<HHI")  # its kind, its rights, and its user or group
 _ACL_OWNER = 1
+
+# On Windows: the file's owner, the system and the administrators, whatever the folder allows.
+_OWNER_ONLY = "D:P(A;;FA;;;OW)(A;;FA;;;SY)(A;;FA;;;BA)"
 
 
 class Access(NamedTuple):
@@ -17,14 +24,20 @@ class Access(NamedTuple):
     group: int
     mode: int
     acl: bytes | None  # With one, the mode has its mask in the place of the group's rights.
+    windows_acl: str = ""  # It is empty where the file system has none.
 
     @classmethod
     def of(cls, file: str | int | os.PathLike[str]) -> "Access":
-        status, acl = os.stat(file), None
+        status, acl, windows_acl = os.stat(file), None, ""
+        if sys.platform == "win32":
+            try:
+                windows_acl = windows.acl_of(file if isinstance(file, int) else os.fspath(file))
+            except OSError as error:
+                windows_acl = _OWNER_ONLY if isinstance(error, PermissionError) else ""
         if hasattr(os, "getxattr"):
             with suppress(OSError):
                 acl = os.getxattr(file, _ACL)
-        return cls(status.st_uid, status.st_gid, stat.S_IMODE(status.st_mode), acl)
+        return cls(status.st_uid, status.st_gid, stat.S_IMODE(status.st_mode), acl, windows_acl)
 
     def plain_mode(self, group: int | None) -> int:
         """The widest mode that lets nobody new in, on a file of `group` that has no ACL."""
@@ -34,6 +47,44 @@ class Access(NamedTuple):
         for kind, rights, _ in _ACL_ENTRY.iter_unpack((self.acl or b"")[4:]):
             least &= 0o7 if kind == _ACL_OWNER else rights
         return self.mode & 0o700 | least << 3 | least
+
+
+if sys.platform == "win32":
+
+    def create(path: str, target: str, old: Access | None, origins: list[Access]) -> int:
+        """A file to take the place of `target`. It has its ACL from the start."""
+        if old:
+            _check_replaceable(target)
+            acl = old.windows_acl
+        else:
+            acl = _OWNER_ONLY if any(_is_restricted(each.windows_acl) for each in origins) else ""
+        return windows.create_file(
+            path, windows.WRITE, windows.SHARE_ALL, windows.CREATE_NEW, acl=acl
+        )
+
+    def _check_replaceable(path: str) -> None:
+        """Otherwise the new file, with the same ACL, could be neither renamed nor deleted."""
+        if not os.access(path, os.W_OK):
+            raise PermissionError(errno.EACCES, "the file is read-only")
+        try:
+            how = windows.DELETE, windows.SHARE_ALL, windows.OPEN_EXISTING
+            os.close(windows.create_file(path, *how))
+        except FileNotFoundError:  # Another writer is replacing it.
+            pass
+        except PermissionError as error:
+            if error.winerror != windows.SHARING_VIOLATION:  # Its user may have gone by the end.
+                raise
+
+    def _is_restricted(acl: str) -> bool:
+        """Whether it is protected from its folder's, or denies somebody something."""
+        return "P" in acl.partition("(")[0] or "(D;" in acl
+
+else:
+
+    def create(path: str, target: str, old: Access | None, origins: list[Access]) -> int:
+        """A file to take the place of `target`, which `inherit` or `share` opens up once whole."""
+        mode = old.mode & 0o600 if old else widest_mode(origins)  # less the umask, as for open()
+        return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
 
 
 def inherit(descriptor: int, old: Access) -> None:

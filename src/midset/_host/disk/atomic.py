@@ -8,12 +8,10 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import BinaryIO
 
-from midset._host.disk.access import Access, inherit, share, widest_mode
+from midset._host.disk.access import Access, create, inherit, share
 from midset._host.disk.descriptors import descriptor_named, writer_on
 from midset._host.disk.editions import check_current, was_written
 from midset._host.disk.locks import beside, locked
-
-_CREATE = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
 
 _origins: ContextVar[tuple[Access, ...]] = ContextVar("origins", default=())
 
@@ -48,8 +46,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     folder = os.path.dirname(target)
     temporary = os.path.join(folder, f".midset-{os.urandom(8).hex()}.tmp")
     try:
-        # The umask takes its bits from the mode, as it does for open().
-        descriptor = os.open(temporary, _CREATE, old.mode & 0o600 if old else widest_mode(origins))
+        descriptor = create(temporary, target, old, origins)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     try:

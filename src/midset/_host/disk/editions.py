@@ -79,7 +79,7 @@ def refuse(edition: Edition, name: str) -> NoReturn:
 
 def open_to_read(path: str | os.PathLike[str]) -> BinaryIO:
     """The file can be replaced while it is open or mapped, on Windows too."""
-    file = open(path, "rb", opener=_share if sys.platform == "win32" else None)  # noqa: SIM115
+    file = open(path, "rb", opener=_opener)  # noqa: SIM115
     if _read.get() is not None:
         was_read(edition_of(file))
     return file
@@ -105,12 +105,17 @@ def _is_outdated(edition: Edition, path: str) -> bool:
     return False
 
 
-def _share(path: str, flags: int) -> int:
-    name = os.fsdecode(path)
-    try:
-        return windows.create_file(name, windows.SHARE_ALL, windows.OPEN_EXISTING)
-    except FileNotFoundError:  # A writer may be between the two renames of `atomic._move`.
-        if os.path.exists(beside(target := os.path.realpath(name), ".lock")):
-            with locked(target):
-                return windows.create_file(name, windows.SHARE_ALL, windows.OPEN_EXISTING)
-    return windows.create_file(name, windows.SHARE_ALL, windows.OPEN_EXISTING)
+if sys.platform == "win32":
+
+    def _opener(path: str, flags: int) -> int:
+        name, how = os.fsdecode(path), (windows.READ, windows.SHARE_ALL, windows.OPEN_EXISTING)
+        try:
+            return windows.create_file(name, *how)
+        except FileNotFoundError:  # A writer may be between the two renames of `atomic._move`.
+            if os.path.exists(beside(target := os.path.realpath(name), ".lock")):
+                with locked(target):
+                    return windows.create_file(name, *how)
+        return windows.create_file(name, *how)
+
+else:
+    _opener = None

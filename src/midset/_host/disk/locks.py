@@ -13,7 +13,6 @@ from zlib import crc32
 
 from midset._host.disk import windows
 
-_SHARING_VIOLATION = 32
 _PAUSE = 0.01  # seconds
 
 
@@ -28,15 +27,14 @@ if sys.platform == "win32":
     @contextmanager
     def locked(path: str) -> Iterator[None]:
         name, denials = beside(path, ".lock"), 0
+        how = windows.READ, windows.SHARE_NOTHING, windows.OPEN_ALWAYS, windows.DELETE_ON_CLOSE
         while True:
             try:
-                descriptor = windows.create_file(
-                    name, windows.SHARE_NOTHING, windows.OPEN_ALWAYS, windows.DELETE_ON_CLOSE
-                )
+                descriptor = windows.create_file(name, *how)
                 break
             except PermissionError as error:
                 # Access is denied too, for a moment, while the last holder's file is deleted.
-                denials = 0 if error.winerror == _SHARING_VIOLATION else denials + 1
+                denials = 0 if error.winerror == windows.SHARING_VIOLATION else denials + 1
                 if denials * _PAUSE > 1:
                     raise
             time.sleep(_PAUSE)

@@ -1,22 +1,41 @@
 """Temporary files for work that memory cannot hold."""
 
 import os
+import sys
+import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
-from tempfile import TemporaryFile
 from typing import Any, BinaryIO
 from weakref import finalize
 
 import numpy as np
 from numpy.typing import NDArray
 
+from midset._host.disk import windows
+
 
 def scratch_file(folder: str | None) -> BinaryIO:
     """A file with no name: in `folder` if it will do, since the system's own may be small."""
     if folder is not None and not os.path.realpath(folder).startswith("/dev"):
         with suppress(OSError):
-            return TemporaryFile(dir=folder)
-    return TemporaryFile()
+            return _file_in(folder)
+    return _file_in(None)
+
+
+def _file_in(folder: str | None) -> BinaryIO:
+    if sys.platform != "win32":
+        return tempfile.TemporaryFile(dir=folder)
+    # There it has a name until it is closed. `TemporaryFile` would let others open it, and in a
+    # folder that refuses new files it tries two billion names.
+    place = tempfile.gettempdir() if folder is None else folder
+    descriptor = windows.create_file(
+        os.path.join(place, f".midset-{os.urandom(8).hex()}.tmp"),
+        windows.READ | windows.WRITE,
+        windows.SHARE_NOTHING,
+        windows.CREATE_NEW,
+        windows.KEEP_IN_CACHE | windows.DELETE_ON_CLOSE,
+    )
+    return open(descriptor, "w+b")
 
 
 @dataclass(frozen=True)
