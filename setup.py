@@ -68,7 +68,9 @@ def vector_kernels() -> tuple[str | None, Collection[str]]:
     bear.
     """
     platform = sysconfig.get_platform()
-    if (platform.startswith("win") and "clang" not in os.environ.get("CC", "")) or sys.maxsize < 2**32:
+    if (
+        platform.startswith("win") and "clang" not in os.environ.get("CC", "")
+    ) or sys.maxsize < 2**32:
         return None, ()
     also_arm = "arm64" in os.environ.get("ARCHFLAGS", "")
     if also_arm or platform.endswith(("-aarch64", "-arm64", "-universal2")):
@@ -124,7 +126,8 @@ class BuildExtensions(build_ext):
 
     def suit_msvc(self) -> None:
         """MSVC keeps Python's own flags. CC=clang-cl takes its place, and understands ours."""
-        self.compiler.initialize()  # now, and not in several threads at once
+        if not self.compiler.initialized:  # as it is in a build for another processor
+            self.compiler.initialize()  # now, and not in several threads at once
         is_clang = "clang" in os.environ.get("CC", "")
         if is_clang:
             self.compiler.cc = shutil.which(os.environ["CC"]) or os.environ["CC"]

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 MEGABYTE = 10**6
-MEASURABLE = Path("/proc/self/status").exists()
+MEASURABLE = sys.platform == "linux" and Path("/proc/self/status").exists()
 NOT_MEASURABLE = "Peak heap is skipped: it needs Linux's /proc.\n"
 
 

@@ -3,13 +3,11 @@
 Only Linux enforces those caps. Elsewhere the outcomes are still checked.
 """
 
-import os
 import pickle
 import subprocess
 import sys
 
-# Sanitizers reserve terabytes of addresses.
-HAS_CAPS = sys.platform == "linux" and "asan" not in os.environ.get("LD_PRELOAD", "")
+from platforms import HAS_CAPS
 
 # Evaluates each expression on each instruction set, with 64 MB and a few seconds to spare.
 CHILD = """

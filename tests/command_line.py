@@ -15,6 +15,7 @@ import pytest
 import midset
 from midset._cli import main
 from midset._files.native import load
+from platforms import HAS_CAPS
 
 COMMAND = [sys.executable, "-m", "midset"]
 ENVIRONMENT = {
@@ -26,12 +27,6 @@ ENVIRONMENT = {
 
 # Other projects' files, which are not distributed with midset.
 SAMPLES = Path(os.environ.get("MIDSET_SAMPLES", Path(__file__).parents[2] / "shared")).resolve()
-
-# Sanitizers reserve terabytes of addresses, and other systems do not enforce the caps.
-needs_caps = pytest.mark.skipif(
-    sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
-    reason="needs Linux's resource limits, without a sanitizer",
-)
 
 
 class Result(NamedTuple):
@@ -72,15 +67,23 @@ def failure(line, *more, stdin=b"", status=1):
 
 
 def capped(line, *, seconds=20, **limits):
-    """Run the command in a process with limits, such as DATA=2**28, on its resources."""
-    import resource
+    """Run the command in a process with limits, such as DATA=2**28, on its resources.
+
+    Memory is capped only where `HAS_CAPS`, and Windows has none of these limits.
+    """
 
     def cap():
+        import resource
+
         for name, limit in {"CPU": seconds, **limits}.items():
-            resource.setrlimit(getattr(resource, f"RLIMIT_{name}"), (limit, limit))
+            if HAS_CAPS or name != "DATA":
+                resource.setrlimit(getattr(resource, f"RLIMIT_{name}"), (limit, limit))
 
     done = subprocess.run(
-        [*COMMAND, *line.split()], env=ENVIRONMENT, preexec_fn=cap, capture_output=True
+        [*COMMAND, *line.split()],
+        env=ENVIRONMENT,
+        preexec_fn=cap if os.name == "posix" else None,
+        capture_output=True,
     )
     return Result(done.returncode, done.stdout, done.stderr.decode())
 

@@ -17,7 +17,7 @@ TINY = ["--scale", "0.001", "--repeats", "1"]
 @pytest.mark.parametrize("section", SECTIONS)
 def test_each_section_prints_tables_with_figures(section, capsys):
     if section == "forms":
-        pytest.importorskip("Cython")
+        pytest.importorskip("Cython", reason="needs Cython, and a C compiler that it can start")
     if section == "parquet":
         pytest.importorskip("pyarrow")
     main([*TINY, "--only", section])

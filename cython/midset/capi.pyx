@@ -16,7 +16,7 @@ from midset._engine.decoder.cursor cimport cursor_before
 from midset._engine.decoder.pages cimport free_page, read_members
 from midset._engine.decoder.record cimport Record
 from midset._engine.decoder.stored cimport Stored
-from midset._engine.memory cimport new_words
+from midset._engine.memory cimport allocate
 from midset._engine.query cimport point
 from midset._engine.query.scan cimport FIRST_BATCH, Scan, refill, skip_below
 from midset._engine.shapes cimport Array
@@ -187,7 +187,7 @@ cdef int decode(
 
 cdef Cursor* open_cursor(const Sorted* members) except NULL nogil:
     cdef const Record* record = _record(members)
-    cdef Scan* scan = <Scan*>new_words(sizeof(Scan) // 8)
+    cdef Scan* scan = <Scan*>allocate(1, sizeof(Scan))
     scan.next = scan.end = scan.members
     scan.cursor, scan.rank, scan.batch, scan.failed = cursor_before(record), 0, FIRST_BATCH, False
     return <Cursor*>scan
@@ -267,7 +267,7 @@ cdef Sets* open_sets(object collection) except NULL:
         raise TypeError(f"collection must be a Collection, not {type(collection).__name__}")
     owner = collection._open
     cdef payload.Payload stored = owner.payload
-    cdef OpenSets* sets = <OpenSets*>new_words(sizeof(OpenSets) // 8)
+    cdef OpenSets* sets = <OpenSets*>allocate(1, sizeof(OpenSets))
     sets.place, sets.owner = payload.place_in(&stored.layout), <PyObject*>owner
     sets.sheets = NULL
     Py_INCREF(owner)

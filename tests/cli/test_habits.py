@@ -25,9 +25,9 @@ from command_line import (
     store,
     values_of,
 )
+from platforms import needs_shell, needs_terminals
 
 TEXT = as_text([1, 5, 2**63 + 1])
-needs_pty = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 
 
 @pytest.fixture
@@ -134,7 +134,7 @@ def test_a_broken_pipe_is_quiet(line):
     assert process.returncode == 141
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell")
+@needs_shell
 @pytest.mark.parametrize(
     ("arguments", "status"), [("<&-", 1), ("ids.txt -c >&-", 1), ("ids.txt <&- >&- 2>&-", 0)]
 )
@@ -227,7 +227,7 @@ def test_version_is_that_of_the_installed_package(capsys, monkeypatch):
     assert capsys.readouterr().out == "midset 7.8\n"
 
 
-@needs_pty
+@needs_terminals
 @pytest.mark.parametrize(
     "line", ["compress -c ids.txt", "decompress -c a --to npy", "combine or a"]
 )
@@ -240,7 +240,7 @@ def test_binary_goes_to_a_terminal_only_by_force(ids, line):
     assert (status, screen.replace(b"\r\n", b"\n"), error) == (0, output(line), b"")
 
 
-@needs_pty
+@needs_terminals
 def test_text_goes_to_a_terminal_but_binary_does_not_come_from_one():
     store("a", [1, 2])
     assert on_terminal("decompress -c a", "stdout") == (0, b"1\r\n2\r\n", b"")
@@ -249,7 +249,7 @@ def test_text_goes_to_a_terminal_but_binary_does_not_come_from_one():
     assert b"not read from a terminal" in error
 
 
-@needs_pty
+@needs_terminals
 @pytest.mark.parametrize("line", ["compress long.txt -fo out", "decompress long -fo out"])
 def test_long_work_shows_a_bar_on_a_terminal_and_then_clears_it(line):
     Path("long.txt").write_bytes(as_text(range(300_000)))
@@ -262,7 +262,7 @@ def test_long_work_shows_a_bar_on_a_terminal_and_then_clears_it(line):
     assert on_terminal(line, "stdout") == (0, b"", b"")
 
 
-@needs_pty
+@needs_terminals
 @pytest.mark.parametrize(
     ("line", "phase"), [("compress sets -o out", b"coding"), ("verify sets", b"verifying")]
 )

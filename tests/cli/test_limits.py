@@ -2,6 +2,7 @@
 
 import gzip
 import lzma
+import os
 import signal
 import subprocess
 import time
@@ -20,7 +21,6 @@ from command_line import (
     failure,
     files,
     in_empty_folder,  # noqa: F401
-    needs_caps,
     store,
 )
 from midset._files.expanders import PIECE
@@ -28,9 +28,9 @@ from midset._files.roaring import bitmaps
 from midset._files.stream import open_stream
 from midset._files.text import lines
 from midset._files.wrappers import MAX_EXPANSION
+from platforms import needs_devices, needs_quotas, needs_signals
 
 MIB = 2**20
-pytestmark = needs_caps
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lzma.compress])
@@ -45,7 +45,7 @@ def test_a_small_archive_that_swells_is_refused_before_it_is_parsed(pack):
 def test_an_endless_line_is_refused():
     with open("endless", "wb") as file:
         file.write(b"1\n2\n")
-        file.truncate(2**33)
+        file.truncate(2**33 if os.name == "posix" else 2**29)  # Windows would write the zeros.
     result = capped("compress endless --from text", DATA=500 * MIB, seconds=10)
     assert result.status == 1
     assert "line 3 is longer than 256 MiB" in result.err
@@ -73,7 +73,7 @@ def test_roaring_runs_of_billions_are_never_expanded():
     bitmap.add_range(0, 2**32)
     Path("full").write_bytes(bitmap.serialize())
     result = capped("compress -c full", DATA=200 * MIB, seconds=10)
-    assert len(midset.MidSet.from_bytes(result.out)) == 2**32
+    assert midset.MidSet.from_bytes(result.out) == midset.MidSet(range(2**32))
 
     networks = midset.MidSet(range(10 << 24, 11 << 24)) | midset.MidSet(range(224 << 24, 2**32))
     store("networks", networks)
@@ -96,13 +96,14 @@ def test_a_docs_file_larger_than_the_heap_goes_there_and_back():
     with midset.Collection.open("large.docs.midset") as sets:
         assert len(sets) == 256
         assert np.array_equal(sets[-1].to_numpy(), ids)
-    back = capped("decompress large.docs.midset --to docs -o /dev/null", DATA=200 * MIB)
+    back = capped(f"decompress large.docs.midset --to docs -o {os.devnull}", DATA=200 * MIB)
     assert back == (0, b"", "")
 
 
 @pytest.mark.parametrize(
     "line", ["compress ids.txt", "compress ids.txt ids.txt", "decompress ids.midset"]
 )
+@needs_quotas
 def test_a_write_that_runs_out_of_room_keeps_the_old_file(line):
     values = np.cumsum(np.random.default_rng(0).integers(1, 1000, 10_000))
     Path("ids.txt").write_bytes(as_text(values))
@@ -114,6 +115,7 @@ def test_a_write_that_runs_out_of_room_keeps_the_old_file(line):
 
 
 @pytest.mark.parametrize("line", ["decompress -c ids", "info ids"])
+@needs_devices
 def test_a_full_standard_output_is_one_line(line):
     store("ids", [1, 2])
     with open("/dev/full", "wb") as full:
@@ -126,6 +128,7 @@ def test_a_full_standard_output_is_one_line(line):
 
 
 @pytest.mark.parametrize("unbuffered", ["", "1"])
+@needs_quotas
 def test_a_short_write_to_standard_output_is_an_error(unbuffered):
     store("ids", range(10_000))
     done = subprocess.run(
@@ -137,6 +140,7 @@ def test_a_short_write_to_standard_output_is_an_error(unbuffered):
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+@needs_signals
 def test_a_signal_during_a_write_keeps_the_old_file(name):
     number = getattr(signal, name)
     store("vast", range(2**40))

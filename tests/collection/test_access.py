@@ -12,9 +12,12 @@ from midset._host.disk.atomic import no_more_open_than, replacing
 ACL, DEFAULT_ACL = "system.posix_acl_access", "system.posix_acl_default"
 STRANGER = 54321
 
-pytestmark = pytest.mark.skipif(not hasattr(os, "setxattr"), reason="needs Linux's ACLs")
+pytestmark = pytest.mark.skipif(
+    not hasattr(os, "setxattr"),
+    reason="only Linux has POSIX ACLs",
+)
 needs_root = pytest.mark.skipif(
-    os.name != "posix" or os.geteuid() != 0, reason="only root can give a file away"
+    hasattr(os, "geteuid") and os.geteuid() != 0, reason="only root can give a file away"
 )
 
 
@@ -60,7 +63,7 @@ def test_an_acl_is_kept(old):
 def test_the_default_acl_of_the_folder_lets_nobody_in(old):
     old.chmod(0o640)
     set_acl(old.parent, DEFAULT_ACL, stranger=6, group=4, other=0)
-    assert write(old)[2:] == write(old.with_name("new"), old)[2:] == (0o640, None)
+    assert write(old)[2:4] == write(old.with_name("new"), old)[2:4] == (0o640, None)
 
 
 @pytest.mark.parametrize("rights", [(6, 0, 0), (0, 4, 4)])
@@ -73,11 +76,11 @@ def test_a_new_file_does_not_take_the_mask_of_an_acl_for_the_rights_of_the_group
 def test_the_group_is_kept_though_the_owner_cannot_be(old, monkeypatch):
     os.chown(old, STRANGER, STRANGER)
     old.chmod(0o660)
-    assert write(old) == (STRANGER, STRANGER, 0o660, None)
+    assert write(old) == Access(STRANGER, STRANGER, 0o660, None)
     old.chmod(0o660 | stat.S_ISUID)
     refuse_chown(monkeypatch, groups=False)
-    assert write(old) == (0, STRANGER, 0o660, None)
-    assert write(old.with_name("new"), old) == (0, STRANGER, 0o640, None)
+    assert write(old) == Access(0, STRANGER, 0o660, None)
+    assert write(old.with_name("new"), old) == Access(0, STRANGER, 0o640, None)
 
 
 @needs_root

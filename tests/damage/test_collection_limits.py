@@ -1,7 +1,6 @@
 """The limits of collections and their orders are met at once, in little memory."""
 
 from caps import assert_capped
-from command_line import needs_caps
 from fuzz.building import Pieces, built
 from fuzz.seeds import collection
 from midset import BitWriter, CorruptDataError, FiniteCode, LimitError, MidSet, write_set
@@ -10,8 +9,7 @@ from midset._coder.keys.tables import context_of
 from midset._collection.ordering.memory import MAX_LINKS
 from midset._format.constants import MAX_ORDERED, MAX_ORDERED_PER_BYTE
 from midset._format.keys import CONTEXTS, LATER, STRINGS
-
-pytestmark = needs_caps
+from platforms import needs_caps
 
 ONE = built([[3]])
 
@@ -106,10 +104,14 @@ def test_an_order_that_cannot_be_found():
         {
             "find_order([range(2**60)])": LimitError,
             f"find_order([range({MAX_LINKS})])": LimitError,
-            "find_order([range(2**31)])": MemoryError,
             "find_order([[5, 2**60]]).size": 2,
         }
     )
+
+
+@needs_caps
+def test_an_order_for_which_memory_runs_out():
+    assert_capped({"find_order([range(2**31)])": MemoryError})
 
 
 def test_a_few_bytes_of_counts_for_a_huge_set():

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from command_line import capped, needs_caps
+from command_line import capped
 from fuzz.file_checks import WAYS, check_file
 
 # What means something to some reader.
@@ -48,7 +48,6 @@ def test_a_finding_is_refused(way, data):
     assert check_file(way, data) is None
 
 
-@needs_caps
 @pytest.mark.parametrize(
     ("format", "text", "message"),
     [

@@ -6,7 +6,6 @@ from itertools import product
 import pytest
 
 from caps import assert_capped
-from command_line import needs_caps
 from format1 import file_of
 from fuzz.forging import sealed
 from fuzz.seeds import collection
@@ -17,6 +16,7 @@ from midset._coder.choice import write_choice
 from midset._coder.record import encode_record
 from midset._format.constants import FAMILY, MAX_BLOCKS, MAX_MEMBERS, MAX_STEPS, VERSION
 from midset._format.frame import Frame
+from platforms import needs_caps
 from strategies import TOP
 
 

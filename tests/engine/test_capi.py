@@ -28,6 +28,7 @@ from midset import (
     MidSequence,
     MidSet,
 )
+from platforms import PROBES
 from strategies import TOP, blocks, sequences, sets, shaped, universes
 from vectors import masks
 
@@ -39,16 +40,18 @@ words = st.integers(0, TOP - 1)
 
 def built(source, tmp_path_factory):
     """The module, built as a user would build it: with no include path and no view of cython/."""
-    pytest.importorskip("Cython")
-    folder = tmp_path_factory.mktemp(source.stem)
-    shutil.copy(source, folder)
-    installed = str(Path(midset.__file__).parent.parent)
-    subprocess.run(
-        [sys.executable, "-m", "Cython.Build.Cythonize", "-i", source.name],
-        cwd=folder,
-        env=os.environ | {"PYTHONPATH": installed, "CFLAGS": "-O0 -g0"},
-        check=True,
-    )
+    folder = PROBES
+    if not folder:
+        pytest.importorskip("Cython")
+        folder = tmp_path_factory.mktemp(source.stem)
+        shutil.copy(source, folder)
+        installed = str(Path(midset.__file__).parent.parent)
+        subprocess.run(
+            [sys.executable, "-m", "Cython.Build.Cythonize", "-i", source.name],
+            cwd=folder,
+            env=os.environ | {"PYTHONPATH": installed, "CFLAGS": "-O0 -g0"},
+            check=True,
+        )
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(folder)
         return importlib.import_module(source.stem)

@@ -3,17 +3,15 @@
 from libc.stdint cimport uint32_t
 
 
-cdef extern from * nogil:
+cdef extern from "_codec/per_thread.h" nogil:
     """
     #if defined(_MSC_VER) && !defined(__clang__)
     #include <intrin.h>
-    #define MIDSET_PER_THREAD __declspec(thread)
     #define midset_swap(slot, new) _InterlockedExchangePointer(slot, new)
     #define midset_publish(slot, new) (_InterlockedCompareExchangePointer(slot, new, NULL) == NULL)
     #define midset_load(slot) (*(void *volatile *)(slot)) /* what is read through it waits for it */
     #define midset_count_up(counter) _InterlockedIncrement(counter)
     #else
-    #define MIDSET_PER_THREAD __thread
     #define midset_swap(slot, new) __atomic_exchange_n(slot, new, __ATOMIC_ACQ_REL)
     #define midset_publish(slot, new) __sync_bool_compare_and_swap(slot, NULL, new)
     #define midset_load(slot) __atomic_load_n(slot, __ATOMIC_ACQUIRE)

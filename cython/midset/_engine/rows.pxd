@@ -23,7 +23,8 @@ cdef inline Array array_in(object array) except *:
 
 cdef inline uint64_t* words_in(object array) except NULL:
     cdef Array words = array_in(array)
-    require(words.wide)
+    if not words.wide:  # as NumPy's indices are not, on 32 bits
+        raise TypeError("the array must have items of 8 bytes")
     return <uint64_t*>words.items
 
 

@@ -133,8 +133,8 @@ def pieces_of(part: Source | Counted) -> Iterator[Batch]:
     """A long set's members in order, a few at a time, each piece as a batch of one set."""
     members = MidSet._from_source(part.members if isinstance(part, Counted) else part, None, None)
     if not isinstance(part, Counted):
-        for start in range(0, len(members), BATCH):
-            yield single(members._decode(start, min(start + BATCH, len(members))))
+        for start in range(0, members._count, BATCH):
+            yield single(members._decode(start, start + BATCH))
         return
     start = 0
     for counts in part.counts:

@@ -139,8 +139,8 @@ def as_unsigned(values: Any) -> Unsigned:
     """Admitted values in their own order, as a contiguous array. It is a copy only if need be."""
     if type(values) is not ndarray:
         if isinstance(values, Stored):
-            check_count(len(values), DEFAULT_MAX_COUNT)
-            return values._decode(0, len(values))
+            check_count(values._count, DEFAULT_MAX_COUNT)
+            return values._decode(0, values._count)
         if isinstance(values, OpenVector):
             check_count(values.count(), DEFAULT_MAX_COUNT)
             ones = np.empty(values.count(), _UINT64)
@@ -174,7 +174,7 @@ def unexpanded(values: Any, universe: int | None, slope: int = 1) -> Source | No
     if isinstance(values, range):
         source = _from_range(values, slope)
     elif isinstance(values, Stored) and values._slope == slope:
-        source = stored_source(values, 0, len(values))
+        source = stored_source(values, 0, values._count)
     elif slope and isinstance(values, OpenVector):
         source = ones_source(values)
     elif slope and isinstance(values, bitarray):

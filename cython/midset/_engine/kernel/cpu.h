@@ -3,6 +3,9 @@
 #define MIDSET_CPU_H
 
 #ifdef MIDSET_HAS_AVX_KERNELS
+#ifdef _MSC_VER
+#include <intrin.h> /* first, as it declares a function __cpuid, and the next makes that a macro */
+#endif
 #include <cpuid.h>
 
 /* For a function that runs before the processor is known, whatever the module is compiled for. */

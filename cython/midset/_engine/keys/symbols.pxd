@@ -2,6 +2,7 @@
 
 from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_GET_SIZE, PyByteArray_Resize
 from cpython.mem cimport PyMem_Calloc
+from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.stdint cimport uint32_t, uint64_t, uint8_t
 
 from midset._codec.bits cimport Reader, Writer
@@ -84,5 +85,5 @@ cdef inline void* zeroed(size_t count, size_t size) except NULL:
 cdef inline uint8_t* with_room(bytearray buffer, uint64_t size) except NULL:
     """The start of `buffer`, which may have moved to hold `size` bytes."""
     if size > <uint64_t>PyByteArray_GET_SIZE(buffer):
-        PyByteArray_Resize(buffer, 2 * size)
+        PyByteArray_Resize(buffer, min(2 * size, <uint64_t>PY_SSIZE_T_MAX))
     return <uint8_t*>PyByteArray_AS_STRING(buffer)

@@ -38,7 +38,7 @@ def changes(parts: Iterable[Part]) -> Iterator[Part]:
             both = np.full(last, BOTH, np.uint8)
             yield unite_batches(sliced(part, 0, last), sliced(part, 1, last + 1), both, True)
             before = _set_at(part, last)
-    yield stored_source(before, 0, len(before))
+    yield stored_source(before, 0, before._count)
 
 
 def _set_at(part: Part, row: int) -> MidSet:

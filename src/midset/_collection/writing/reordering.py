@@ -70,7 +70,7 @@ def _renumbered(batch: Batch, order: Order) -> Batch:
     if order.max() < 4 * len(batch.values):
         places, new_ids = batch.values.copy(), inverse(order)
     else:  # too sparse for a table by id
-        new_ids = order.argsort()
+        new_ids = order.argsort().astype(np.int64, copy=False)
         places = ranks([batch.values], order[new_ids], 0)
     renumber_rows(batch.offsets, places, new_ids)
     return Batch(batch.offsets, places)

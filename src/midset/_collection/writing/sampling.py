@@ -101,9 +101,9 @@ def fit_collection(
 
 def _windows(spool: Spool, reach: int) -> list[_Excerpt]:
     """Evenly spaced among the short sets. Where those are few, they cover them all."""
-    ends = np.cumsum([0, *(summary.short_weight for summary in spool.summaries)])
+    ends = np.cumsum([0, *(summary.short_weight for summary in spool.summaries)], dtype=np.int64)
     window = _WINDOW * isqrt((reach + 1) // (FARTHEST_BASE + 1))
-    points = np.arange(0, ends[-1], max(window, -(-int(ends[-1]) // _WINDOWS)))
+    points = np.arange(0, ends[-1], max(window, -(-int(ends[-1]) // _WINDOWS)), dtype=np.int64)
     owners, windows = ends.searchsorted(points, "right") - 1, []
     for owner in sorted(set(owners.tolist())):
         segment = spool.segment(owner)
@@ -111,7 +111,7 @@ def _windows(spool: Spool, reach: int) -> list[_Excerpt]:
         before = ends[owner] + weights.cumsum() - weights
         starts = points[owners == owner]
         for start, stop in before.searchsorted([starts, starts + window]).T.tolist():
-            rows = start + np.flatnonzero(weights[start:stop])
+            rows = start + np.flatnonzero(weights[start:stop]).astype(np.int64)
             if len(rows):
                 windows.append(_Excerpt(gathered(segment.batch, rows), segment.first + rows))
     return windows

@@ -32,7 +32,7 @@ class Segment(NamedTuple):
 
     def source(self, row: int) -> Source:
         stored = MidSet.from_bytes(self.unexpanded[row])
-        return stored_source(stored, 0, len(stored))
+        return stored_source(stored, 0, stored._count)
 
 
 class Summary(NamedTuple):

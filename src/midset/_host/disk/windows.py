@@ -31,7 +31,7 @@ if sys.platform == "win32":
     def create_file(
         path: str, rights: int, share: int, disposition: int, flags: int = 0, acl: str | None = None
     ) -> int:
-        """A descriptor. The arguments are those of `CreateFileW`, and the errors those of `open`."""
+        """A descriptor. It takes the arguments of `CreateFileW`, and fails as `open` does."""
         if "\0" in path:
             raise ValueError("embedded null character")
         create = _library("kernel32").CreateFileW
