@@ -51,8 +51,10 @@ def edges_of(text, options=""):
         '5,6,{"a": "x, "}\n',
         "5, 6, {'cost': 1, 'mode': 'bus; tram'}\n",
         '5\t6\t["a", "b"]\n',
+        '5, 6, ("a", "b")\n',
         "5,6,a;b\n",
         "5 6 a|b\n",
+        ",u,v,data\n0,5,6,[1, 2]\n",
         "5;6;one, two, three\n",
     ],
 )
@@ -77,6 +79,7 @@ def test_a_clean_edge_list_is_read_in_silence(text):
         ("3 3 2\n0 1 7\n1 2 7\n", [(0, 1), (1, 2), (3, 3)], ["line 1", "--skip 1"]),
         ("% sym unweighted\n% 1 2 2\n1 2\n", [(1, 2)], ["line 1", "--undirected"]),
         ("# Undirected graph\n# From\tTo\n1\t2\n", [(1, 2)], ["line 1", "--undirected"]),
+        ("# Nodes: 6 Edges: 1\n1\t2\n", [(1, 2)], ["made 3 sets", "--universe 6"]),
         ("Source,Target,Type\n1,2,Undirected\n", [(1, 2)], ["line 2", "--undirected"]),
     ],
 )
@@ -128,6 +131,7 @@ def test_a_graph_that_comes_back_as_lines_says_so():
         ("1,2,unknown\n7,2,5\n", "--by 1 --column 2", {1: [2], 7: [2]}, ""),
         ("unknown,1,2\n5,7,2\n", "--by 2 --column 3", {1: [2], 7: [2]}, "--skip 1"),
         ("cat,2,unknown\ndog,2,5\n", "--by 1 --column 2", {"cat": [2], "dog": [2]}, "--skip 1"),
+        ("id,2023,total\n7,2,9\n", "--by 1 --column 2", {7: [2]}, "skipped line 1"),
         (",0,1\n0,7,2\n", "--by 2 --column 3", {7: [2]}, "skipped line 1"),
         (
             "1::10::5::900\n2::7::5::901\n",
@@ -178,6 +182,7 @@ def test_the_first_rows_of_one_column(text, options, expected):
         ("1::10::5::900\n", "--column 1", "--delimiter"),
         ("1::10::5::900\n", "--from edges", "--delimiter"),
         ("c a graph\np edge 3 2\ne 1 2\ne 2 3\n", "--from edges", "DIMACS"),
+        ("3\n0 1\n1 2\n", "--from edges", "--skip"),
         ("p sp 3 1\na 1 2 9\n", "", "sed -n"),
         ("[[1,5],[2]]", "", "--from jsonl"),
         ("[\n  [1, 5],\n  [2]\n]\n", "--from jsonl", "jq -c"),

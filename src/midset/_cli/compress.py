@@ -10,7 +10,7 @@ from midset._cli import inputs, writers
 from midset._cli.algebra import combined
 from midset._cli.console import CommandError, Console, UsageError, about
 from midset._cli.gathering import every_set, gathering
-from midset._cli.outputs import Destination, Spared
+from midset._cli.outputs import OutputFile, Spared
 from midset._cli.readers import ManySets
 from midset._collection.collection import Collection
 from midset._collection.description import describe
@@ -32,20 +32,20 @@ def run_compress(options: Namespace, console: Console) -> None:
     spared = Spared([*names, *map(freqs_beside, names if options.counts else [])])
     if options.output is not None:
         return _compress(
-            names, Destination(options.output, names, options.storage), spared, options, console
+            names, OutputFile(options.output, names, options.storage), spared, options, console
         )
     for name in names:
         with console.carrying_on():
             path, query = split_query(name)
             bare = os.path.abspath(name) if os.path.isdir(name) else without_wrapper(path)
             default = "-" if name == "-" else bare + STORED_SUFFIX + query
-            output = Destination(default, [name], options.storage)
+            output = OutputFile(default, [name], options.storage)
             _compress([name], output, spared, options, console)
             spared.add(output)
 
 
 def run_merge(options: Namespace, console: Console) -> None:
-    output = Destination(options.output or "-", options.files, options.storage)
+    output = OutputFile(options.output or "-", options.files, options.storage)
     # A file may be an input too, as it is replaced only by the whole result.
     _check_output(output, Spared(options.remove + options.files * output.is_stream), options)
     removed = None
@@ -61,7 +61,7 @@ def run_merge(options: Namespace, console: Console) -> None:
 
 
 def run_transpose(options: Namespace, console: Console) -> None:
-    output = Destination(options.output or "-", [options.file], options.storage)
+    output = OutputFile(options.output or "-", [options.file], options.storage)
     _check_output(output, Spared([options.file]), options)
     sets = _collection(options.file, options, "compress it as one, such as with --from lines")
     if describe(sets).keys is not None:
@@ -77,7 +77,7 @@ def _collection(name: str, options: Namespace, advice: str) -> Collection:
     return stored
 
 
-def _check_output(output: Destination, spared: Spared, options: Namespace) -> None:
+def _check_output(output: OutputFile, spared: Spared, options: Namespace) -> None:
     spared.refuse(output)
     output.check(binary=True, force=options.force)
     writers.note_misnomer(output, "midset")
@@ -92,7 +92,7 @@ def _is_bare(name: str) -> bool:
 
 
 def _compress(
-    names: Sequence[str], output: Destination, spared: Spared, options: Namespace, console: Console
+    names: Sequence[str], output: OutputFile, spared: Spared, options: Namespace, console: Console
 ) -> None:
     console.begin(inputs.total_size(names))
     _check_output(output, spared, options)
@@ -108,7 +108,7 @@ def _compress(
 
 
 def _compress_many(
-    sets: ManySets, output: Destination, universe: int | None, options: Namespace
+    sets: ManySets, output: OutputFile, universe: int | None, options: Namespace
 ) -> None:
     if options.model is not None:
         raise UsageError("--model is for one set; a collection fits a model to all of its sets")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from midset._collection.parts import Batch, Counted, Part
 from midset._files.chunks import Entries, is_increasing
-from midset._files.phrases import NEGATIVE_ADVICE, counted
+from midset._files.phrases import NEGATIVE_ADVICE, how_many
 from midset._host.notes import note
 from midset._sets.csr import sorted_rows
 from midset._sets.sequence import MidSequence
@@ -52,4 +52,4 @@ class Duplicates:
 
     def own_up(self) -> None:
         if self._count:
-            note(f"dropped {counted(self._count, 'duplicate')}")
+            note(f"dropped {how_many(self._count, 'duplicate')}")

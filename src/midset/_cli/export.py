@@ -10,7 +10,7 @@ from midset._cli import inputs, writers
 from midset._cli.algebra import combined
 from midset._cli.console import CommandError, Console, UsageError, about
 from midset._cli.gathering import as_intake, every_set, gathering
-from midset._cli.outputs import Destination, Spared
+from midset._cli.outputs import OutputFile, Spared
 from midset._cli.readers import ManySets
 from midset._collection.collection import Collection
 from midset._collection.description import describe
@@ -32,7 +32,7 @@ def run_decompress(options: Namespace, console: Console) -> None:
         with console.carrying_on():
             with about(inputs.label(name)):
                 stored = inputs.as_sets(inputs.load_file(name, options))
-            output = Destination(options.output or _original_name(name), [name], options.storage)
+            output = OutputFile(options.output or _original_name(name), [name], options.storage)
             unnamed = None if options.output else f"the bare numbers in {inputs.label(name)}"
             format = _checked_format(output, spared, "text", options, unnamed)
             freqs = None
@@ -44,7 +44,7 @@ def run_decompress(options: Namespace, console: Console) -> None:
                     note(f"{inputs.label(name)}: written as a set on each line", remedy)
                 if format == "docs" and stored.has_counts and not output.is_stream:
                     spared.refuse(
-                        freqs := Destination(freqs_beside(output.name), [name], options.storage)
+                        freqs := OutputFile(freqs_beside(output.name), [name], options.storage)
                     )
                     freqs.check(binary=True, force=options.force)
             with about(inputs.label(name)):
@@ -92,14 +92,14 @@ def _original_name(name: str) -> str:
 
 def _begin(
     names: Sequence[str], default: str, options: Namespace, console: Console
-) -> tuple[Destination, str]:
+) -> tuple[OutputFile, str]:
     console.begin(inputs.total_size(names))
-    output = Destination(options.output or "-", names, options.storage)
+    output = OutputFile(options.output or "-", names, options.storage)
     return output, _checked_format(output, Spared(names), default, options)
 
 
 def _checked_format(
-    output: Destination,
+    output: OutputFile,
     spared: Spared,
     default: str,
     options: Namespace,

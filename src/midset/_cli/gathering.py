@@ -14,6 +14,7 @@ from midset._collection.pairs import grouping
 from midset._collection.parts import Batch, Counted, Intake, Part, sets_in
 from midset._files.chunks import Entries
 from midset._files.detect import by_name
+from midset._files.phrases import how_many
 from midset._files.text.keys import of_one_type, with_strings
 from midset._host.notes import note
 from midset._sets.set import MidSet
@@ -86,6 +87,9 @@ def _grouped(rows: Rows, options: Namespace, folder: str | None) -> Iterator[Man
     except grouping.SparseIdsError as error:
         advice = "pass --by 1 to keep a set for each source only, with the source as its key"
         raise ValueError(f"{error}; {advice}") from None
+    if options.universe is None and intake.columns is not None and intake.columns < rows.nodes:
+        taken = f"made {how_many(intake.columns, 'set')}, though a comment tells of more nodes"
+        note(taken, f"pass --universe {rows.nodes} to give each its set")
     if not counting:
         intake = replace(intake, parts=duplicates.after_grouping(intake.parts))
     yield ManySets(intake, is_graph=rows.are_edges)

@@ -15,7 +15,7 @@ from midset._collection.description import describe
 from midset._files.chunks import Single
 from midset._files.detect import by_name, delimiter_by_name
 from midset._files.native import is_stored, load
-from midset._files.phrases import counted
+from midset._files.phrases import how_many
 from midset._files.stream import OnRead, Stream
 from midset._files.text import lines
 from midset._files.text.dialect import Text
@@ -127,7 +127,7 @@ def load_file(name: str, options: Namespace) -> Single | Collection | BitVector:
             raise ValueError(f"{option} is for a collection, and this is not one")
         index = _position(stored, key) if index is None else index
         if not -len(stored) <= index < len(stored):
-            raise ValueError(f"there is no set {index} among {counted(len(stored), 'set')}")
+            raise ValueError(f"there is no set {index} among {how_many(len(stored), 'set')}")
         if stored.has_counts and "to" in options:
             note(f"{label(name)}: one set is written without its counts", KEEPING_COUNTS)
         return stored[index]
@@ -149,5 +149,5 @@ def _position(sets: Collection, key: str) -> int:
     is_number = keys.kind is int and key.removeprefix("-").isdecimal()
     position = keys.find(int(key) if is_number else key)
     if position is None:
-        raise ValueError(f"there is no key {key!r} among {counted(len(sets), 'key')}")
+        raise ValueError(f"there is no key {key!r} among {how_many(len(sets), 'key')}")
     return position

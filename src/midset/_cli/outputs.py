@@ -16,7 +16,7 @@ from midset._host.disk.descriptors import descriptor_named, writer_on
 from midset._host.urls import StorageOptions, Url, is_url
 
 
-class Destination:
+class OutputFile:
     """A file that appears under its name only once it is complete, or a stream.
 
     A new file is no more open than the `origins`, which are the inputs that it is made from.
@@ -118,11 +118,11 @@ class Spared:
     def __init__(self, inputs: Sequence[str]) -> None:
         self._roles = {_identity(_file_of(name)): "an input" for name in inputs}
 
-    def add(self, output: Destination) -> None:
+    def add(self, output: OutputFile) -> None:
         if not output.is_stream:
             self._roles[output.identity] = "the output of another input"
 
-    def refuse(self, output: Destination) -> None:
+    def refuse(self, output: OutputFile) -> None:
         if output.identity and (role := self._roles.get(output.identity)):
             raise CommandError(f"{output.label} is {role} too; choose another output")
 

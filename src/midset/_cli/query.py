@@ -8,11 +8,11 @@ import numpy as np
 
 from midset._cli import inputs
 from midset._cli.console import CommandError, Console, UsageError, about
-from midset._cli.outputs import Destination, Spared
+from midset._cli.outputs import OutputFile, Spared
 from midset._collection.collection import Collection
 from midset._collection.description import describe
 from midset._files.chunks import Chunks, Ids, Single, Wanted
-from midset._files.phrases import counted
+from midset._files.phrases import how_many
 from midset._files.text.columns import read_entries
 from midset._files.text.numbers import read_numbers
 from midset._files.text.writing import write_list
@@ -29,13 +29,13 @@ def run_query(options: Namespace, console: Console) -> None:
         raise UsageError("standard input cannot hold both the file and the numbers")
     if options.question == "range" and not piped and len(options.numbers) != 2:
         raise UsageError("range takes two numbers, START and STOP")
-    output = Destination("-")
+    output = OutputFile("-")
     Spared([options.file, "-"] if piped else [options.file]).refuse(output)
     with about(inputs.label(options.file)), output.opened() as file:
         stored = inputs.as_sets(inputs.load_file(options.file, options))
         if isinstance(stored, Collection):
             option = "--set" if describe(stored).keys is None else "--set or --key"
-            raise ValueError(f"a collection of {counted(len(stored), 'set')}; pass {option}")
+            raise ValueError(f"a collection of {how_many(len(stored), 'set')}; pass {option}")
         batches = _piped_numbers(options) if piped else iter([options.numbers])
         if options.question == "range":
             bounds = [int(number) for numbers in batches for number in numbers]
@@ -63,7 +63,7 @@ def _piped_numbers(options: Namespace) -> Iterator[Asked]:
 def _select(stored: Single, indices: Asked) -> Any:
     for index in min(indices), max(indices):
         if not -len(stored) <= int(index) < len(stored):
-            raise ValueError(f"there is no index {index} among {counted(len(stored), 'member')}")
+            raise ValueError(f"there is no index {index} among {how_many(len(stored), 'member')}")
     return stored.select_many(indices).tolist()
 
 

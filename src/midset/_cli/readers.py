@@ -15,7 +15,7 @@ from midset._collection.intake.door import take_in
 from midset._collection.parts import Batch, Intake, ordered
 from midset._files import docs, npy
 from midset._files.chunks import Entries, Gatherer, Wanted
-from midset._files.detect import check_text, detect, freqs_beside
+from midset._files.detect import check_text, detect, freqs_beside, stated_nodes
 from midset._files.listed import intake_of
 from midset._files.market import read_mtx
 from midset._files.matrices import note_zeros, read_npz
@@ -54,13 +54,14 @@ class Rows(NamedTuple):
 
     chunks: Iterable[Entries]
     are_edges: bool = False
+    nodes: int = 0  # as a comment gives their number
 
 
-Input = OneSet | ManySets | Rows
+InputContents = OneSet | ManySets | Rows
 
 
 @contextmanager
-def reading(name: str, options: Namespace, console: Console) -> Iterator[Input]:
+def reading(name: str, options: Namespace, console: Console) -> Iterator[InputContents]:
     """The contents of a file of any format. They must be used before the block ends.
 
     `options.counts` says whether there are to be counts, and None leaves that to the file.
@@ -83,6 +84,8 @@ def reading(name: str, options: Namespace, console: Console) -> Iterator[Input]:
                     refuse_text(stream.head)
                 text = inputs.as_text(stream, name, options)
                 contents = _read_text(text, format, options, duplicates)
+                if isinstance(contents, Rows):
+                    contents = contents._replace(nodes=stated_nodes(stream.head))
             elif format == "docs" and options.counts:
                 contents = _read_with_freqs(stream, name, options, held)
             else:
@@ -93,7 +96,9 @@ def reading(name: str, options: Namespace, console: Console) -> Iterator[Input]:
             note("the input has no numbers" if stream.head else "the input is empty")
 
 
-def _as_asked(contents: Input, counts: bool | None, duplicates: Duplicates) -> Input:
+def _as_asked(
+    contents: InputContents, counts: bool | None, duplicates: Duplicates
+) -> InputContents:
     """Only a collection has counts, so one set with them makes a collection of one."""
     if isinstance(contents, ManySets):
         return contents._replace(intake=take_in(contents.intake, counts=counts))
@@ -136,7 +141,9 @@ def _wanted(options: Namespace) -> Wanted:
     return Wanted(options.by, options.column, options.counts_column)
 
 
-def _read_text(text: Text, format: str, options: Namespace, duplicates: Duplicates) -> Input:
+def _read_text(
+    text: Text, format: str, options: Namespace, duplicates: Duplicates
+) -> InputContents:
     if format == "edges":
         rows = edges.read_edges(text, _wanted(options), options.undirected, bool(options.counts))
         return Rows(rows, are_edges=True)
@@ -158,7 +165,7 @@ def _read_text(text: Text, format: str, options: Namespace, duplicates: Duplicat
     return ManySets(Intake(duplicates.from_rows(*rows) for rows in lines))
 
 
-def _read_binary(stream: Stream, format: str, options: Namespace) -> Input:
+def _read_binary(stream: Stream, format: str, options: Namespace) -> InputContents:
     if format == "docs":
         universe, lists = docs.read(stream)
         return ManySets(take_in(lists, counts=False), universe)
@@ -182,7 +189,9 @@ def _read_binary(stream: Stream, format: str, options: Namespace) -> Input:
     return OneSet(stored, stored.universe)
 
 
-def _read_with_freqs(stream: Stream, name: str, options: Namespace, held: ExitStack) -> Input:
+def _read_with_freqs(
+    stream: Stream, name: str, options: Namespace, held: ExitStack
+) -> InputContents:
     if name == "-":
         raise ValueError("--counts takes the .freqs file beside a .docs file, so name that file")
     freqs = Stream(held.enter_context(inputs.open_binary(freqs_beside(name), options)))
@@ -190,14 +199,14 @@ def _read_with_freqs(stream: Stream, name: str, options: Namespace, held: ExitSt
     return ManySets(intake_of(docs.with_frequencies(lists, freqs), counting=True), universe)
 
 
-def _read_parquet(shards: list[Shard], options: Namespace) -> Input:
+def _read_parquet(shards: list[Shard], options: Namespace) -> InputContents:
     table = ParquetTable(shards, _wanted(options))
     if table.has_lists:
         return ManySets(table.intake(bool(options.counts)))
     return _from_table(table.entries(), table.names)
 
 
-def _from_table(chunks: Iterable[Entries], wanted: Wanted) -> Input:
+def _from_table(chunks: Iterable[Entries], wanted: Wanted) -> InputContents:
     if wanted.keys is not None:
         return Rows(chunks)
     ids, counts = Gatherer(), Gatherer()

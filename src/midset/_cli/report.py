@@ -10,7 +10,7 @@ import numpy as np
 
 from midset._cli import inputs
 from midset._cli.console import Console, about
-from midset._cli.outputs import Destination, Spared
+from midset._cli.outputs import OutputFile, Spared
 from midset._collection.collection import Collection
 from midset._collection.description import describe
 from midset._files.chunks import Chunks, Single
@@ -31,7 +31,7 @@ _ORDERS = {
 
 
 def run_verify(options: Namespace, console: Console) -> None:
-    Spared(options.files).refuse(Destination("-"))
+    Spared(options.files).refuse(OutputFile("-"))
     for name in options.files:
         with console.carrying_on(), about(inputs.label(name)):
             stored = inputs.load_file(name, options)
@@ -48,7 +48,7 @@ def run_verify(options: Namespace, console: Console) -> None:
 def run_info(options: Namespace, console: Console) -> None:
     import json  # The other commands start sooner without it.
 
-    Spared(options.files).refuse(Destination("-"))
+    Spared(options.files).refuse(OutputFile("-"))
     gap = ""
     for name in options.files:
         with console.carrying_on(), about(inputs.label(name)):

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from midset._cli.console import Console
 from midset._cli.inputs import KEEPING_COUNTS
-from midset._cli.outputs import Destination
+from midset._cli.outputs import OutputFile
 from midset._collection.collection import Collection
 from midset._collection.description import describe
 from midset._files import docs, market, matrices, npy
@@ -48,7 +48,7 @@ _WITH_KEYS = ["jsonl", "edges", "parquet"]
 _WITH_COUNTS = ["jsonl", "edges", "parquet", "mtx", "npz"]
 
 
-def note_misnomer(output: Destination, format: str) -> None:
+def note_misnomer(output: OutputFile, format: str) -> None:
     """Only among formats of text, or of Roaring, can one pass under another's name."""
     named = by_name(output.name) or format
     are_akin = {named, format} <= {*TEXT_FORMATS} or {named, format} == {"roaring", "roaring64"}
@@ -57,11 +57,11 @@ def note_misnomer(output: Destination, format: str) -> None:
 
 
 def write_as(
-    output: Destination,
+    output: OutputFile,
     stored: Single | Collection,
     format: str,
     console: Console,
-    freqs: Destination | None = None,
+    freqs: OutputFile | None = None,
 ) -> None:
     """`freqs` takes the counts of a .docs file."""
     if isinstance(stored, MidSequence) and format not in _WITH_REPEATS:

@@ -115,6 +115,12 @@ def check_text(format: str, stream: Stream) -> None:
         note(taken, "pass --from mtx to read it as a matrix")
 
 
+def stated_nodes(head: bytes) -> int:
+    """The number of nodes that a comment at the top of an edge list gives, or 0."""
+    found = re.search(r"(?im)^[#%].*?\b(?:nodes|vertices) *[:=] *(\d{1,19})\b", first_text(head))
+    return int(found[1]) if found else 0
+
+
 def _by_signature(head: bytes, is_whole: bool) -> str | None:
     if npy.is_npy(head):
         return "npy"

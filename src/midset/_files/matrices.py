@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from midset._files.extras import needed
-from midset._files.phrases import counted
+from midset._files.phrases import how_many
 from midset._files.sets import SetStream
 from midset._files.stream import Stream
 from midset._foreign.sparse import summed_cells
@@ -65,4 +65,4 @@ def note_zeros(matrix: Any) -> None:
     if matrix.format == "coo" and matrix.ndim == 2 and (values.real < 0).any():
         values = summed_cells(matrix)[2]  # The entries of a cell may add up to zero.
     if values.ndim == 1 and (zeros := len(values) - int(np.count_nonzero(values))):
-        note(f"left out {counted(zeros, 'stored zero')}")
+        note(f"left out {how_many(zeros, 'stored zero')}")

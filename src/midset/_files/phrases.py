@@ -12,7 +12,7 @@ def escaped(text: str) -> str:
     return CONTROLS.sub(lambda control: repr(control[0])[1:-1], text)
 
 
-def counted(count: int, noun: str) -> str:
+def how_many(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 

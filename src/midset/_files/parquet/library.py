@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from inspect import signature
 from typing import Any
 
 from midset._files.extras import needed
@@ -18,9 +19,9 @@ def pyarrow() -> Any:
     return needed("pyarrow", "Parquet", extra="arrow")
 
 
-def if_checksums(option: str) -> dict[str, bool]:
-    """The option turned on, where this release knows the checksums of pages."""
-    return {option: True} if int(pyarrow().__version__.partition(".")[0]) >= 14 else {}
+def if_known(kind: type, option: str) -> dict[str, bool]:
+    """An option turned on, if this release has it. Those for checksums came with pyarrow 15."""
+    return {option: True} if option in signature(kind).parameters else {}
 
 
 @contextmanager

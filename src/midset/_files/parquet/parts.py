@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
-from midset._files.parquet.library import explaining_errors, if_checksums, pyarrow
+from midset._files.parquet.library import explaining_errors, if_known, pyarrow
 from midset._files.text.keys import is_word
 
 _ROWS_AT_ONCE = 1 << 16
@@ -45,10 +45,8 @@ class OpenShard:
     def __init__(self, shard: Shard) -> None:
         arrow, data = pyarrow(), shard.read()
         with explaining_errors():
-            source = arrow.BufferReader(arrow.py_buffer(data))
-            self._file = arrow.parquet.ParquetFile(
-                source, **if_checksums("page_checksum_verification")
-            )
+            kind, source = arrow.parquet.ParquetFile, arrow.BufferReader(arrow.py_buffer(data))
+            self._file = kind(source, **if_known(kind, "page_checksum_verification"))
             self.schema = self._file.schema_arrow
         self.rows: int = self._file.metadata.num_rows
         self.indexes: list[str] = []  # the columns of pandas' index

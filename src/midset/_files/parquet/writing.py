@@ -6,7 +6,7 @@ import numpy as np
 
 from midset._collection.keys.checking import key_type
 from midset._files.chunks import Chunks
-from midset._files.parquet.library import COUNTS, KEY, MEMBERS, if_checksums, pyarrow
+from midset._files.parquet.library import COUNTS, KEY, MEMBERS, if_known, pyarrow
 from midset._files.sets import SetStream
 
 
@@ -43,7 +43,8 @@ def write_list_column(file: BinaryIO, sets: SetStream) -> None:
 
 
 def _writer(file: BinaryIO, schema: Any) -> Any:
-    return pyarrow().parquet.ParquetWriter(file, schema, **if_checksums("write_page_checksum"))
+    kind = pyarrow().parquet.ParquetWriter
+    return kind(file, schema, **if_known(kind, "write_page_checksum"))
 
 
 def _unsigned(largest: int) -> Any:

@@ -2,7 +2,7 @@
 
 import re
 
-from midset._files.phrases import counted, escaped, shown
+from midset._files.phrases import escaped, how_many, shown
 from midset._files.text.keys import is_word
 from midset._files.text.lines import INVISIBLE
 from midset._host.notes import note
@@ -42,4 +42,4 @@ class KeyCells:
         for taken, key in self._doubts.items():
             note(taken.format(shown(key)), _REMEDY)
         if self._written < keys:
-            note(f"left out {counted(keys - self._written, 'key')} with no members", _REMEDY)
+            note(f"left out {how_many(keys - self._written, 'key')} with no members", _REMEDY)

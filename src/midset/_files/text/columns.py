@@ -42,8 +42,10 @@ def with_first_row(table: TextTable, wanted: Wanted, numeric: Sequence[str]) -> 
     if not header or not all(each.isdecimal() and 0 < int(each) <= table.width for each in chosen):
         return table
     words = {str(at) for at, cell in enumerate(header.cells, 1) if not is_numeral(cell)}
-    # The columns of ",0,1" and of "id,2023" are named with numbers.
+    # The columns of ",0,1", of "id,2023" and of "id,2023,total" are named with numbers.
     if words & {*numeric} or not header.cells[0] or ("1" in words and len(chosen) == 1):
+        return table
+    if wanted.keys in words and len(words) > 1 and holds(table, [wanted.keys], is_numeral):
         return table
     if table.header_is_comment:
         return table._replace(header=None)

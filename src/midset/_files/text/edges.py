@@ -72,7 +72,7 @@ def _table(lines: list[Line], text: Text, numeric: list[str]) -> TextTable:
         table = survey(lines, text, mark)
         fitting = sum(holds(table._replace(rows=[row]), numeric, _is_node) for row in table.rows)
         if 2 * fitting > len(table.rows):
-            return table if mark else choose_table(lines, text, numeric)
+            return table if mark or not text.usual_delimiter else choose_table(lines, text, numeric)
     return choose_table(lines, text, numeric)
 
 

@@ -19,7 +19,7 @@ _OTHERS = "--by and --column name others"
 
 
 def with_row_names(table: TextTable, lines: list[Line], text: Text) -> TextTable:
-    """R numbers the rows, and leaves that column out of the header."""
+    """Take in a header of another width. R leaves out the name of a column of row numbers."""
     rows = table.rows
     above = [line for line in lines if rows and line.number == rows[0].number - 1]
     if table.header or table.width < 3 or not (above and text.has_content(above[0].text)):
@@ -28,12 +28,16 @@ def with_row_names(table: TextTable, lines: list[Line], text: Text) -> TextTable
     names = [unquoted(name) for name in line.split(table.delimiter.strip(" ") or None)]
     firsts = [row.cells[0] for row in rows]
     counts = ([str(start + at) for at in range(len(rows))] for start in (0, 1))
-    if len(names) == table.width - 1 and firsts in counts:
+    lacks_one = len(names) == table.width - 1 and names[0]
+    if lacks_one and firsts in counts:
         note("took the first column for row numbers", f"pass --skip {number} if it has the sources")
         return table._replace(header=Row(number, ["", *names]))
-    if table.delimiter != " " and len(names) > 1 + (len(set(firsts)) < len(firsts)):
-        note(f"passed over line {number}, as it names {len(names)} of the columns", _OTHERS)
-    return table
+    if table.delimiter == " " or len(names) < 2:  # It may be a title.
+        return table
+    if lacks_one and len(set(firsts)) == len(firsts):
+        note(f"passed over line {number}, as it leaves one column without a name", _OTHERS)
+        return table
+    return table._replace(header=Row(number, names))
 
 
 def find_ends(table: TextTable, wanted: Wanted) -> tuple[int, int]:

@@ -10,7 +10,7 @@ import numpy as np
 from midset._collection.keys.checking import key_type
 from midset._files.chunks import Entries
 from midset._files.phrases import shown
-from midset._files.text.notation import is_number_like
+from midset._files.text.delimiter import is_numeral
 from midset._host.disk.scratch import scratch_file
 from midset._host.notes import note
 
@@ -39,8 +39,7 @@ def of_one_type(chunks: Iterable[Entries], folder: str | None) -> Generator[Entr
             if isinstance(keys, list):
                 words = [(at, key) for at, key in enumerate(keys) if not _INTEGER.fullmatch(key)]
                 if word := next((each for each in words if is_word(each[1])), None):
-                    is_odd = is_number_like(word[1]) or 2 * len(words) < len(keys)
-                    if is_odd or word[0] or file.tell():
+                    if word[0] or file.tell() or is_numeral(word[1]) or 2 * len(words) < len(keys):
                         reason = f"line {chunk.lines[word[0]]} has {shown(word[1])}"
                         note(f"the keys are strings, since {reason}", _REMEDY)
                     break

@@ -39,7 +39,7 @@ def record(line: Line, delimiter: str, following: Iterator[Line], quotable: floa
             found = bare.match(line.text, at)
             assert found
             cell, at = found[0].strip(), found.end()
-            if cell[:1] + line.text.rstrip()[-1:] in ("{}", "[]") and cell[-1] not in "}]":
+            if cell[:1] + line.text.rstrip()[-1:] in ("{}", "[]", "()") and cell[-1] not in "}])":
                 cell, at = line.text[found.start() :].strip(), len(line.text)  # a dict or a list
         cells.append(cell)
         if not (ended := end.match(line.text, at)):

@@ -11,7 +11,7 @@ import numpy as np
 
 from midset._files.chunks import Entries, Ids
 from midset._files.decimal import count_lines, scan_columns
-from midset._files.phrases import counted, shown
+from midset._files.phrases import how_many, shown
 from midset._files.text.delimiter import is_numeral
 from midset._files.text.dialect import Text
 from midset._files.text.lines import Block, Line, starting_at
@@ -53,7 +53,7 @@ class RowReader:
         if self.value and _TOTAL.match(ending):
             note("read the last row as data, though it looks like a total", "if so, take it out")
         if self._empty:
-            note(f"skipped {counted(self._empty, 'empty cell')}")
+            note(f"skipped {how_many(self._empty, 'empty cell')}")
 
     def scanned_keys(self, block: Block, ids: Ids) -> list[str] | None:
         """For a block that is plain but for its keys."""
@@ -119,8 +119,10 @@ class RowReader:
                 if parsed and self.count != NO_COLUMN:
                     counts.append(self._count(cells))
             except ValueError as error:
-                is_uncut = self.table.width == 1 and not is_numeral(line.text)
-                advice = f"; {DELIMITER_ADVICE}" * is_uncut
+                advice = f"; {DELIMITER_ADVICE}" * (self.table.width == 1)
+                if is_numeral(line.text):
+                    is_size = len(cells) < self._needed and not (self.table.header or ids)
+                    advice = "; --skip leaves out a first line of sizes" * is_size
                 raise ValueError(f"line {line.number}: {error}{advice}") from None
             if parsed:
                 keys.append(parsed[0])

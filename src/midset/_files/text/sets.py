@@ -2,20 +2,19 @@
 
 import re
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from midset._files.chunks import Gatherer, Ids
 from midset._files.decimal import count_lines, scan
-from midset._files.phrases import counted, shown
+from midset._files.phrases import how_many, shown
 from midset._files.text.ambiguity import Shape, refuse_grouping, refuse_table
 from midset._files.text.dialect import Text
 from midset._files.text.headings import after_headings, is_set, split_headings
 from midset._files.text.lines import Block, Line, starting_at
 from midset._files.text.notation import (
-    Notation,
     has_content,
     is_heading,
     unquoted,
@@ -65,7 +64,7 @@ def read_lines(text: Text, *, is_json: bool) -> Iterator[tuple[NDArray[np.int64]
         if line.lstrip().startswith('"'):
             raise ValueError(f"line {number}: {shown(line)} is a string, and a set is an array")
     empty = 0
-    for block in after_headings(blocks, headings, first, all_noted=is_json):
+    for block in after_headings(blocks, headings, first, all_noted=is_json or bracketed):
         if not bracketed:
             refuse_grouping(block, text, beside_others=True)
         bare = _without_brackets(block) if bracketed else None
@@ -76,7 +75,7 @@ def read_lines(text: Text, *, is_json: bool) -> Iterator[tuple[NDArray[np.int64]
         empty += int(np.count_nonzero(widths == 0))
         yield np.concatenate([[0], np.cumsum(widths, dtype=np.int64)]), values
     if empty and not bracketed:
-        note(f"read {counted(empty, 'blank line')} as {counted(empty, 'empty set')}")
+        note(f"read {how_many(empty, 'blank line')} as {how_many(empty, 'empty set')}")
 
 
 def _without_brackets(block: Block) -> Block | None:
@@ -132,7 +131,8 @@ def _numbers(
             line = line[1:-1] if line[-1] == _CLOSERS[line[0]] else line
         before = len(values)
         try:
-            values.extend(_parse_all(notation.split(line.replace(unusual, ";")), notation))
+            cells = notation.split(line.replace(unusual, ";"))
+            values.extend(notation.parse(x) for x in cells if x.isdecimal() or unquoted(x))
         except ValueError as error:
             at_top = first is None or number == first.number
             may_be_title = at_top and any(map(is_heading, re.findall(r"[^\W\d_]{2,}", line[:200])))
@@ -142,7 +142,3 @@ def _numbers(
             raise ValueError(f"line {number}: {error}{advice}") from None
         widths.append(len(values) - before)
     return np.frombuffer(values, np.uint64), np.frombuffer(widths, np.uint64)
-
-
-def _parse_all(cells: Iterable[str], notation: Notation) -> Iterator[int]:
-    return (notation.parse(cell) for cell in cells if cell.isdecimal() or unquoted(cell))

@@ -23,10 +23,6 @@ def write_list(file: BinaryIO, chunks: Iterable[Ids]) -> None:
         file.write(render(chunk, ord("\n")))
 
 
-def write_line(file: BinaryIO, chunks: Iterable[Ids]) -> None:
-    _write_joined(file, (render(chunk, ord(" ")) for chunk in chunks), b" ", b"\n")
-
-
 def write_array(file: BinaryIO, chunks: Iterable[Ids], end: bytes = b"]\n") -> None:
     file.write(b"[")
     _write_joined(file, (render(chunk, ord(",")) for chunk in chunks), b",", end)
@@ -42,7 +38,7 @@ def write_lines(file: BinaryIO, sets: SetStream) -> None:
         if isinstance(some, Batch):
             file.write(render_rows(some.offsets, some.values, b" " * len(some.values)))
         else:
-            write_line(file, some)
+            _write_joined(file, (render(chunk, ord(" ")) for chunk in some), b" ", b"\n")
 
 
 def write_range_lines(file: BinaryIO, sets: SetStream) -> None:
