@@ -104,10 +104,11 @@ def test_the_longest_vectors_take_a_few_bytes(engine):
         vector.verify()
 
 
-def test_a_cluster_costs_little_more_for_lying_in_a_huge_vector():
-    bits = textured("quarter", 40_000)
-    far = BitVector(far_apart([(0, 2**62 + 12345, bits), (1, 2**61, bitarray())]))
-    assert far.nbytes < 1.25 * BitVector(bits).nbytes
+@pytest.mark.parametrize("runs", [1200, 40_000])
+def test_a_cluster_costs_little_more_for_lying_in_a_huge_vector(runs):
+    bits = textured("quarter", runs)
+    far = BitVector(far_apart([(1, 2**62 + 12345, bits), (0, 2**61, bitarray("1"))]))
+    assert far.nbytes < 1.06 * BitVector(bits).nbytes + 160
 
 
 def test_many_small_clusters_far_apart_take_no_long_paths():

@@ -27,7 +27,7 @@ def stored(length, ones, root):
     writer.write(0xB8, 8)
     write_number(writer, length)
     writer.write_balanced(ones, length + 1)
-    return sealed((writer.bits() + root + bitarray("1")).tobytes())
+    return sealed((writer.bits() + root + bitarray("1")).tobytes() + bytes(3))
 
 
 @each_vector
@@ -67,10 +67,10 @@ def test_every_flipped_bit_under_a_matching_checksum(data):
 
 @each_vector
 def test_a_node_that_is_cut_short_or_goes_on_stays_within_range(data, simd):
-    body = data[:-4]
+    body = data[:-7]
     for changed in (*(body[:size] for size in range(1, len(body), 3)), body + b"\xff" * 9):
-        check_here(sealed(changed), thorough=simd == "none")
-    assert check_here(sealed(body + b"\0")) is None
+        check_here(sealed(changed + bytes(3)), thorough=simd == "none")
+    assert check_here(sealed(body + bytes(4))) is check_here(sealed(body + b"\0\1\0")) is None
 
 
 def test_flipped_bits_in_directories():

@@ -8,6 +8,7 @@ import pytest
 from bitarray import bitarray
 
 import midset
+from midset._coder.bitvector.stored import decode_vector
 from midset._coder.bundle import Reading, Writing, read_short_set, write_short_set
 from midset._coder.collection.envelope import version_of
 from midset._coder.collection.format1 import OldPlainReader
@@ -103,6 +104,34 @@ def test_embedded_sets(path, simd):
     [members], (start, universe) = members_beside(path), map(int, re.findall(r"\d+", path.stem))
     reader = midset.BitReader(path.read_bytes(), start)
     assert midset.read_set(reader, len(members), universe).tolist() == members
+
+
+@golden("vector")
+def test_bit_vectors(path, simd):
+    data, [runs] = path.read_bytes(), runs_beside(path)
+    vector = midset.BitVector.from_bytes(data)
+    members = midset.MidSet.from_runs([run[0] for run in runs], [run[-1] + 1 for run in runs])
+    length = int(path.stem.rpartition("-")[2])
+    assert (vector._length, midset.MidSet(vector)) == (length, members)
+    ends = [x for run in runs for x in (run[0], run[-1])]
+    ranks = members.rank_many(ends)
+    assert vector.rank_many(ends).tolist() == ranks.tolist()
+    assert vector.select_many(ranks).tolist() == ends
+    assert sum(count for _, count in decode_vector(data, length)) == vector.count()
+    if vector.count() < 10**6:
+        assert midset.decompress(data, engine="python").tolist() == list(members)
+
+
+def test_the_bit_vector_that_is_worked_by_hand():
+    text = FORMAT.read_text(encoding="utf-8")
+    section = text.split("## A bit vector worked by hand")[1].split("\n## ")[0]
+    given, stored = re.findall(r"^    ([0-9a-f ]+)$", section, re.MULTILINE)
+    bits = bitarray("".join(re.findall(r"^\| `([01 ]+)` \|", section, re.MULTILINE)))
+    data = bytes.fromhex(stored)
+    assert (bits.tobytes() + bytes(3), len(bits) % 8) == (data[:-4], 0)
+    vector = midset.BitVector.from_bytes(data)
+    assert (vector, vector.rank(45)) == (bitarray(given), 10)
+    assert midset.decompress(data, engine="python").tolist() == list(bitarray(given).search(1))
 
 
 @pytest.mark.parametrize("engine", ["compiled", "python"])

@@ -5,6 +5,9 @@ from midset._format.errors import CorruptDataError, check_version
 
 MAX_LENGTH = 2**63 - 1
 
+# These and the checksum follow the last node, so that a word can be loaded from any of its bytes.
+PADDING = bytes(3)
+
 GAPS, RUNS, SPLIT, DIRECTORY = range(4)  # the kinds of node
 EVEN, UNEVEN, MOVED = range(3)  # the shapes of a split
 
@@ -17,6 +20,7 @@ DEEPEST = 64  # the splits and directories above a leaf
 RUNS_PER_MARK = 32  # a mark is the start of one run of ones in so many
 MOST_MARKS = 32  # in a node that is no directory
 MARKS_PER_STRETCH = 6  # on average, and up to twice as many
+STRAY_MARKS = 2  # so many at either end may lie beyond the cells of a directory
 STRETCHES_PER_MARKED = 32  # a directory has at most this many stretches for each that has a mark
 
 # A query reads half a leaf, so these trade time for size.

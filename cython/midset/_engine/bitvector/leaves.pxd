@@ -1,7 +1,7 @@
 # Finds one bit within a leaf. The layouts are those of midset/_coder/bitvector/leaves.py.
 #
-# A leaf that comes here has both bits, and a size of at most LONGEST_LEAF. That size bounds every
-# loop. If the leaf is forged the answer is nonsense, and the caller forces it into range.
+# A leaf that comes here has both bits, and `lies_within` the buffer. Its size bounds every loop.
+# If the leaf is forged the answer is nonsense, and the caller forces it into range.
 
 from libc.stdint cimport uint64_t
 
@@ -9,7 +9,7 @@ from midset._codec.bits cimport (
     WORD_BITS, bit_length, count_ones, floor_lg, leading_zeros, load_word,
 )
 from midset._engine.bitvector.nodes cimport (
-    KIND_BITS, Memory, Node, field, read_bunched, top, window,
+    KIND_BITS, Memory, Node, choose, field, read_bunched, top, window, window_within,
 )
 
 
@@ -36,11 +36,6 @@ cdef inline bint is_rank(Goal goal) noexcept nogil:
     return goal.zero_mask == goal.one_mask
 
 
-cdef inline uint64_t choose(bint condition, uint64_t if_so, uint64_t if_not) noexcept nogil:
-    """A choice by a mask, where a compiler would branch and a processor could only guess."""
-    return if_not ^ ((if_so ^ if_not) & (0 - <uint64_t>condition))
-
-
 cdef inline Goal _seen_from(uint64_t bit, Goal goal) noexcept nogil:
     """The same goal, in a leaf whose bits are inverted unless `bit` is 1."""
     cdef uint64_t swap = (goal.zero_mask ^ goal.one_mask) & (bit - 1)
@@ -57,12 +52,10 @@ cdef inline Spot _seen_back(uint64_t bit, Spot spot) noexcept nogil:
 cdef inline uint64_t _ones_between(Memory memory, uint64_t start, uint64_t stop) noexcept nogil:
     """Counts whole words from the byte of `start`, and then mends both ends."""
     cdef uint64_t byte = start >> 3, words = (stop - 8 * byte) >> 6, ones = 0, i
-    if byte + 8 * words > memory.last_word + 8:
-        return 0
     for i in range(words):
         ones += count_ones(load_word(memory.data + byte + 8 * i))
-    ones += count_ones(top(window(memory, 8 * byte + 64 * words), (stop - 8 * byte) & 63))
-    return ones - count_ones(top(window(memory, 8 * byte), start & 7))
+    ones += count_ones(top(window_within(memory, 8 * byte + 64 * words), (stop - 8 * byte) & 63))
+    return ones - count_ones(top(window_within(memory, 8 * byte), start & 7))
 
 
 cdef inline uint64_t _raw_rank(Memory memory, Node node, uint64_t x) noexcept nogil:
@@ -75,10 +68,12 @@ cdef inline uint64_t _raw_rank(Memory memory, Node node, uint64_t x) noexcept no
 
 cdef inline uint64_t _place_of(uint64_t word, uint64_t rank) noexcept nogil:
     """How far from the top of a word its one of that rank is."""
-    cdef uint64_t place = 0, step = 32
-    while step:
-        place += choose(count_ones(word >> (64 - step - place)) <= rank, step, 0)
-        step >>= 1
+    cdef uint64_t place = 0, step = 16, quarters, i
+    while step:  # three probes at once, as each waits for a count
+        quarters = 0
+        for i in range(1, 4):
+            quarters += count_ones(word >> (64 - i * step - place)) <= rank
+        place, step = place + quarters * step, step >> 2
     return place
 
 
@@ -125,6 +120,10 @@ cdef inline GapLayout gap_layout(Node node) noexcept nogil:
     return GapLayout(few == node.ones, few, shift, planes, planes + few * shift)
 
 
+cdef inline uint64_t _top_mask(uint64_t width) noexcept nogil:
+    return ~(~<uint64_t>0 >> width)
+
+
 cdef inline Spot _gaps_passed(
     uint64_t ends, const uint64_t* planes, uint64_t shift, uint64_t width
 ) noexcept nogil:
@@ -133,7 +132,7 @@ cdef inline Spot _gaps_passed(
     A one in `ends` ends a gap, whose low bits are the next in each plane. A zero is a bunch.
     """
     cdef uint64_t gaps = count_ones(top(ends, width)), others = width - gaps
-    cdef uint64_t mask = ~(~<uint64_t>0 >> gaps)
+    cdef uint64_t mask = _top_mask(gaps)
     while shift:
         shift -= 1
         others = 2 * others + count_ones(planes[shift] & mask)
@@ -141,29 +140,48 @@ cdef inline Spot _gaps_passed(
 
 
 cdef inline Spot find_in_gaps(Memory memory, Node node, Goal goal) noexcept nogil:
+    """Small shifts are the usual ones. As constants, they let the planes stay in registers."""
     cdef GapLayout layout = gap_layout(node)
+    if KIND_BITS + layout.few * layout.shift > node.size:  # forged
+        return Spot(0, 0, 0)
+    if layout.shift == 1:
+        return _find_among(memory, node, goal, layout, 1)
+    if layout.shift == 2:
+        return _find_among(memory, node, goal, layout, 2)
+    if layout.shift == 3:
+        return _find_among(memory, node, goal, layout, 3)
+    return _find_among(memory, node, goal, layout, layout.shift)
+
+
+cdef inline Spot _find_among(
+    Memory memory, Node node, Goal goal, GapLayout layout, uint64_t shift
+) noexcept nogil:
     cdef uint64_t position = layout.bunches, end = node.start + node.size
-    cdef uint64_t others = 0, rares = 0, ends = 0, width = 0, plane, step = 32, passed = 0
+    cdef uint64_t others = 0, rares = 0, ends, width, plane, low_bits, mask, step = 32, passed = 0
     cdef uint64_t planes[64]
     cdef Spot part
     goal = _seen_from(layout.rare, goal)
     while True:  # pass whole words
-        if end - position - 1 >= node.size:  # none is left, so it is in the gap after the last
+        if position == end or rares >= layout.few:  # it is in the gap after the last
             return _seen_back(layout.rare, Spot(others + goal.count, rares, 0))
-        width, ends = min(end - position, <uint64_t>WORD_BITS), ~window(memory, position)
-        for plane in range(layout.shift):
-            planes[plane] = window(memory, layout.planes + plane * layout.few + rares)
-        part = _gaps_passed(ends, planes, layout.shift, width)
+        width, ends = min(end - position, <uint64_t>WORD_BITS), ~window_within(memory, position)
+        # This is `_gaps_passed`, but it also loads the planes.
+        part = _gaps_passed(ends, planes, 0, width)
+        low_bits, mask, plane = layout.bunches + rares, _top_mask(part.ones), shift
+        while plane:
+            plane, low_bits = plane - 1, low_bits - layout.few
+            planes[plane] = window_within(memory, low_bits)
+            part.zeros = 2 * part.zeros + count_ones(planes[plane] & mask)
         if counted(goal, part.zeros, part.ones) > goal.count:
             break
         goal.count -= counted(goal, part.zeros, part.ones)
         others, rares, position = others + part.zeros, rares + part.ones, position + width
     while step:  # and then as much of this word as can be passed
-        part = _gaps_passed(ends, planes, layout.shift, min(passed + step, width))
+        part = _gaps_passed(ends, planes, shift, min(passed + step, width))
         passed += choose(counted(goal, part.zeros, part.ones) <= goal.count, step, 0)
         step >>= 1
     # The next unary bit passes the goal. If it ends a gap, its very last bit is a rare one.
-    part = _gaps_passed(ends, planes, layout.shift, min(passed + 1, width))
+    part = _gaps_passed(ends, planes, shift, min(passed + 1, width))
     cdef uint64_t ends_gap = ends << passed >> 63
     part.ones -= ends_gap
     part.bit = ends_gap & goal.one_mask & (counted(goal, part.zeros, part.ones) == goal.count)
@@ -224,7 +242,7 @@ cdef inline Spot find_in_runs(Memory memory, Node node, Goal goal) noexcept nogi
     cdef uint64_t all_ones = choose(first, node.ones, node.span - node.ones)
     goal = _seen_from(first, goal)
     while True:
-        if end - reader.position - 1 >= node.size:
+        if reader.position >= end:
             length = all_ones - ones
             if goal.count >= length & goal.one_mask:
                 goal.count -= length & goal.one_mask
@@ -235,7 +253,7 @@ cdef inline Spot find_in_runs(Memory memory, Node node, Goal goal) noexcept nogi
             break
         goal.count -= length & goal.one_mask
         ones += length
-        if end - reader.position - 1 >= node.size:
+        if reader.position >= end:
             length = node.span - all_ones - zeros
             if goal.count < length & goal.zero_mask:
                 return _seen_back(first, Spot(zeros + goal.count, ones, 0))

@@ -1,11 +1,11 @@
 # How to get from a node to its children: the twin of midset/_coder/bitvector/branches.py.
 #
-# Nothing here trusts the bytes, or checks them. Every load stays within the buffer wherever it is
+# Nothing here trusts the bytes, or checks them. A `window` stays within the buffer wherever it is
 # aimed, every shift is under 64, and a child's span is at least 1. Forged numbers just wrap.
 
 from libc.stdint cimport uint64_t, uint8_t
 
-from midset._codec.bits cimport WORD_BITS, Reader, bit_length, leading_zeros, load_word
+from midset._codec.bits cimport WORD_BITS, Reader, bit_length, leading_zeros, load_word, require
 from midset._codec.codes cimport balanced
 from midset._codec.finite cimport Code, Tree, read_finite, tree_of
 
@@ -18,6 +18,7 @@ cdef enum:
     DIRECTORY = 3
     CONSTANT = 4
     RAW = 5
+    KINDS = 6
 
     # The shapes of a split
     EVEN = 0
@@ -26,12 +27,13 @@ cdef enum:
 
     KIND_BITS = 2
     SHIFT_BITS = 6
+    PADDING = 3
     LONGEST_LEAF = 4096
     DEEPEST = 64
 
 
 cdef struct Memory:
-    # A buffer of at least 8 bytes.
+    # A stored vector. Its padding and checksum let a word be loaded from any byte of its nodes.
     const uint8_t* data
     uint64_t last_word  # the byte at which its last 8 start
 
@@ -44,8 +46,9 @@ cdef struct Node:
 
 
 cdef struct Directory:
-    uint64_t shift  # a stretch has 2**shift bits
-    uint64_t last  # the number of the last stretch
+    uint64_t shift  # a cell has 2**shift bits
+    uint64_t first_cell  # that of stretch 0, which also has all the cells before it
+    uint64_t last  # the number of the last stretch, which also has all the cells after it
     uint64_t rank_width
     uint64_t offset_width
     uint64_t hint_width
@@ -58,8 +61,18 @@ cdef struct Directory:
 
 cdef inline uint64_t window(Memory memory, uint64_t position) noexcept nogil:
     """The WORD_BITS bits or more from `position` on, at the top of a word. Zeros follow them."""
-    cdef uint64_t byte = min(position >> 3, memory.last_word)
-    return load_word(memory.data + byte) << ((position - 8 * byte) & 63)
+    return load_word(memory.data + min(position >> 3, memory.last_word)) << (position & 7)
+
+
+cdef inline bint lies_within(Memory memory, Node leaf) noexcept nogil:
+    """Whether a leaf is no longer than it may be, and `window_within` is safe up to its end."""
+    cdef uint64_t reach = ((leaf.start & 7) + leaf.size) >> 3
+    return leaf.size <= LONGEST_LEAF and (leaf.start >> 3) + reach <= memory.last_word
+
+
+cdef inline uint64_t window_within(Memory memory, uint64_t position) noexcept nogil:
+    require(position >> 3 <= memory.last_word)
+    return load_word(memory.data + (position >> 3)) << (position & 7)
 
 
 cdef inline uint64_t top(uint64_t word, uint64_t width) noexcept nogil:
@@ -75,12 +88,29 @@ cdef inline uint64_t field(Memory memory, uint64_t position, uint64_t width) noe
     return top(window(memory, position), width - 32) << 32 | low
 
 
+cdef inline uint64_t choose(bint condition, uint64_t if_so, uint64_t if_not) noexcept nogil:
+    """A choice by a mask, where a compiler would branch and a processor could only guess."""
+    return if_not ^ ((if_so ^ if_not) & (0 - <uint64_t>condition))
+
+
+cdef inline bint _is_constant(Node node) noexcept nogil:
+    """It has no ones, or nothing else. So has a forged one with more ones than bits."""
+    return node.ones - 1 >= node.span - 1
+
+
+cdef inline bint _is_raw(Node node) noexcept nogil:
+    return (node.size == node.span) & (node.span <= LONGEST_LEAF)
+
+
 cdef inline uint64_t kind_of(Memory memory, Node node) noexcept nogil:
-    if node.ones - 1 >= node.span - 1:
+    if _is_constant(node):
         return CONSTANT
-    if node.size == node.span and node.span <= LONGEST_LEAF:
-        return RAW
-    return top(window(memory, node.start), KIND_BITS)
+    return RAW if _is_raw(node) else top(window(memory, node.start), KIND_BITS)
+
+
+cdef inline uint64_t kind_without_branches(Memory memory, Node node) noexcept nogil:
+    cdef uint64_t stored = top(window(memory, node.start), KIND_BITS)
+    return choose(_is_constant(node), CONSTANT, choose(_is_raw(node), RAW, stored))
 
 
 # The numbers of a split
@@ -160,20 +190,32 @@ cdef inline Node right_half(Node node, Node left) noexcept nogil:
 
 # The table of a directory
 
-cdef inline Directory directory_of(Node node, uint64_t shift) noexcept nogil:
-    cdef Directory found
-    found.shift, found.last = shift, (node.span - 1) >> shift
+cdef inline Directory with_table(Directory found, Node node) noexcept nogil:
+    """Work out the layout of the table, from the node and the number of the last stretch."""
     found.rank_width, found.offset_width = bit_length(node.ones), bit_length(node.size)
     found.hint_width = bit_length(found.last)
     found.hint_scale = max(found.hint_width, <uint64_t>2) - 2
-    found.stretches = node.start + KIND_BITS + SHIFT_BITS
     found.hints = node.start + node.size - 2 * hints_per_bit(&found) * found.hint_width
     found.entries = found.hints - (found.last + 2) * (found.rank_width + found.offset_width)
     return found
 
 
 cdef inline Directory open_directory(Memory memory, Node node) noexcept nogil:
-    return directory_of(node, top(window(memory, node.start) << KIND_BITS, SHIFT_BITS))
+    cdef Directory found
+    cdef uint64_t position = node.start + KIND_BITS + SHIFT_BITS
+    found.shift = top(window(memory, node.start) << KIND_BITS, SHIFT_BITS)
+    cdef uint64_t last_cell = _read_uneven(memory, &position, (node.span - 1) >> found.shift)
+    found.first_cell = _read_uneven(memory, &position, last_cell)
+    found.last, found.stretches = last_cell - found.first_cell, position
+    return with_table(found, node)
+
+
+cdef inline uint64_t stretch_start(
+    const Directory* directory, uint64_t span, uint64_t i
+) noexcept nogil:
+    """Where stretch `i` starts in a directory of that span; after the last, the span."""
+    cdef uint64_t cell_start = (directory.first_cell + i) << directory.shift
+    return choose(i > directory.last, span, choose(i == 0, 0, cell_start))
 
 
 cdef inline uint64_t _entry(const Directory* directory, uint64_t i) noexcept nogil:
@@ -198,7 +240,7 @@ cdef inline Node stretch_of(
     """Stretch `i`, which is at most the last, of a directory of that span."""
     cdef uint64_t offset = stored_before(memory, directory, i)
     return Node(
-        min(<uint64_t>1 << directory.shift, span - (i << directory.shift)),
+        stretch_start(directory, span, i + 1) - stretch_start(directory, span, i),
         ones_before(memory, directory, i + 1) - ones_before(memory, directory, i),
         stored_before(memory, directory, i + 1) - offset,
         directory.stretches + offset,

@@ -1,4 +1,4 @@
-from libc.stdint cimport uint64_t, uint8_t
+from libc.stdint cimport uint64_t
 
 from midset._codec.views cimport View
 from midset._engine.bitvector.root cimport Root
@@ -7,7 +7,6 @@ from midset._engine.bitvector.root cimport Root
 cdef class OpenVector:
     cdef View view
     cdef Root root
-    cdef uint8_t padded[8]  # stands in for a buffer that is shorter than a word
 
 
 cdef inline uint64_t count_of(const Root* root, bint bit) noexcept nogil:

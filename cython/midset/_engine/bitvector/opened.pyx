@@ -4,12 +4,14 @@ from cpython.long cimport PyLong_AsLongLongAndOverflow
 from cpython.number cimport PyNumber_Index
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from cpython.pyport cimport PY_SSIZE_T_MAX
-from libc.string cimport memcpy
+from libc.stdint cimport uint8_t
 
 from midset._codec.bits cimport Reader, lowest_one, reader_of, take
 from midset._codec.codes cimport read_balanced
 from midset._codec.interrupts cimport heed_interrupts
-from midset._engine.bitvector.nodes cimport DIRECTORY, Memory, Node, kind_of, open_directory
+from midset._engine.bitvector.nodes cimport (
+    DIRECTORY, PADDING, Memory, Node, kind_of, open_directory,
+)
 from midset._engine.bitvector.root cimport BATCH, GET, RANK, SELECT, Queries
 from midset._engine.fields cimport damaged, read_number
 from midset._engine.kernel.dispatch cimport kernel
@@ -35,14 +37,16 @@ def _queries_for(str instruction_set):
 cdef int _read_header(Node* root, const uint8_t* data, uint64_t size) except -1 nogil:
     """The twin of the start of `decode_vector`."""
     cdef Reader reader = reader_of(data, size)
+    cdef uint64_t last = size - 4 - PADDING - 1  # the byte that has the closing one bit
     reader.position = reader.end - 32
-    if size < 6 or take(&reader, 32) != kernel.checksum(data, size - 4, 0):
+    if size < 2 + PADDING + 4 or take(&reader, 32) != kernel.checksum(data, size - 4, 0):
         damaged("the checksum does not match")
-    if data[size - 5] == 0:
+    reader.position = 8 * (last + 1)
+    if data[last] == 0 or take(&reader, 8 * PADDING):
         damaged("it has no end")
     reader.position = 8
     cdef uint64_t length = read_number(&reader), ones = read_balanced(&reader, length)
-    cdef uint64_t end = 8 * (size - 4) - 1 - lowest_one(data[size - 5])
+    cdef uint64_t end = 8 * last + 7 - lowest_one(data[last])
     if reader.position > end:
         damaged("it ends too soon")
     root[0] = Node(length, ones, end - reader.position, reader.position)
@@ -67,7 +71,7 @@ cdef class OpenVector:
     """It is opened once and never changes, so threads can share it."""
 
     def __cinit__(self):
-        self.root.memory.data = &self.padded[0]  # until it is open, it is empty
+        """Until it is opened, it is an empty vector, and no query reaches its memory."""
         self.root.queries = <const Queries*>PyCapsule_GetPointer(
             _queries_for(dispatch.name()), "midset.queries"
         )
@@ -83,10 +87,7 @@ cdef class OpenVector:
         check_vector(data[:min(size, <uint64_t>1)])
         with nogil:
             _read_header(&node, data, size)
-        if size < sizeof(self.padded):
-            memcpy(self.padded, data, size)
-        else:
-            root.memory = Memory(data, size - 8)
+        root.memory = Memory(data, size - 8)
         root.is_directory = node.span and kind_of(root.memory, node) == DIRECTORY
         if root.is_directory:
             root.directory = open_directory(root.memory, node)

@@ -6,7 +6,7 @@ from midset._engine.bitvector.nodes cimport Directory, Memory, Node
 
 
 cdef enum:
-    BATCH = 32  # the queries whose stretches are on their way from memory at once
+    BATCH = 128  # the queries that go down side by side
 
     # The questions
     GET = 0

@@ -13,7 +13,7 @@ from midset._engine.bitvector.leaves cimport (
 from midset._engine.bitvector.nodes cimport (
     CONSTANT, DEEPEST, DIRECTORY, GAPS, LONGEST_LEAF, RAW, SPLIT, Directory, Memory, Node, hint_at,
     hint_shift, hints_per_bit, kind_of, left_half, ones_before, open_directory, right_half,
-    stored_before, stretch_of, window,
+    stored_before, stretch_of, stretch_start, window,
 )
 from midset._engine.bitvector.opened cimport OpenVector
 from midset._engine.encoder.sources cimport RunSource, quick_to_reread
@@ -69,7 +69,7 @@ cdef inline uint64_t _bits_before(
     Memory memory, Node node, const Directory* table, bint bit, uint64_t i
 ) noexcept nogil:
     cdef uint64_t ones = ones_before(memory, table, i)
-    return ones if bit else min(i << table.shift, node.span) - ones
+    return ones if bit else stretch_start(table, node.span, i) - ones
 
 
 @cython.final

@@ -6,13 +6,14 @@ The first pass takes the marks, which settle the directories. The second writes 
 cimport cython
 from libc.stdint cimport UINT64_MAX, uint64_t, uint8_t
 from libc.stdlib cimport free
+from libc.string cimport memset
 
 from midset._codec.bits cimport SLACK, Writer, bit_length, put, put_short
 from midset._codec.codes cimport write_balanced
 from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.bitvector.nodes cimport (
-    DIRECTORY, KIND_BITS, LONGEST_LEAF, SHIFT_BITS, Directory, Node, directory_of, hint_shift,
-    hints_per_bit,
+    DIRECTORY, KIND_BITS, LONGEST_LEAF, PADDING, SHIFT_BITS, Directory, Node, hint_shift,
+    hints_per_bit, stretch_start, with_table,
 )
 from midset._engine.bitvector.passage cimport OnesRun, Passage
 from midset._engine.bitvector.planning cimport Planner
@@ -26,7 +27,7 @@ from midset._format.constants import VECTOR_FAMILY, VECTOR_VERSION
 
 cdef uint64_t FIRST_BYTE = VECTOR_FAMILY + VECTOR_VERSION
 cdef uint64_t RUNS_PER_MARK = numbers.RUNS_PER_MARK, MOST_MARKS = numbers.MOST_MARKS
-cdef uint64_t MARKS_PER_STRETCH = numbers.MARKS_PER_STRETCH
+cdef uint64_t MARKS_PER_STRETCH = numbers.MARKS_PER_STRETCH, STRAY_MARKS = numbers.STRAY_MARKS
 cdef uint64_t STRETCHES_PER_MARKED = numbers.STRETCHES_PER_MARKED
 
 # A node that is no directory has few marks, or else a short span.
@@ -100,16 +101,24 @@ cdef struct Marks:
     uint64_t count
 
 
-cdef uint64_t _stretch_shift(uint64_t start, uint64_t span, Marks marks) noexcept nogil:
-    cdef uint64_t wanted = span // marks.count * MARKS_PER_STRETCH, marked, i
+cdef Directory _grid_for(uint64_t start, uint64_t span, Marks marks) noexcept nogil:
+    """The twin of `grid_for`. The rest of the directory is left as zeros."""
+    cdef uint64_t low = marks.starts[STRAY_MARKS] - start
+    cdef uint64_t high = marks.starts[marks.count - 1 - STRAY_MARKS] - start
+    cdef uint64_t wanted = (high - low) // marks.count * MARKS_PER_STRETCH, marked, i
     cdef uint64_t shift = bit_length(max(wanted, <uint64_t>LONGEST_LEAF - 1))
+    cdef Directory grid
     while True:
         marked = 1
         for i in range(1, marks.count):
             marked += (marks.starts[i] - start) >> shift != (marks.starts[i - 1] - start) >> shift
-        if (span - 1) >> shift < STRETCHES_PER_MARKED * marked:
-            return shift
+        if (high - low) >> shift < STRETCHES_PER_MARKED * marked:
+            break
         shift += 1
+    memset(&grid, 0, sizeof(grid))
+    grid.shift, grid.first_cell = shift, max(low >> shift, <uint64_t>1) - 1
+    grid.last = min((high >> shift) + 1, (span - 1) >> shift) - grid.first_cell
+    return grid
 
 
 cdef struct TableRow:
@@ -167,9 +176,9 @@ cdef class _VectorWriter:
         write_balanced(&self.writer, self.feed.source.count, length)
         if length and self.write_node(0, length, marks) != self.feed.source.count:
             _changed()
-        self.reserve(64)
+        self.reserve(8 * (1 + PADDING + 4))
         put_short(&self.writer, 1, 1)
-        put_short(&self.writer, 0, (0 - self.writer.position) % 8)
+        put_short(&self.writer, 0, (0 - self.writer.position) % 8 + 8 * PADDING)
         put(&self.writer, kernel.checksum(self.writer.data, self.writer.position >> 3, 0), 32)
         return 0
 
@@ -196,37 +205,39 @@ cdef class _VectorWriter:
         self, uint64_t start, uint64_t stop, Marks marks
     ) except? -1 nogil:
         cdef Node node = Node(stop - start, 0, 0, self.writer.position)
-        cdef uint64_t shift = _stretch_shift(start, node.span, marks)
-        cdef uint64_t count = ((node.span - 1) >> shift) + 1, end, i
+        cdef Directory grid = _grid_for(start, node.span, marks)
+        cdef uint64_t last_cell = grid.first_cell + grid.last, end, i
         cdef const uint64_t* last_mark = marks.starts + marks.count
         cdef Marks own = Marks(marks.starts, 0)
-        self.reserve(KIND_BITS + SHIFT_BITS)
-        put_short(&self.writer, DIRECTORY << SHIFT_BITS | shift, KIND_BITS + SHIFT_BITS)
-        cdef uint64_t first = self.writer.position
-        cdef TableRow* rows = <TableRow*>allocate(count + 1, sizeof(TableRow))
+        self.reserve(3 * 64)
+        put_short(&self.writer, DIRECTORY << SHIFT_BITS | grid.shift, KIND_BITS + SHIFT_BITS)
+        write_balanced(&self.writer, last_cell, (node.span - 1) >> grid.shift)
+        write_balanced(&self.writer, grid.first_cell, last_cell)
+        grid.stretches = self.writer.position
+        cdef TableRow* rows = <TableRow*>allocate(grid.last + 2, sizeof(TableRow))
         try:
             rows[0] = TableRow(0, 0)
-            for i in range(count):
-                end = min(start + (<uint64_t>1 << shift), stop)
+            for i in range(grid.last + 1):
+                end = start + stretch_start(&grid, node.span, i + 1)
                 own = Marks(own.starts + own.count, 0)
                 while own.starts + own.count < last_mark and own.starts[own.count] < end:
                     own.count += 1
-                node.ones += self.write_node(start, end, own)
-                rows[i + 1], start = TableRow(node.ones, self.writer.position - first), end
+                node.ones += self.write_node(start + stretch_start(&grid, node.span, i), end, own)
+                rows[i + 1] = TableRow(node.ones, self.writer.position - grid.stretches)
             if node.ones == 0 or node.ones == node.span:
                 _changed()
-            self.write_table(node, shift, rows)
+            self.write_table(node, grid, rows)
         finally:
             free(rows)
         return node.ones
 
-    cdef int write_table(self, Node node, uint64_t shift, const TableRow* rows) except -1 nogil:
+    cdef int write_table(self, Node node, Directory grid, const TableRow* rows) except -1 nogil:
         cdef uint64_t written = self.writer.position - node.start, bit, total, rank, i, j
         node.size = written
-        cdef Directory table = directory_of(node, shift)
+        cdef Directory table = with_table(grid, node)
         while table.entries != self.writer.position:  # lengthen the guess until the two agree
             node.size += self.writer.position - table.entries
-            table = directory_of(node, shift)
+            table = with_table(grid, node)
         self.reserve(node.size - written)
         for i in range(table.last + 2):
             put(&self.writer, rows[i].rank, table.rank_width)
@@ -236,7 +247,8 @@ cdef class _VectorWriter:
             for j in range(hints_per_bit(&table)):
                 rank = min(j << hint_shift(&table, total), total - 1)
                 while i < table.last and rank >= (
-                    rows[i + 1].rank if bit else ((i + 1) << shift) - rows[i + 1].rank
+                    rows[i + 1].rank if bit
+                    else stretch_start(&table, node.span, i + 1) - rows[i + 1].rank
                 ):
                     i += 1
                 put(&self.writer, i, table.hint_width)

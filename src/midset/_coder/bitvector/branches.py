@@ -5,11 +5,13 @@ the size without them, and lengthens its guess until the two agree.
 """
 
 from bisect import bisect_right
+from itertools import accumulate, pairwise
+from operator import sub
 
 from bitarray import bitarray
 
 from midset._codec.streams import BitReader, BitWriter
-from midset._coder.bitvector.passage import Node
+from midset._coder.bitvector.passage import Grid, Node
 from midset._coder.rules import code_of, fold, unfold
 from midset._format.bitvector import EVEN, LONGEST_LEAF, MOST_BUNCHES, MOVED, SPLIT, UNEVEN
 from midset._format.errors import insist
@@ -66,47 +68,48 @@ def _ones_in(span: int, node: Node) -> tuple[int, int]:
     return max(node.ones - (node.span - span), 0), min(node.ones, span)
 
 
-def write_table(node: Node, shift: int, ranks: list[int], offsets: list[int]) -> bitarray:
+def write_table(node: Node, parts: list[Node]) -> bitarray:
     """The ones and the stored bits before each stretch and after the last, and then the hints."""
-    size, count = node.size, len(ranks) - 1
-    while (whole := node.size + _table_size(node._replace(size=size), count)) > size:
+    size, writer = node.size, BitWriter()
+    while (whole := node.size + _table_size(node._replace(size=size), len(parts))) > size:
         size = whole
-    writer = BitWriter()
+    _, ranks, offsets = _totals(parts)
     for rank, offset in zip(ranks, offsets, strict=True):
         writer.write(rank, node.ones.bit_length())
         writer.write(offset, size.bit_length())
-    for hint in _hints(node.span, shift, ranks):
-        writer.write(hint, (count - 1).bit_length())
+    for hint in _hints(parts):
+        writer.write(hint, (len(parts) - 1).bit_length())
     return writer.bits()
 
 
-def read_table(reader: BitReader, node: Node, shift: int, end: int) -> list[Node]:
+def read_table(reader: BitReader, node: Node, grid: Grid, end: int) -> list[Node]:
     """The stretches. They start where the reader stands."""
-    count = ((node.span - 1) >> shift) + 1
+    count = grid.last - grid.first + 1
     stretch_bits = end - reader.position - _table_size(node, count)
     insist(stretch_bits >= 0, "a directory is too short for its table")
     reader.position += stretch_bits
-    ranks, offsets = [], []
-    for _ in range(count + 1):
-        ranks.append(reader.read(node.ones.bit_length()))
-        offsets.append(reader.read(node.size.bit_length()))
-    ends = ranks[0], offsets[0], ranks[-1], offsets[-1]
-    insist(ends == (0, 0, node.ones, stretch_bits), "a directory does not add up")
-    insist(offsets == sorted(offsets), "a node does not fit in its parent")
-    for hint in _hints(node.span, shift, ranks):
-        insist(reader.read((count - 1).bit_length()) == hint, "a directory has a wrong hint")
-    spans = [min(1 << shift, node.span - (i << shift)) for i in range(count)]
-    return [
-        Node(span, ranks[i + 1] - ranks[i], offsets[i + 1] - offsets[i])
-        for i, span in enumerate(spans)
+    totals = [
+        (x, reader.read(node.ones.bit_length()), reader.read(node.size.bit_length()))
+        for x in grid.ends(node.span)
     ]
+    adds_up = totals[0] == (0, 0, 0) and totals[-1] == (node.span, node.ones, stretch_bits)
+    parts = [Node(*map(sub, after, before)) for before, after in pairwise(totals)]
+    insist(adds_up and all(part.size >= 0 for part in parts), "a directory does not add up")
+    for hint in _hints(parts):
+        insist(reader.read((count - 1).bit_length()) == hint, "a directory has a wrong hint")
+    return parts
 
 
-def _hints(span: int, shift: int, ranks: list[int]) -> list[int]:
+def _totals(parts: list[Node]) -> list[list[int]]:
+    """The spans, the ones and the sizes, each added up from 0."""
+    return [list(accumulate(column, initial=0)) for column in zip(*parts, strict=True)]
+
+
+def _hints(parts: list[Node]) -> list[int]:
     """Where select starts: the stretches of evenly spaced zeros, and then of such ones."""
-    zeros = [min(i << shift, span) - rank for i, rank in enumerate(ranks)]
-    scale, hints = _hint_scale(len(ranks) - 1), []
-    for before in zeros, ranks:
+    starts, ranks, _ = _totals(parts)
+    scale, hints = _hint_scale(len(parts)), []
+    for before in list(map(sub, starts, ranks)), ranks:
         last = before[-1] - 1
         step = 1 << (last >> scale).bit_length()
         hints += [bisect_right(before, min(j * step, last)) - 1 for j in range((1 << scale) + 1)]

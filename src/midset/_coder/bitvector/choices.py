@@ -1,6 +1,6 @@
 """What the writer decides by rule and not by trial. No reader needs any of it."""
 
-from midset._coder.bitvector.passage import Passage
+from midset._coder.bitvector.passage import Grid, Passage
 from midset._coder.rules import code_of
 from midset._format import bitvector as numbers
 from midset._format.bitvector import LONGEST_LEAF
@@ -11,15 +11,19 @@ def wants_directory(passage: Passage) -> bool:
     return len(passage.marks) > numbers.MOST_MARKS and passage.span > LONGEST_LEAF
 
 
-def stretch_shift(passage: Passage) -> int:
-    """Stretches of some hundreds of runs, but longer where most of those would have none."""
-    wanted = passage.span // len(passage.marks) * numbers.MARKS_PER_STRETCH
+def grid_for(passage: Passage) -> Grid:
+    """Cells of some hundreds of runs, but longer where most of those would have none.
+
+    They reach one cell beyond the marks, so that the two outer stretches hold little.
+    """
+    marks = passage.marks
+    low, high = marks[numbers.STRAY_MARKS], marks[-1 - numbers.STRAY_MARKS]
+    wanted = (high - low) // len(marks) * numbers.MARKS_PER_STRETCH
     shift = max(wanted, LONGEST_LEAF - 1).bit_length()
-    while True:
-        marked = len({mark >> shift for mark in passage.marks})
-        if (passage.span - 1) >> shift < numbers.STRETCHES_PER_MARKED * marked:
-            return shift
+    while (high - low) >> shift >= numbers.STRETCHES_PER_MARKED * len({x >> shift for x in marks}):
         shift += 1
+    last = min((high >> shift) + 1, (passage.span - 1) >> shift)
+    return Grid(shift, max((low >> shift) - 1, 0), last)
 
 
 def left_span(passage: Passage) -> int:

@@ -13,14 +13,14 @@ So a query skips the half that it does not need, and reads one path. A directory
 many stretches, whose numbers have fixed widths so that any of them can be looked up.
 """
 
-from itertools import accumulate
+from itertools import pairwise
 
 from bitarray import bitarray
 
 from midset._codec.streams import BitReader, BitWriter
 from midset._coder.bitvector import choices, leaves
 from midset._coder.bitvector.branches import read_head, read_table, write_head, write_table
-from midset._coder.bitvector.passage import BitRuns, Node, Passage
+from midset._coder.bitvector.passage import BitRuns, Grid, Node, Passage
 from midset._format.bitvector import DEEPEST, DIRECTORY, GAPS, LONGEST_LEAF, RUNS, SMALL_LEAF, SPLIT
 from midset._format.errors import insist
 
@@ -76,22 +76,24 @@ def read_split(reader: BitReader, node: Node, end: int, depth: int) -> BitRuns:
 
 def write_directory(passage: Passage) -> bitarray:
     """The table comes last, so that a writer need not hold the stretches back."""
-    shift, span = choices.stretch_shift(passage), passage.span
-    parts = [passage.cut(start, start + (1 << shift)) for start in range(0, span, 1 << shift)]
-    writer = BitWriter()
+    span, grid, writer = passage.span, choices.grid_for(passage), BitWriter()
     writer.write(DIRECTORY, 2)
-    writer.write(shift, 6)
-    bits, offsets = writer.bits(), [0]
-    for part in parts:
-        bits += write_node(part)
-        offsets.append(len(bits) - writer.position)
-    ranks = [0, *accumulate(part.ones for part in parts)]
-    return bits + write_table(Node(span, passage.ones, len(bits)), shift, ranks, offsets)
+    writer.write(grid.shift, 6)
+    writer.write_balanced(grid.last, ((span - 1) >> grid.shift) + 1)
+    writer.write_balanced(grid.first, grid.last + 1)
+    bits, parts = writer.bits(), []
+    for start, stop in pairwise(grid.ends(span)):
+        part = passage.cut(start, stop)
+        bits += (written := write_node(part))
+        parts.append(Node(part.span, part.ones, len(written)))
+    return bits + write_table(Node(span, passage.ones, len(bits)), parts)
 
 
 def read_directory(reader: BitReader, node: Node, end: int, depth: int) -> BitRuns:
-    shift, start = reader.read(6), reader.position
-    parts = read_table(reader, node, shift, end)
+    shift = reader.read(6)
+    last = reader.read_balanced(((node.span - 1) >> shift) + 1)
+    grid, start = Grid(shift, reader.read_balanced(last + 1), last), reader.position
+    parts = read_table(reader, node, grid, end)
     reader.position = start
     runs = [run for part in parts for run in read_node(reader, part, depth)]
     reader.position = end

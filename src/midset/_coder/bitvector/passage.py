@@ -17,6 +17,18 @@ class Node(NamedTuple):
     size: int  # its stored bits
 
 
+class Grid(NamedTuple):
+    """A directory has a stretch for each cell of 2**shift bits, from `first` to `last`."""
+
+    shift: int
+    first: int
+    last: int
+
+    def ends(self, span: int) -> list[int]:
+        """The two outer stretches take in all that lies beyond them."""
+        return [0, *(cell << self.shift for cell in range(self.first + 1, self.last + 1)), span]
+
+
 @dataclass(frozen=True)
 class Passage:
     span: int
@@ -33,7 +45,6 @@ class Passage:
         return [(i % 2, stop - start) for i, (start, stop) in enumerate(ends) if start < stop]
 
     def cut(self, start: int, stop: int) -> "Passage":
-        stop = min(stop, self.span)
         i, j = bisect_right(self.edges, start), bisect_left(self.edges, stop)
         edges = [start] * (i % 2) + self.edges[i:j] + [stop] * (j % 2)
         marks = self.marks[bisect_left(self.marks, start) : bisect_left(self.marks, stop)]
