@@ -14,7 +14,6 @@ from command_line import COMMAND, ENVIRONMENT, failure, in_empty_folder, output 
 from many_sets import stored
 from midset import Collection
 from midset._collection.merging import files
-from midset._collection.writing import storing
 from midset._host.disk.locks import locked
 from platforms import needs_links, needs_quotas
 
@@ -32,18 +31,18 @@ def write_each(**members):
 
 @pytest.fixture
 def meanwhile(monkeypatch):
-    """Has another thread do something while the next write is under way."""
+    """Has another thread do something just before the next write replaces its file."""
 
     def arrange(action, *arguments):
-        write_file = storing.write_file
+        sync = os.fsync
 
         def overtaken(*given):
-            monkeypatch.setattr(storing, "write_file", write_file)
+            monkeypatch.setattr(os, "fsync", sync)
             with ThreadPoolExecutor(1) as other:
                 other.submit(action, *arguments).result()
-            return write_file(*given)
+            return sync(*given)
 
-        monkeypatch.setattr(storing, "write_file", overtaken)
+        monkeypatch.setattr(os, "fsync", overtaken)
 
     return arrange
 

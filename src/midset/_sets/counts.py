@@ -26,7 +26,7 @@ def as_counts(column: Any, place: Callable[[int], str]) -> Unsigned:
     start = 0
     if cells.dtype.kind in "iuf":  # which spares a loop over all that are good
         start = int(np.argmin((cells >= 0) & (cells < 2.0**62) & (np.trunc(cells) == cells)))
-    checked = [_count(cell, place, at) for at, cell in enumerate(cells[start:], start)]
+    checked = [_checked_count(cell, place, at) for at, cell in enumerate(cells[start:], start)]
     return np.concatenate([cells[:start].astype(np.uint64), np.array(checked, np.uint64)])
 
 
@@ -47,7 +47,7 @@ def as_cells(column: Any, place: Callable[[int], str]) -> NDArray[Any]:
     if cells.ndim != 1:
         raise ValueError(f"counts must have one dimension, and these have shape {cells.shape}")
     if nulls is not None:
-        _count(None, place, int(np.argmax(nulls)))
+        _checked_count(None, place, int(np.argmax(nulls)))
     return cells
 
 
@@ -64,7 +64,7 @@ def whole_numbers(cells: NDArray[Any]) -> Unsigned | None:
     return None if cells.dtype.kind == "f" and (counts != cells).any() else as_unsigned(counts)
 
 
-def _count(cell: Any, place: Callable[[int], str], position: int) -> int:
+def _checked_count(cell: Any, place: Callable[[int], str], position: int) -> int:
     if isinstance(cell, np.generic) and cell.dtype.kind not in "mM":
         cell = cell.item()
     error: type[Exception] = ValueError

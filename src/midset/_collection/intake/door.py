@@ -143,7 +143,7 @@ def _with_own_counts(sets: Any, counts: Any) -> Iterator[Weighted]:
 
 
 def _conformed(intake: Intake, counts: bool | None, universe: int | None) -> Intake:
-    parts = intake.parts if universe is None else _within(intake.parts, universe)
+    parts = intake.parts if universe is None else _held_to(intake.parts, universe)
     if counts is None or counts == intake.has_counts:
         return intake if universe is None else replace(intake, parts=parts)
     return replace(intake, parts=map(counted_once if counts else _bare, parts), has_counts=counts)
@@ -155,7 +155,7 @@ def _bare(part: Part) -> Part:
     return part.members if isinstance(part, Counted) else part
 
 
-def _within(parts: Iterable[Part], universe: int) -> Iterator[Part]:
+def _held_to(parts: Iterable[Part], universe: int) -> Iterator[Part]:
     first = 0
     for part in parts:
         if isinstance(part, Batch):

@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.intake.rows import as_offsets, checked_rows, from_csr, row_of, set_number
+from midset._collection.intake.rows import (
+    as_offsets,
+    checked_rows,
+    from_csr,
+    row_holding,
+    set_number,
+)
 from midset._collection.intake.sets import batched, note_dense
 from midset._collection.parts import Batch, Part, only, windows
 from midset._collection.rows import distribute
@@ -77,7 +83,7 @@ def _by_row(entries: Any) -> tuple[NDArray[np.int64], Unsigned]:
 
 
 def _cell(rows: Batch, first: int, position: int) -> str:
-    return f"row {first + row_of(rows.offsets, position)}, column {rows.values[position]}"
+    return f"row {first + row_holding(rows.offsets, position)}, column {rows.values[position]}"
 
 
 def from_grid(grid: Any, universe: int | None, counts: bool | None) -> Iterator[Part]:

@@ -68,13 +68,13 @@ def _beside(offsets: NDArray[np.int64], lists: Any, first: int) -> Unsigned:
     return as_unsigned(np.concatenate(pieces))
 
 
-def row_of(offsets: NDArray[np.int64], position: int) -> int:
+def row_holding(offsets: NDArray[np.int64], position: int) -> int:
     return int(offsets.searchsorted(position, "right")) - 1
 
 
 def _places(offsets: NDArray[np.int64], first: int) -> Namer:
     def place(position: int) -> str:
-        row = row_of(offsets, position)
+        row = row_holding(offsets, position)
         return f"set {first + row}, position {position - offsets[row]}"
 
     return place

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.intake.rows import row_of
+from midset._collection.intake.rows import row_holding
 from midset._collection.parts import BATCH, Batch, Part, counted_once, ordered
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.collect import collect
@@ -59,7 +59,7 @@ class _Pending:
 
             def place(number: int) -> str:
                 at = int(np.flatnonzero(is_given)[number])
-                return f"{name(self.first + row_of(offsets, at))}, member {values[at]}"
+                return f"{name(self.first + row_holding(offsets, at))}, member {values[at]}"
 
             given = as_counts(self.counts, place)
             counts = np.ones(len(values), given.dtype)

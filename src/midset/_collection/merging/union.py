@@ -81,7 +81,7 @@ def merged(
     heapify(heap)
     while len(heap) > 1:
         (small_size, _, small), (large_size, i, large) = heappop(heap), heappop(heap)
-        heappush(heap, (small_size + large_size, i, _union(large, small, folder)))
+        heappush(heap, (small_size + large_size, i, _united_stream(large, small, folder)))
     result = heap[0][2]
     united = result.keys
     columns = _largest([each._columns for each in collections])
@@ -146,7 +146,7 @@ class _Stream:
             yield self.take(self.batched or 1)
 
 
-def _union(first: _Stream, second: _Stream, folder: str | None) -> _Stream:
+def _united_stream(first: _Stream, second: _Stream, folder: str | None) -> _Stream:
     keys, holders = (None, None) if first.keys is None else unite_keys(first.keys, second.keys)
     first.keys = second.keys = None  # or each level of merging would keep a list of them
     return _Stream(_united_parts(first, second, holders, folder), keys, None)

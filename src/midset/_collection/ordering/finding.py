@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midset._collection.intake.door import take_in
-from midset._collection.ordering.ids import distinct, narrowest, ranks
+from midset._collection.ordering.ids import ids_in, narrowest, ranks
 from midset._collection.ordering.memory import Budget
 from midset._collection.ordering.threads import bisect
-from midset._collection.parts import Batch, Intake, Part, gathered
+from midset._collection.parts import Batch, Counted, Intake, Part, gathered
 from midset._format.constants import LONGEST_SHORT, MAX_MEMBERS
 from midset._host.workers import as_threads
 from midset._sets.compression import decompress
@@ -71,7 +71,7 @@ def order_of_sets(batch: Batch, threads: int) -> NDArray[np.int64]:
     with Budget() as budget:
         budget.claim(members=int(sizes[short].sum()), ids=len(short))  # the two change roles
         pieces = [gathered(batch, short).values]
-        ids = distinct(pieces)
+        ids = ids_in(pieces)
         budget.claim(sets=len(ids))
         members = ranks(pieces, ids, 0)
         del pieces
@@ -86,7 +86,7 @@ def _order(intake: Intake, graph: bool, threads: int, stored: bool) -> Unsigned:
         nodes = _nodes(intake, len(sizes)) if graph else np.empty(0, np.uint32)
         owners = nodes[sizes > 0] if graph else nodes
         sizes = sizes[sizes > 0]
-        ids = distinct([*pieces, owners])
+        ids = ids_in([*pieces, owners])
         budget.claim(ids=len(ids))
         owner_ranks = ranks([owners], ids, 0) if graph else None
         members = ranks(pieces, ids, len(owners))
@@ -96,7 +96,7 @@ def _order(intake: Intake, graph: bool, threads: int, stored: bool) -> Unsigned:
         del members
         if stored and not graph:
             return order
-        return _with_unused(order, distinct([ids, nodes]), intake.columns or 0, budget)
+        return _with_unused(order, ids_in([ids, nodes]), intake.columns or 0, budget)
 
 
 def _gathered(parts: Iterable[Part], budget: Budget) -> tuple[NDArray[np.uint32], list[Unsigned]]:
@@ -109,6 +109,7 @@ def _gathered(parts: Iterable[Part], budget: Budget) -> tuple[NDArray[np.uint32]
             sizes.append(np.diff(part.offsets).astype(np.uint32))
             pieces.append(part.values)
         else:
+            assert not isinstance(part, Counted)
             budget.claim(members=part.count, sets=1)
             sizes.append(np.array([part.count], np.uint32))
             pieces.append(encode(part, None, None, "flat"))  # expanded once all are known to fit

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._sets.values import Unsigned
+from midset._sets.values import Unsigned, as_unsigned, distinct
 
 _SLICE = 1 << 18
 
@@ -18,7 +18,7 @@ def narrowest(largest: int) -> np.dtype[Any]:
     return np.dtype(np.uint32 if largest < 2**32 else np.uint64)
 
 
-def distinct(pieces: list[Unsigned]) -> Unsigned:
+def ids_in(pieces: list[Unsigned]) -> Unsigned:
     """Every value once, ascending."""
     largest = max((int(piece.max()) for piece in pieces if len(piece)), default=0)
     dtype = narrowest(largest)
@@ -34,8 +34,12 @@ def distinct(pieces: list[Unsigned]) -> Unsigned:
         waiting.append(values.astype(dtype, copy=False))
         count += len(values)
         if count > max(len(merged), _SLICE):  # so a sort is never mostly of what was sorted before
-            merged, waiting, count = _union([merged, *waiting]), [], 0
-    return _union([merged, *waiting])
+            merged, waiting, count = (
+                distinct(as_unsigned(np.concatenate([merged, *waiting]))),
+                [],
+                0,
+            )
+    return distinct(as_unsigned(np.concatenate([merged, *waiting])))
 
 
 def ranks(pieces: list[Unsigned], ids: Unsigned, spare: int) -> NDArray[np.uint32]:
@@ -64,11 +68,3 @@ def _slices(pieces: list[Unsigned]) -> Iterator[Unsigned]:
     for piece in pieces:
         for start in range(0, len(piece), _SLICE):
             yield piece[start : start + _SLICE]
-
-
-def _union(arrays: list[Unsigned]) -> Unsigned:
-    values: NDArray[Any] = np.concatenate(arrays)
-    values.sort()
-    is_new = np.ones(len(values), bool)
-    np.not_equal(values[1:], values[:-1], out=is_new[1:])
-    return values[is_new]

@@ -127,16 +127,16 @@ class SortedPairs:
                     if sorting is not None:
                         sorting.result()
                     if threads > 1:
-                        sorting = pool.submit(_add, self._piles, *self._take(names))
+                        sorting = pool.submit(_add_pile, self._piles, *self._take(names))
                     else:
-                        _add(self._piles, *self._take(names))
+                        _add_pile(self._piles, *self._take(names))
                     size = 0
                 self._held.append(chunk)
                 size += len(chunk[0])
             if sorting is not None:
                 sorting.result()
         if self._piles is not None:
-            _add(self._piles, *self._take(names))
+            _add_pile(self._piles, *self._take(names))
 
     def _take(self, names: list[str]) -> tuple[PairColumns, list[str]]:
         """All that is held, and `names` with the latest strings added, by their codes."""
@@ -148,7 +148,7 @@ class SortedPairs:
         ), names
 
 
-def _add(piles: Piles, pairs: PairColumns, names: list[str]) -> None:
+def _add_pile(piles: Piles, pairs: PairColumns, names: list[str]) -> None:
     if not names:
         return piles.add(*sort_pairs(*pairs))
     keys, *rest = pairs

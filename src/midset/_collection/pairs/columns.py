@@ -26,11 +26,15 @@ def check_columns(option: str, column: Any, *others: Any) -> None:
 def side_by_side(keys: Any, ids: Any, *counts: Any) -> Iterator[tuple[Any, ...]]:
     for column in counts:
         check_columns("counts", column)
-    columns = _chunks(keys, True), _chunks(ids, True), *(_chunks(each, False) for each in counts)
+    columns = (
+        _in_chunks(keys, True),
+        _in_chunks(ids, True),
+        *(_in_chunks(each, False) for each in counts),
+    )
     return zip_longest(*columns, fillvalue=())
 
 
-def _chunks(column: Any, refuses_floats: bool) -> Iterator[Any]:
+def _in_chunks(column: Any, refuses_floats: bool) -> Iterator[Any]:
     if hasattr(column, "__array__") and hasattr(column, "__getitem__"):
         rows = getattr(column, "iloc", column)
         # Floats that will be refused go whole, so that the error finds the null that made them.

@@ -46,7 +46,7 @@ def keyed(
     seen: list[Integers] = [np.empty(0, pairs.key_dtype)]
 
     def parts() -> Iterator[Part]:
-        for keys, batch in _grouped(pairs, folder):
+        for keys, batch in _by_key(pairs, folder):
             seen.append(keys)
             yield never_copied(batch)
 
@@ -75,7 +75,7 @@ def numbered(
         note(f"the sets end with the largest node, as nearly all of {universe:,} would be empty")
     elif universe is not None:
         nodes = max(nodes, universe)
-    batches = _with_empty_sets(_grouped(edges, folder), nodes, counts)
+    batches = _with_empty_sets(_by_key(edges, folder), nodes, counts)
     return Intake(map(never_copied, batches), columns=nodes, has_counts=counts)
 
 
@@ -95,7 +95,7 @@ def _from_nodes(chunks: Iterable[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
         yield nodes, *rest
 
 
-def _grouped(pairs: Iterable[PairColumns], folder: str | None) -> Iterator[tuple[Integers, Batch]]:
+def _by_key(pairs: Iterable[PairColumns], folder: str | None) -> Iterator[tuple[Integers, Batch]]:
     """Batches, each with the keys of its sets. A set that is larger than a batch is alone."""
     last_key, last = None, GrowingSet(folder)  # which may go on in the next pairs
     for keys, *cells in pairs:
@@ -121,13 +121,13 @@ def _with_empty_sets(
     none = np.empty(0, np.uint32)
     no_sets, done = Batch(np.zeros(1, np.int64), none, none if counting else None), 0
     for keys, batch in batches:
-        yield from _spread(none, no_sets, done, int(keys[0]))
+        yield from _among_nodes(none, no_sets, done, int(keys[0]))
         done = int(keys[-1]) + 1
-        yield from _spread(keys, batch, int(keys[0]), done)
-    yield from _spread(none, no_sets, done, nodes)
+        yield from _among_nodes(keys, batch, int(keys[0]), done)
+    yield from _among_nodes(none, no_sets, done, nodes)
 
 
-def _spread(keys: Integers, batch: Batch, start: int, stop: int) -> Iterator[Batch]:
+def _among_nodes(keys: Integers, batch: Batch, start: int, stop: int) -> Iterator[Batch]:
     """The nodes from `start` up to `stop`, of which `keys` have the sets of the batch."""
     for first in range(start, stop, BATCH):
         count = min(BATCH, stop - first)

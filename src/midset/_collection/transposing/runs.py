@@ -31,17 +31,17 @@ def changes(parts: Iterable[Part]) -> Iterator[Part]:
     before = MidSet()
     for part in parts:
         assert not isinstance(part, Counted)
-        first = _set_at(part, 0)
+        first = _row_as_set(part, 0)
         yield algebra.combine(before, first, algebra.SYMMETRIC_DIFFERENCE)
         before = first
         if isinstance(part, Batch) and (last := len(part) - 1):
             both = np.full(last, BOTH, np.uint8)
             yield unite_batches(sliced(part, 0, last), sliced(part, 1, last + 1), both, True)
-            before = _set_at(part, last)
+            before = _row_as_set(part, last)
     yield stored_source(before, 0, before._count)
 
 
-def _set_at(part: Part, row: int) -> MidSet:
+def _row_as_set(part: Part, row: int) -> MidSet:
     source = ArraySource(sliced(part, row, row + 1).values, 1) if isinstance(part, Batch) else part
     assert not isinstance(source, Counted)
     return MidSet._from_source(source, None, None)

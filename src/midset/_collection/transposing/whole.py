@@ -26,7 +26,7 @@ def transposed(
     """`read` gives the sets by position, with any counts, in batches of a given size."""
     end, parts = contents.largest + 1 if contents.members else 0, read(PILE)
     if end and contents.version == 1:  # which has only a bound
-        end = 1 + max(map(_largest, read(PILE)))
+        end = 1 + max(map(_largest_member, read(PILE)))
     most = min(max(_SETS_ALWAYS_ALLOWED, _MOST_SETS_PER_MEMBER * contents.members), _MOST_SETS)
     width = contents.columns if contents.columns is not None else contents.universe
     if width is None or (contents.columns is None and width > most):
@@ -47,6 +47,6 @@ def transposed(
     return Intake(result, columns=sets, has_counts=has_counts)
 
 
-def _largest(part: Part) -> int:
+def _largest_member(part: Part) -> int:
     assert not isinstance(part, Counted)
     return int(part.values.max(initial=0)) if isinstance(part, Batch) else part.largest

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from midset._coder.collection.catalogue import Section
 from midset._collection.ordering.finding import order_of, order_of_sets
-from midset._collection.ordering.ids import distinct, ranks
+from midset._collection.ordering.ids import ids_in, ranks
 from midset._collection.parts import Batch, gathered, inverse
 from midset._collection.rows import renumber_rows
 from midset._collection.writing.sections import Facts, write_file
@@ -52,7 +52,7 @@ def of_ids(whole: Batch, facts: Facts, folder: str | None, threads: int) -> Iter
         ordered = Arrangement(facts).with_ids(order, folder).facts
         yield Arrangement(replace(ordered, ordering="graph", key_pivots=None), order, order)
         occurs = np.zeros(len(whole), bool)
-        occurs[distinct([whole.values])] = True
+        occurs[ids_in([whole.values])] = True
         order = order[occurs[order]]
     yield Arrangement(facts).with_ids(order, folder)
 

@@ -60,7 +60,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             os.fsync(descriptor)
         with locked(target):
             check_current(target)
-            _move(temporary, target)
+            _put_in_place(temporary, target)
             was_written(target)
     except BaseException:
         with suppress(OSError):
@@ -69,7 +69,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     _sync(folder)
 
 
-def _move(new: str, target: str) -> None:
+def _put_in_place(new: str, target: str) -> None:
     if sys.platform == "win32":
         _move_on_windows(new, target)
     else:

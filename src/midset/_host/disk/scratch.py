@@ -58,7 +58,7 @@ class Shelf:
 
     def __init__(self, folder: str | None) -> None:
         self._file = scratch_file(folder)
-        self.close = finalize(self, _discard, self._file)
+        self.close = finalize(self, _close_quietly, self._file)
 
     def put(self, array: NDArray[Any]) -> Shelved:
         shelved = Shelved(self._file, self._file.tell(), array.dtype, len(array))
@@ -71,6 +71,6 @@ class Shelf:
         return np.asarray(np.memmap(self._file, dtype, "r"))
 
 
-def _discard(file: BinaryIO) -> None:
+def _close_quietly(file: BinaryIO) -> None:
     with suppress(OSError):  # A full disk has been reported already.
         file.close()
