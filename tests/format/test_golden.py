@@ -10,6 +10,7 @@ from bitarray import bitarray
 import midset
 from midset._coder.bitvector.stored import decode_vector
 from midset._coder.bundle import Reading, Writing, read_short_set, write_short_set
+from midset._coder.collection.counts import CountsHead, encode_sheet, read_sheet
 from midset._coder.collection.envelope import version_of
 from midset._coder.collection.format1 import OldPlainReader
 from midset._coder.collection.reader import PlainReader
@@ -83,20 +84,40 @@ def test_collections_in_pure_python(path):
     assert reader.keys == (json.loads(keys.read_text()) if keys.exists() else None)
 
 
-@golden("collection", "format2-*")
+@golden("collection", "format[23]-*")
 def test_what_collections_hold_besides_their_sets(path):
     collection, keys = midset.Collection.open(path), path.parent / "keys.json"
+    catalogue = collection._open.catalogue
+    later = {"reach": catalogue.reach, "tags": list(catalogue.tagged)}
     assert json.loads((path.parent / "facts.json").read_text())[path.stem] == {
         "universe": collection.universe,
         "columns": collection._columns,
-        "pivot": collection._open.catalogue.pivot,
-        "ordering": collection._ordering,
+        "pivot": catalogue.pivot,
+        "ordering": catalogue.ordering,
+        **(later if path.parent.name.startswith("format3") else {}),
     }
     assert (collection._keys is not None) == keys.exists()
     if keys.exists():
         expected = dict(zip(json.loads(keys.read_text()), members_beside(path), strict=True))
         assert list(collection.by_key) == list(expected)
         assert {key: list(collection.by_key[key]) for key in expected} == expected
+
+
+def counts_in(line):
+    words = (word.partition("*") for word in line.split())
+    return [int(count) for count, _, times in words for _ in range(int(times or 1))]
+
+
+@golden("collection", "format3-*")
+def test_counts(path, simd):
+    collection, listing = midset.Collection.open(path), path.parent / "counts.txt"
+    assert collection.has_counts == listing.exists()
+    if collection.has_counts:
+        counts = list(map(counts_in, listing.read_text(encoding="utf-8").splitlines()))
+        reader = PlainReader(path.read_bytes())
+        assert [reader.counts_at(i) for i in range(len(counts))] == counts
+        assert [collection.counts(i).tolist() for i in range(len(counts))] == counts
+        assert collection.to_csr(counts=True)[2].tolist() == [x for each in counts for x in each]
 
 
 @golden("bits")
@@ -161,3 +182,12 @@ def test_the_bundle_that_is_worked_by_hand():
         write_short_set(Writing(writer, table), sets[back], bundle, back, pivot)
         bundle.append(read_short_set(source, bundle, pivot))
     assert (bundle, writer.bits()) == (sets, bits)
+
+
+def test_the_sheet_that_is_worked_by_hand():
+    section = FORMAT.read_text(encoding="utf-8").split("## A sheet worked by hand")[1]
+    section = section.split("\n## ")[0]
+    counts = [int(x) for x in re.search(r"counts ([\d, ]+)\.", section)[1].split(",")]
+    data = bitarray("".join(re.findall(r"^\| `([01 ]+)` \|", section, re.MULTILINE))).tobytes()
+    assert encode_sheet(counts, 8) == data
+    assert read_sheet(data, len(counts), CountsHead(16, 8, max(counts), sum(counts), 0)) == counts
