@@ -114,7 +114,7 @@ def _compress(command: argparse.ArgumentParser) -> None:
         "--block", type=options.block_size, metavar="N", help="members in a block: 2, 4, ... 4096"
     )
     coding("--model", choices=list(BUILT_IN), help="a built-in model, in place of the best one")
-    help = "store a collection under a better order of its ids, if that is smaller"
+    help = "store a collection under a better order of its ids or sets, if that is smaller"
     coding("--reorder", action="store_true", help=help)
 
 

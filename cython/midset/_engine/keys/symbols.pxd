@@ -32,13 +32,13 @@ cdef struct SymbolTable:
     const uint8_t* symbols
 
 
-cdef inline uint32_t number_of(Context context) noexcept nogil:
+cdef inline uint32_t context_number(Context context) noexcept nogil:
     return (context.role * BASE + context.near + 1) * BASE + context.far + 1
 
 
 cdef inline uint32_t serving(const uint32_t* slots, Context context) noexcept nogil:
     """The table for a context. Tables are numbered in order, so the narrowest is the highest."""
-    cdef uint32_t number = number_of(context)
+    cdef uint32_t number = context_number(context)
     return max(slots[number], slots[number - context.far - 1], slots[context.role * BASE * BASE])
 
 

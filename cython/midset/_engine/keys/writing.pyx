@@ -14,7 +14,7 @@ from midset._codec.interrupts cimport heed_interrupts
 from midset._codec.streams cimport BitWriter
 from midset._engine.keys.reading cimport Codebook
 from midset._engine.keys.symbols cimport (
-    BLOCK, CONTEXTS, END, FIRST, LATER, SHARED, Context, bound_tree, clue, least_bits, number_of,
+    BLOCK, CONTEXTS, END, FIRST, LATER, SHARED, Context, bound_tree, clue, least_bits, context_number,
     serving, with_room, write_rank, zeroed,
 )
 
@@ -77,7 +77,7 @@ cdef class _SymbolCounter:
         PyMem_Free(self.rows)
 
     cdef inline int add(self, Context context, uint8_t symbol) except -1:
-        cdef uint32_t number = number_of(context)
+        cdef uint32_t number = context_number(context)
         if self.rows[number] == NULL:
             self.contexts.append(number)
             self.rows[number] = <uint64_t*>zeroed(256, sizeof(uint64_t))
