@@ -1,8 +1,11 @@
-"""An inverted index over a folder of text files, with AND queries.
+"""An inverted index over a folder of text files.
 
-python inverted_index.py build FOLDER INDEX    index every .txt file
-python inverted_index.py add FOLDER INDEX      index those that are new since then
-python inverted_index.py search INDEX WORD...
+python inverted_index.py build FOLDER INDEX     index every .txt file
+python inverted_index.py add FOLDER INDEX       index those that are new since then
+python inverted_index.py forget INDEX NAME...   take some files out
+python inverted_index.py search INDEX WORD...   the files that have all the words
+python inverted_index.py some INDEX K WORD...   those that have K of them or more
+python inverted_index.py prefix INDEX START     those that have a word that starts so
 """
 
 import json
@@ -15,7 +18,7 @@ from pathlib import Path
 from midset import Collection, MidSet
 
 POSTINGS = "postings.midset"  # for each word, the numbers of the files that have it
-NAMES = "names.json"  # for each number, the name of its file
+NAMES = "names.json"  # for each number, the name of its file, or null if that is forgotten
 
 
 def words_in(text: str) -> set[str]:
@@ -54,15 +57,36 @@ def add(folder: Path, index: Path) -> None:
     (index / NAMES).write_text(json.dumps(known + new))
 
 
-def search(index: Path, query: str) -> list[str]:
-    """The files that have every word of the query. Only those words' sets are read."""
+def forget(index: Path, names: list[str]) -> None:
+    """The other files keep their numbers."""
+    known = json.loads((index / NAMES).read_text())
+    Collection.merge(index / POSTINGS, [index / POSTINGS], remove=map(known.index, names))
+    (index / NAMES).write_text(json.dumps([None if name in names else name for name in known]))
+
+
+def search(index: Path, query: str, at_least: int | None = None) -> list[str]:
+    """The files that have every word of the query, or so many. Only those words' sets are read."""
     words = words_in(query)
-    if not words:
-        return []
     with Collection.open(index / POSTINGS) as postings:
-        matches = MidSet.intersection(*(postings.by_key.get(word, MidSet()) for word in words))
+        rows = [postings.by_key.position(word) for word in words if word in postings.by_key]
+        if at_least is not None:
+            return named(index, postings.union(rows, at_least=at_least))
+        return named(index, postings.intersection(rows)) if 0 < len(rows) == len(words) else []
+
+
+def with_prefix(index: Path, start: str) -> list[str]:
+    with Collection.open(index / POSTINGS) as postings:
+        return named(index, postings.union(postings.by_key.prefix(start.casefold())))
+
+
+def named(index: Path, matches: MidSet) -> list[str]:
     names = json.loads((index / NAMES).read_text())
     return sorted(names[number] for number in matches)
+
+
+def show(names: list[str]) -> None:
+    for name in names:
+        print(name)
 
 
 if __name__ == "__main__":
@@ -71,8 +95,13 @@ if __name__ == "__main__":
             build(Path(folder), Path(index))
         case ["add", folder, index]:
             add(Path(folder), Path(index))
+        case ["forget", index, *names]:
+            forget(Path(index), names)
         case ["search", index, *words]:
-            for name in search(Path(index), " ".join(words)):
-                print(name)
+            show(search(Path(index), " ".join(words)))
+        case ["some", index, least, *words]:
+            show(search(Path(index), " ".join(words), int(least)))
+        case ["prefix", index, start]:
+            show(with_prefix(Path(index), start))
         case _:
             sys.exit(__doc__)

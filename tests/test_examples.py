@@ -46,6 +46,14 @@ def test_the_index_finds_what_a_scan_finds(tmp_path):
         for query in combinations([*words, "yew", "absent"], size):
             assert inverted_index.search(index, " ".join(query)) == scan(query)
 
+    query = ["oak", "ash", "cedar", "absent"]
+    two = sorted(name for name, held in files.items() if len(set(query) & set(held)) >= 2)
+    assert run("inverted_index.py", "some", index, "2", *query).split() == two
+    assert run("inverted_index.py", "prefix", index, "Ced").split() == scan(["cedar"])
+    run("inverted_index.py", "forget", index, "0/late.txt", two[0])
+    assert inverted_index.search(index, " ".join(query), 2) == two[1:]
+    assert inverted_index.with_prefix(index, "y") == []
+
 
 def test_the_index_of_an_empty_folder(tmp_path):
     inverted_index.build(tmp_path, tmp_path / "index")
@@ -62,6 +70,9 @@ def test_the_graph_answers_as_its_adjacency_lists_do(data, nodes):
     for node, neighbours in enumerate(adjacency):
         assert compressed.neighbours(node) == sorted(set(neighbours))
         assert all(compressed.has_edge(node, to) == (to in neighbours) for to in range(nodes))
+        sources = [source for source in range(nodes) if node in adjacency[source]]
+        assert compressed.in_neighbours(node) == sources
+        assert compressed.has_edges(range(nodes), [node] * nodes).nonzero()[0].tolist() == sources
     for node in (-1, nodes):
         with pytest.raises(IndexError, match="no node"):
             compressed.neighbours(node)
@@ -78,6 +89,8 @@ def test_the_graph_as_a_script(tmp_path):
     assert run("graph.py", edges, "0") == "3 7\n"
     assert [run("graph.py", edges, *pair) for pair in ("21", "12")] == ["yes\n", "no\n"]
     assert run("graph.py", edges, "0", "7", "distance") == "1\n"
+    assert run("graph.py", edges, "1", "in") == "2\n"
+    assert run("graph.py", edges, "0", "2", "shared") == "0\n"
 
 
 def test_parquet_on_a_cluster_of_two_workers(tmp_path):

@@ -27,6 +27,11 @@ cdef inline uint64_t depth_of(uint64_t steps) noexcept nogil:
     return bit_length(max(steps, <uint64_t>1) - 1)
 
 
+ctypedef fused member:
+    uint32_t
+    uint64_t
+
+
 cdef struct Array:
     # Unsigned integers of 32 or 64 bits.
     void* items

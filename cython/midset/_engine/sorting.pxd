@@ -8,18 +8,13 @@ from midset._codec.bits cimport floor_lg
 from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.kernel.dispatch cimport kernel
 from midset._engine.memory cimport allocate, allocate_zeros
-from midset._engine.shapes cimport SPARE, Array, Bitmap, Pieces
+from midset._engine.shapes cimport SPARE, Array, Bitmap, Pieces, member
 
 
 cdef enum:
     FEW = 64  # up to here, counting the smaller ids for each beats the passes of a radix sort
     DENSE = 64  # with an id for every so many places, marking a bitmap beats them too
     SLICE = 1 << 20  # of ids, between looks for Ctrl-C
-
-
-ctypedef fused id_type:
-    uint32_t
-    uint64_t
 
 
 cdef inline void copy_ids(Array out, const uint64_t* ids, uint64_t count) noexcept nogil:
@@ -32,15 +27,15 @@ cdef inline void copy_ids(Array out, const uint64_t* ids, uint64_t count) noexce
             narrow[i] = <uint32_t>ids[i]
 
 
-cdef inline void _sort_few(id_type* ids, uint64_t count, const uint64_t* new_ids) noexcept nogil:
+cdef inline void _sort_few(member* ids, uint64_t count, const uint64_t* new_ids) noexcept nogil:
     """An id's place is the number of smaller ones, which vectors count without a branch."""
-    cdef id_type unsorted[FEW]
-    cdef id_type rank
+    cdef member unsorted[FEW]
+    cdef member rank
     cdef uint64_t i, j
     for i in range(count):
-        unsorted[i] = <id_type>new_ids[ids[i]] if new_ids else ids[i]
+        unsorted[i] = <member>new_ids[ids[i]] if new_ids else ids[i]
     if not new_ids:
-        memset(ids, 0, count * sizeof(id_type))
+        memset(ids, 0, count * sizeof(member))
     for i in range(count):
         rank = 0
         for j in range(count):
@@ -52,12 +47,12 @@ cdef inline void _sort_few(id_type* ids, uint64_t count, const uint64_t* new_ids
 
 
 cdef inline int _sort_by_marking(
-    id_type* ids, uint64_t count, uint64_t lowest, uint64_t highest
+    member* ids, uint64_t count, uint64_t lowest, uint64_t highest
 ) except -1 nogil:
     """They are distinct, more than SPARE, and within those bounds."""
-    cdef bint wide = id_type is uint64_t
+    cdef bint wide = member is uint64_t
     cdef Bitmap bitmap = Bitmap(NULL, highest // 64 - lowest // 64 + 1, lowest - lowest % 64)
-    cdef id_type largest[SPARE]
+    cdef member largest[SPARE]
     cdef uint64_t word = bitmap.size - 1, start = 0, size, bit, k
     bitmap.words = <uint64_t*>allocate_zeros(bitmap.size + SPARE, sizeof(uint64_t))
     try:
@@ -72,7 +67,7 @@ cdef inline int _sort_by_marking(
                 word -= 1
             bit = floor_lg(bitmap.words[word])
             bitmap.words[word] ^= <uint64_t>1 << bit
-            largest[SPARE - 1 - k] = <id_type>(bitmap.start + 64 * word + bit)
+            largest[SPARE - 1 - k] = <member>(bitmap.start + 64 * word + bit)
         kernel.list_marked(bitmap, Pieces(ids, ids, count - SPARE, wide))
         memcpy(ids + count - SPARE, largest, sizeof(largest))
     finally:
@@ -81,7 +76,7 @@ cdef inline int _sort_by_marking(
 
 
 cdef inline int _sort_by_byte(
-    const id_type* source, id_type* target, uint64_t count, uint64_t shift
+    const member* source, member* target, uint64_t count, uint64_t shift
 ) except -1 nogil:
     cdef uint64_t places[256]
     cdef uint64_t part, i, digit, total = 0
@@ -99,29 +94,29 @@ cdef inline int _sort_by_byte(
     return 0
 
 
-cdef inline int _sort_many(id_type* ids, uint64_t count, const uint64_t* new_ids) except -1 nogil:
+cdef inline int _sort_many(member* ids, uint64_t count, const uint64_t* new_ids) except -1 nogil:
     """Unless they are dense, a radix sort: lowest byte first, but none in which no ids differ."""
-    cdef id_type first = <id_type>new_ids[ids[0]] if new_ids else ids[0]
-    cdef id_type each, differing = 0
+    cdef member first = <member>new_ids[ids[0]] if new_ids else ids[0]
+    cdef member each, differing = 0
     cdef uint64_t part, i, shift
     for part in range(count // SLICE + 1):
         for i in range(part * SLICE, min((part + 1) * SLICE, count)):
-            ids[i] = each = <id_type>new_ids[ids[i]] if new_ids else ids[i]
+            ids[i] = each = <member>new_ids[ids[i]] if new_ids else ids[i]
             differing |= each ^ first
         heed_interrupts(min(count, <uint64_t>SLICE))
     if new_ids and differing // DENSE <= count:
         return _sort_by_marking(ids, count, first & ~differing, first | differing)
 
-    cdef id_type* spare = <id_type*>allocate(count, sizeof(id_type))
-    cdef id_type* source = ids
-    cdef id_type* target = spare
+    cdef member* spare = <member*>allocate(count, sizeof(member))
+    cdef member* source = ids
+    cdef member* target = spare
     try:
-        for shift in range(0, 8 * sizeof(id_type), 8):
+        for shift in range(0, 8 * sizeof(member), 8):
             if <uint8_t>(differing >> shift):
                 _sort_by_byte(source, target, count, shift)
                 source, target = target, source
         if source != ids:
-            memcpy(ids, source, count * sizeof(id_type))
+            memcpy(ids, source, count * sizeof(member))
     finally:
         free(spare)
     return 0

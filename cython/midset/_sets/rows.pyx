@@ -23,7 +23,7 @@ import numpy as np
 
 from midset._format.errors import CorruptDataError, LimitError, check_count, check_total
 from midset._format.tuning import default_shift
-from midset._sets.sorting import sort_heeding
+from midset._host.sorting import sort_heeding
 
 cdef str _MISFIT = "the column's offsets do not fit its data"
 

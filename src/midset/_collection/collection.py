@@ -11,6 +11,8 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from midset._collection.across.choosing import Selection, positions_of
+from midset._collection.across.methods import AcrossSets
 from midset._collection.intake.door import take_in
 from midset._collection.keys.mapping import ByKey, not_a_key
 from midset._collection.keys.table import KeyTable
@@ -34,9 +36,7 @@ from midset._host.disk.editions import Edition, edition_of, open_to_read, was_re
 from midset._host.redaction import without_credentials
 from midset._host.urls import StorageOptions, Url, located
 from midset._host.workers import as_threads
-from midset._sets.batches import as_indices
 from midset._sets.compression import Engine
-from midset._sets.operands import possible_members
 from midset._sets.options import is_compiled, shift_of
 from midset._sets.pickling import added_state, publish
 from midset._sets.set import MidSet
@@ -53,7 +53,7 @@ _WITH_WALKERS: WeakValueDictionary[int, Collection] = WeakValueDictionary()
 
 
 @publish
-class Collection(Sequence[MidSet]):
+class Collection(AcrossSets, Sequence[MidSet]):
     """Many sets in one file, each within reach. Get one from `open` or `from_bytes`."""
 
     _contents: Contents | None
@@ -313,16 +313,6 @@ class Collection(Sequence[MidSet]):
 
     members = members
 
-    def sizes(self) -> NDArray[np.int64]:
-        """The number of members of each set."""
-        return many.sizes(self._open)
-
-    def intersection_sizes(self, values: Iterable[Any]) -> NDArray[np.int64]:
-        """The number of members that each set shares with `values`."""
-        if not isinstance(values, MidSet):
-            values = MidSet._from_source(possible_members(values), None, None)
-        return many.intersection_sizes(self._open, values)
-
     @property
     def has_counts(self) -> bool:
         """Whether each member has a count."""
@@ -336,17 +326,17 @@ class Collection(Sequence[MidSet]):
 
     @overload
     def to_csr(
-        self, max_count: SupportsIndex = ..., engine: Engine = ..., *, rows: Values | None = ...,
+        self, max_count: SupportsIndex = ..., engine: Engine = ..., *, rows: Selection | None = ...,
         counts: Literal[False] = ..., threads: SupportsIndex = ...,
     ) -> tuple[NDArray[np.int64], Unsigned]: ...  # fmt: skip
     @overload
     def to_csr(
-        self, max_count: SupportsIndex = ..., engine: Engine = ..., *, rows: Values | None = ...,
+        self, max_count: SupportsIndex = ..., engine: Engine = ..., *, rows: Selection | None = ...,
         counts: Literal[True], threads: SupportsIndex = ...,
     ) -> tuple[NDArray[np.int64], Unsigned, Unsigned]: ...  # fmt: skip
     @overload
     def to_csr(
-        self, max_count: SupportsIndex = ..., engine: Engine = ..., *, rows: Values | None = ...,
+        self, max_count: SupportsIndex = ..., engine: Engine = ..., *, rows: Selection | None = ...,
         counts: bool, threads: SupportsIndex = ...,
     ) -> tuple[Any, ...]: ...  # fmt: skip
     def to_csr(
@@ -354,30 +344,34 @@ class Collection(Sequence[MidSet]):
         max_count: SupportsIndex = DEFAULT_MAX_COUNT,
         engine: Engine = "compiled",
         *,
-        rows: Values | None = None,
+        rows: Values | slice | None = None,
         counts: bool = False,
         threads: SupportsIndex = 1,
     ) -> tuple[Any, ...]:
         """(offsets, values), where set i is values[offsets[i] : offsets[i + 1]].
 
-        That is all the sets, or those at the positions `rows`, in that order. With `counts`, a
-        third array has the count of each value.
+        That is all the sets, or those at `rows`: positions, a slice, a range or a mask. With
+        `counts`, a third array has the count of each value.
         """
         contents, limit, threads = self._open, as_max_count(max_count), as_threads(threads)
-        positions = None if rows is None else as_indices(rows, contents.sets, "sets")
+        positions = None if rows is None else positions_of(rows, contents.sets)
         read = many.read_with_counts if counts else many.read
         batch = read(contents, positions, limit, is_compiled(engine), threads)
         return (batch.offsets, batch.values, batch.counts)[: 3 if counts else 2]
 
     def to_scipy(
-        self, max_count: SupportsIndex = DEFAULT_MAX_COUNT, *, threads: SupportsIndex = 1
+        self,
+        max_count: SupportsIndex = DEFAULT_MAX_COUNT,
+        *,
+        rows: Values | slice | None = None,
+        threads: SupportsIndex = 1,
     ) -> Any:
-        """A `scipy.sparse.csr_array` with a row for each set. A matrix keeps its shape.
+        """A `scipy.sparse.csr_array` with a row for each set, or for each at `rows`.
 
         Its cells are the counts, as int64, if there are counts. Otherwise they are Boolean.
         """
-        arrays = self.to_csr(max_count, counts=self.has_counts, threads=threads)
-        return matrix_of(Batch(*arrays), self._columns, self.universe)
+        arrays = self.to_csr(max_count, rows=rows, counts=self.has_counts, threads=threads)
+        return matrix_of(Batch(*arrays), self.shape[1])
 
     def verify(self) -> None:
         """Check and decode all of the file, in little memory. Damage raises `CorruptDataError`."""

@@ -1,4 +1,8 @@
-"""The numbers that define stored data. Both engines take them from here; see docs/format.md."""
+"""The numbers that define stored data; see docs/format.md.
+
+The compiled engine imports them too, or where C needs a constant, repeats one under the same name.
+tests/format/test_numbers.py holds those equal.
+"""
 
 VERSION = 1  # of a set or sequence
 COLLECTION_VERSION = 3  # the latest. A file that needs nothing of it is written as 2

@@ -11,7 +11,7 @@ from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.collect import refusal
 from midset._engine.query.batches import locate_sorted, select_sorted
 from midset._foreign.containers import adopted
-from midset._sets.sorting import AT_ONE_GO, sort_heeding
+from midset._host.sorting import AT_ONE_GO, sort_heeding
 from midset._sets.values import (
     PACKED_MASKS,
     PLAIN,

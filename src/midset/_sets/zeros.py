@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from midset._engine.encoder.inputs import stored_source
 from midset._engine.query import absent
+from midset._engine.query.windows import covered
 from midset._format.constants import MAX_MEMBERS
 from midset._format.errors import LimitError
 from midset._sets.batches import answered_in_order, as_integers
@@ -85,7 +86,7 @@ class WithZeros(Sorted, absent.Absent):
         if source.runs > most:
             raise LimitError(f"{source.runs:,} runs are more than max_count, which is {most:,}")
         starts, stops = np.empty(source.runs, np.uint64), np.empty(source.runs, np.uint64)
-        absent.read_runs(source, starts, stops)
+        absent.list_run_ends(source, starts, stops)
         if source.largest < _TOP - 1:
             return starts, stops
         exact = stops.astype(object)
@@ -113,7 +114,7 @@ class WithZeros(Sorted, absent.Absent):
             outside = filled & (lasts >= np.uint64(bound))
             if outside.any():
                 raise ValueError(f"run {np.argmax(outside)} leaves the universe [0, {bound})")
-        source = absent.joined(np.sort(firsts[filled]), np.sort(lasts[filled]))
+        source = covered(firsts[filled], lasts[filled], 1)
         return cls._from_source(source, bound, block)
 
 

@@ -6,6 +6,7 @@ from midset._collection.reading.ahead cimport BundlesAhead
 from midset._collection.reading.extents cimport Expected, Extent, Layout
 from midset._engine.bundles.bundle cimport Bundle
 from midset._engine.decoder.record cimport Record
+from midset._engine.decoder.stored cimport Stored
 from midset._engine.fields cimport Framing
 from midset._engine.regions.body cimport Lease
 from midset._engine.shapes cimport Array
@@ -43,6 +44,7 @@ cdef int build(Place* place, uint64_t start, uint64_t stop) except -1 nogil
 cdef uint64_t size_of(Place* place, uint64_t number) except -1 nogil
 cdef int lease_entered(Place* place) except -1 nogil
 cdef int open_entered(Record* record, Place* place) except -1 nogil
+cdef int open_copy(Stored stored, Place* place, Payload payload) except -1
 cdef int read_set(Place* place, uint64_t number, Array out) except -1 nogil
 cdef int to_own_ids(const Layout* layout, Array members, uint64_t size) except -1 nogil
 

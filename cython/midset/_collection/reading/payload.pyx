@@ -35,7 +35,9 @@ cdef enum:
 cdef class Payload:
     """The sets at the start of a body. Give it an index, of one kind or the other, before use."""
 
-    def __init__(self, CheckedBody body not None, sets, largest, Framing framing not None, universe):
+    def __init__(
+        self, CheckedBody body not None, sets, largest, Framing framing not None, universe
+    ):
         self.held, self.framing, self.universe = [body], framing, universe
         self.layout.regions, self.layout.frame = &body.regions, framing.frame
         self.layout.sets = sets
@@ -46,7 +48,9 @@ cdef class Payload:
         self.held.append(starts)
         self.layout.record_starts = &starts.record
 
-    def set_entries(self, Partition firsts not None, Partition starts not None, Rules rules not None):
+    def set_entries(
+        self, Partition firsts not None, Partition starts not None, Rules rules not None
+    ):
         assert firsts.count == starts.count and firsts.cuts.total == self.layout.sets
         self.held += [firsts, starts, rules]
         self.layout.firsts, self.layout.starts = &firsts.cuts, &starts.cuts
@@ -108,7 +112,9 @@ cdef inline int _lease(Place* place, Extent extent, uint64_t stop) except -1 nog
         return 0
     if place.layout.regions.data == NULL and stop == extent.stop:
         until = last_wanted_byte(place.layout, extent, place.expected)
-    return renew_lease(&place.lease, place.layout.regions, extent.start >> 3, bytes_for(stop), until)
+    return renew_lease(
+        &place.lease, place.layout.regions, extent.start >> 3, bytes_for(stop), until
+    )
 
 
 cdef int _enter_bundle(Place* place, Extent extent, uint64_t number, Reader reader) except -1 nogil:
@@ -213,6 +219,17 @@ cdef int open_entered(Record* record, Place* place) except -1 nogil:
     lease_entered(place)
     cdef Reader reader = reader_in(&place.lease, place.extent.start, place.extent.stop)
     return open_filling(record, &reader, place.extent.stop, &place.layout.frame)
+
+
+cdef int open_copy(Stored stored, Place* place, Payload payload) except -1:
+    """Open a new `Stored` on a copy of the record that has been entered."""
+    cdef uint64_t first = place.extent.start >> 3, skipped = 8 * first
+    lease_entered(place)
+    data = (place.lease.data + (first - place.lease.start))[: bytes_for(place.extent.stop) - first]
+    stored._open_record(
+        data, place.extent.start - skipped, place.extent.stop - skipped, payload.framing
+    )
+    return 0
 
 
 cdef int _read_record(Place* place, Array out) except -1 nogil:

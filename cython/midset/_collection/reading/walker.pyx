@@ -7,7 +7,7 @@ from libc.stdlib cimport free
 from midset._codec.views cimport View, data_of
 from midset._collection.reading.ahead cimport FARTHEST_AHEAD
 from midset._collection.reading.payload cimport (
-    Payload, Place, build, enter, expect, lease_entered, leave, number_at, open_entered, parse,
+    Payload, Place, build, enter, expect, leave, number_at, open_copy, open_entered, parse,
     place_in, position_in, read_set, size_of, to_own_ids,
 )
 from midset._engine.atomics cimport swap_pointer, thread_number
@@ -16,7 +16,7 @@ from midset._engine.bundles.table cimport LONGEST_SHORT
 from midset._engine.decoder.record cimport Record, close_record
 from midset._engine.fields cimport damaged
 from midset._engine.memory cimport CACHE_LINE, allocate
-from midset._engine.regions.body cimport bytes_for, end_lease
+from midset._engine.regions.body cimport end_lease
 from midset._engine.shapes cimport Array, array_from
 from midset._engine.sorting cimport copy_ids
 
@@ -88,14 +88,11 @@ cdef object _members_at(Place* place, uint64_t number, uint64_t max_count):
 
 
 cdef object _set_at(Payload payload, Place* place, uint64_t number):
-    cdef uint64_t start, first, shift = place.layout.frame.shift
+    cdef uint64_t shift = place.layout.frame.shift
     enter(place, number)
     if place.alone and not place.layout.own_ids:
-        lease_entered(place)
-        start, first = place.extent.start, place.extent.start >> 3
-        data = (place.lease.data + (first - place.lease.start))[: bytes_for(place.extent.stop) - first]
         result = unopened(MidSet)
-        result._open_record(data, start - 8 * first, place.extent.stop - 8 * first, payload.framing)
+        open_copy(result, place, payload)
         return result
     members = _members_at(place, number, UINT64_MAX)
     if len(members) > LONGEST_SHORT:

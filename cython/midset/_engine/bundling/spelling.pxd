@@ -4,7 +4,7 @@ from libc.stdint cimport uint64_t
 
 from midset._codec.bits cimport WORD_BITS, Writer, floor_lg, require
 from midset._engine.bundles.table cimport COUNTS, LONGEST_SHORT, ContextRules, Step
-from midset._engine.kernel.codeword cimport fold, make_linear
+from midset._engine.kernel.codeword cimport halfway_place, make_linear
 from midset._engine.rules cimport FOLDS, LINEAR_SCALES, SCALES, Rule
 
 
@@ -33,11 +33,11 @@ cdef Writer write_long(Writer writer, Rule rule, uint64_t bound, uint64_t place)
 
 
 cdef inline uint64_t fold_halfway(uint64_t kind, uint64_t bound, uint64_t offset) noexcept nogil:
-    """`fold` for a centre of bound / 2. Working out all four is quicker than asking which."""
+    """The place under any fold. Working out all four is quicker than asking which."""
     cdef uint64_t places[FOLDS]
     cdef uint64_t each
     for each in range(FOLDS):
-        places[each] = fold(each, offset, bound)
+        places[each] = halfway_place(each, offset, bound)
     return places[kind]
 
 

@@ -3,13 +3,13 @@
 from midset._codec.bits cimport counter_in
 from midset._codec.finite cimport write_finite
 from midset._engine.bundles.table cimport centre_at
-from midset._engine.rules cimport LOW, Midpoint, class_tree, fold as fold_at, write_offset
+from midset._engine.rules cimport LOW, Midpoint, class_tree, fold, write_offset
 
 
 cdef uint64_t fold_anywhere(
     Rule rule, const Step* step, uint64_t bound, uint64_t offset
 ) noexcept nogil:
-    return fold_at(rule.fold, Midpoint(bound, centre_at(step, bound)), offset)
+    return fold(rule.fold, Midpoint(bound, centre_at(step, bound)), offset)
 
 
 cdef Writer write_long(Writer writer, Rule rule, uint64_t bound, uint64_t place) noexcept nogil:

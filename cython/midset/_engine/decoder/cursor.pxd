@@ -22,7 +22,7 @@ cdef int seek_far(Cursor* cursor, uint64_t value) except -1 nogil
 cdef int seek_rank(Cursor* cursor, uint64_t rank) except -1 nogil
 
 
-cdef inline void enter(Cursor* cursor, uint64_t at) noexcept nogil:
+cdef inline void enter_piece(Cursor* cursor, uint64_t at) noexcept nogil:
     cursor.at, cursor.first = at, cursor.page.firsts[at]
     cursor.last = last_member(&cursor.page, at, cursor.record.slope)
 
@@ -31,14 +31,15 @@ cdef inline int advance(Cursor* cursor) except -1 nogil:
     """Move to the next piece, or from `cursor_before` to the first."""
     if cursor.at + 1 >= cursor.page.end:
         return turn_page(cursor, cursor.next_block)
-    enter(cursor, cursor.at + 1)
+    enter_piece(cursor, cursor.at + 1)
     return 0
 
 
 cdef inline int seek(Cursor* cursor, uint64_t value) except -1 nogil:
     """Move to the first later piece that has a member of `value` or more."""
-    cdef uint64_t near = cursor.at + 8
+    cdef uint64_t near = cursor.at + 8, at  # a short search will often do
     if near < cursor.page.end and cursor.page.firsts[near] >= value:
-        enter(cursor, piece_reaching(&cursor.page, value, cursor.record.slope, near - 7, near + 1))
+        at = piece_reaching(&cursor.page, value, cursor.record.slope, cursor.at + 1, near + 1)
+        enter_piece(cursor, at)
         return 0
     return seek_far(cursor, value)

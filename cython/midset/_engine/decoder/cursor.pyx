@@ -23,7 +23,7 @@ cdef int turn_page(Cursor* cursor, uint64_t k) except -1 nogil:
     cursor.ahead = min(max(cursor.ahead, <uint64_t>1), <uint64_t>GROUP, pages - k)
     cursor.next_block = k + cursor.ahead
     read_page(cursor.record, k, cursor.ahead, &cursor.page)
-    enter(cursor, cursor.page.begin)
+    enter_piece(cursor, cursor.page.begin)
     return 0
 
 
@@ -35,7 +35,7 @@ cdef int seek_far(Cursor* cursor, uint64_t value) except -1 nogil:
         turn_page(cursor, block_below(cursor.record, value, k) if k < cursor.record.pages else k)
         if cursor.done:
             return 0
-    enter(cursor, piece_reaching(page, value, slope, cursor.at, page.end))
+    enter_piece(cursor, piece_reaching(page, value, slope, cursor.at, page.end))
     return 0
 
 
@@ -43,5 +43,5 @@ cdef int seek_rank(Cursor* cursor, uint64_t rank) except -1 nogil:
     """Move to the piece that holds this rank, which is in the record and not behind the cursor."""
     if cursor.page.end == 0 or cursor.page.ranks[cursor.page.end] <= rank:
         turn_page(cursor, block_of_rank(cursor.record, rank, cursor.next_block))
-    enter(cursor, piece_of_rank(&cursor.page, rank))
+    enter_piece(cursor, piece_of_rank(&cursor.page, rank))
     return 0

@@ -85,7 +85,7 @@ def range_source(uint64_t first, uint64_t step, uint64_t count, uint64_t slope):
     return source
 
 
-cdef class _Bitmap(RunSource):
+cdef class _OnesOfBitmap(RunSource):
     cdef bytes data
     cdef Reader reader
 
@@ -105,7 +105,7 @@ cdef class _Bitmap(RunSource):
 
 def bitmap_source(bytes data not None):
     """The positions of the ones in `data`, most significant bit first."""
-    cdef _Bitmap source = _Bitmap()
+    cdef _OnesOfBitmap source = _OnesOfBitmap()
     source.slope, source.data = 1, data
     source.reader = reader_of(<const uint8_t*><const char*>data, len(data))
     with nogil:

@@ -47,7 +47,7 @@ cdef inline uint64_t _chunk_steps(const Pass* each) noexcept nogil:
     return min(each.outline.steps - each.start, <uint64_t>1 << shift)
 
 
-cdef inline int _begin(Pass* each, Source source) except -1 nogil:
+cdef inline int _begin_pass(Pass* each, Source source) except -1 nogil:
     cdef uint64_t first
     each.chunk.values = new_words(_chunk_steps(each) + 1)
     each.chunk.values[0] = each.outline.low
@@ -59,7 +59,7 @@ cdef inline bint next_chunk(Pass* each, Source source) except -1 nogil:
     cdef const Outline* outline = each.outline
     cdef Subset* chunk = &each.chunk
     if chunk.values == NULL:
-        _begin(each, source)
+        _begin_pass(each, source)
     each.start += chunk.steps
     chunk.values[0] = chunk.values[chunk.steps]
     chunk.steps = _chunk_steps(each)

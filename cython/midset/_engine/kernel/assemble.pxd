@@ -3,7 +3,7 @@
 from cpython.pycapsule cimport PyCapsule_New
 
 from midset._engine.kernel.abreast cimport parse_abreast
-from midset._engine.kernel.bitmaps cimport count_marked, list_marked, mark_pieces
+from midset._engine.kernel.bitmaps cimport count_common, count_marked, list_marked, mark_pieces
 from midset._engine.kernel.building cimport build_sets
 from midset._engine.kernel.checksum cimport checksum, prepare_checksum
 from midset._engine.kernel.decode cimport fill_runs, read_blocks
@@ -27,6 +27,7 @@ cdef inline object assemble(Kernel* table):
     table.fill_runs = fill_runs
     table.mark_pieces = mark_pieces
     table.count_marked = count_marked
+    table.count_common = count_common
     table.list_marked = list_marked
     table.filter_by_bitmap = filter_by_bitmap
     table.filter_by_members = filter_by_members

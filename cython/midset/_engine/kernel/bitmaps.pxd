@@ -3,8 +3,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from midset._codec.bits cimport count_ones, lowest_one
-from midset._engine.kernel.decode cimport narrow_or_wide
-from midset._engine.shapes cimport Bitmap, Pieces
+from midset._engine.shapes cimport Bitmap, Pieces, member
 
 cdef enum:
     # Which ones to list
@@ -13,13 +12,13 @@ cdef enum:
     LAST_ONES = 2
 
 
-cdef inline void _mark_member(Bitmap bitmap, uint64_t member) noexcept nogil:
-    cdef uint64_t place = member - bitmap.start
+cdef inline void _mark_member(Bitmap bitmap, uint64_t value) noexcept nogil:
+    cdef uint64_t place = value - bitmap.start
     bitmap.words[place >> 6] |= <uint64_t>1 << (place & 63)
 
 
 cdef inline void _mark_members(
-    Bitmap bitmap, const narrow_or_wide* members, uint64_t count
+    Bitmap bitmap, const member* members, uint64_t count
 ) noexcept nogil:
     # Neighbours share a word and would wait for each other, so eight parts of the list take turns.
     cdef uint64_t part = count // 8, i, k
@@ -30,10 +29,9 @@ cdef inline void _mark_members(
         _mark_member(bitmap, members[i])
 
 
-cdef inline void _mark(
-    Bitmap bitmap, const narrow_or_wide* firsts, const narrow_or_wide* lasts, uint64_t count
-) noexcept nogil:
-    cdef uint64_t j, first, last, i, ones
+cdef inline void _mark_all(Bitmap bitmap, const member* firsts, Pieces pieces) noexcept nogil:
+    cdef const member* lasts = <const member*>pieces.lasts
+    cdef uint64_t count = pieces.count, j, first, last, i, ones
     if firsts == lasts:
         _mark_members(bitmap, firsts, count)
         return
@@ -43,15 +41,32 @@ cdef inline void _mark(
         while i < last >> 6:
             bitmap.words[i] |= ones
             i, ones = i + 1, ~<uint64_t>0
-        bitmap.words[i] |= ones & ~(~<uint64_t>1 << (last & 63))
+        bitmap.words[i] |= ones & ~(~<uint64_t>1 << (last & 63))  # those up to the last
 
 
 cdef inline void mark_pieces(Bitmap bitmap, Pieces pieces) noexcept nogil:
     """Set the bits of pieces that lie within the bitmap."""
     if pieces.wide:
-        _mark(bitmap, <const uint64_t*>pieces.firsts, <const uint64_t*>pieces.lasts, pieces.count)
+        _mark_all(bitmap, <const uint64_t*>pieces.firsts, pieces)
     else:
-        _mark(bitmap, <const uint32_t*>pieces.firsts, <const uint32_t*>pieces.lasts, pieces.count)
+        _mark_all(bitmap, <const uint32_t*>pieces.firsts, pieces)
+
+
+cdef inline uint64_t _first_ones(uint64_t word, uint64_t before) noexcept nogil:
+    """The ones that start a run, given the word before."""
+    return word & ~(word << 1 | before >> 63)
+
+
+cdef inline uint64_t _last_ones(uint64_t word, uint64_t after) noexcept nogil:
+    return word & ~(word >> 1 | after << 63)
+
+
+cdef inline uint64_t count_common(Bitmap a, Bitmap b) noexcept nogil:
+    """The ones that two bitmaps of the same range share."""
+    cdef uint64_t ones = 0, i
+    for i in range(a.size):
+        ones += count_ones(a.words[i] & b.words[i])
+    return ones
 
 
 cdef inline uint64_t count_marked(Bitmap bitmap, uint64_t* runs) noexcept nogil:
@@ -60,33 +75,33 @@ cdef inline uint64_t count_marked(Bitmap bitmap, uint64_t* runs) noexcept nogil:
     for i in range(bitmap.size):
         word = bitmap.words[i]
         ones += count_ones(word)
-        firsts += count_ones(word & ~(word << 1 | before >> 63))
+        firsts += count_ones(_first_ones(word, before))
         before = word
     runs[0] = firsts
     return ones
 
 
-cdef inline void _list(Bitmap bitmap, int which, narrow_or_wide* out) noexcept nogil:
-    cdef narrow_or_wide* stroke
+cdef inline void _list(Bitmap bitmap, int which, member* out) noexcept nogil:
+    cdef member* stroke
     cdef uint64_t before = 0, word, start, i, j
     for i in range(bitmap.size):
         word, start = bitmap.words[i], bitmap.start + 64 * i
         if which == FIRST_ONES:
-            word, before = word & ~(word << 1 | before >> 63), word
+            word, before = _first_ones(word, before), word
         elif which == LAST_ONES:
-            word &= ~(word >> 1 | bitmap.words[i + 1] << 63)
+            word = _last_ones(word, bitmap.words[i + 1])
         stroke, out = out, out + count_ones(word)
         # A fixed number at a time makes the loop's end easier to foresee. The next word's members
         # overwrite what is too much.
         while word:
             for j in range(4):
-                stroke[j] = <narrow_or_wide>(start + lowest_one(word))
+                stroke[j] = <member>(start + lowest_one(word))
                 word &= word - 1
             stroke += 4
 
 
 cdef inline void _list_pieces(
-    Bitmap bitmap, narrow_or_wide* firsts, narrow_or_wide* lasts
+    Bitmap bitmap, member* firsts, member* lasts
 ) noexcept nogil:
     if firsts == lasts:
         _list(bitmap, ALL_ONES, firsts)

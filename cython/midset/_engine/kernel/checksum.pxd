@@ -19,7 +19,7 @@ cdef inline void prepare_checksum() noexcept nogil:
         crc = byte
         for following in range(8):
             for _ in range(8):
-                crc = crc >> 1 ^ 0x82F63B78U * (crc & 1)
+                crc = (crc >> 1) ^ (0x82F63B78U * (crc & 1))  # the polynomial, reversed
             crc_tables[following][byte] = crc
 
 

@@ -13,10 +13,10 @@ from midset._engine.kernel.lanes cimport (
 from midset._engine.rules cimport CENTRE, EDGES, HIGH, LINEAR_SCALES, Rule
 
 
-cdef inline word fold(unsigned int kind, word offset, word bound) noexcept nogil:
+cdef inline word halfway_place(unsigned int kind, word offset, word bound) noexcept nogil:
     cdef word twice = (offset - (bound >> 1)) << 1
     if kind == CENTRE:
-        return most(twice - 1, 0 - twice)
+        return most(twice - 1, 0 - twice)  # as signed numbers: odd above the centre, even below
     if kind == EDGES:
         return least(offset << 1, ((bound - offset) << 1) + 1)
     if kind == HIGH:
@@ -41,10 +41,12 @@ cdef inline word unfold(unsigned int kind, word place, word bound) noexcept nogi
 # on the bound alone, and can be ready before the bits are.
 
 cdef inline word _is_deep(word size, word m) noexcept nogil:
+    """1 for a tail of m'' values or more, in which the bound takes two bits."""
     return is_below(m + (m >> 1), size)
 
 
 cdef inline word _shorter(word size, word m, word width) noexcept nogil:
+    """A deep tail leaves three quarters of its tree to the values, not half: m leaves more."""
     return (like(m, 1) << width) - size + (m & (0 - _is_deep(size, m)))
 
 
@@ -57,6 +59,8 @@ cdef inline word read_code(
     cdef word ones = least(leading_ones(window), bunches)
     cdef word size = if_below(ones, bunches, m, bound - (bunches << shift))
     cdef word shorter = _shorter(size, m, width), head = top_bits(window << ones, width)
+    # `head` has width + 1 bits. Of its readings as a shorter and as a longer codeword, the right
+    # one is the greater. A place of `size` or more is the bound's own codeword.
     cdef word place = most(head >> 1, head - shorter)
     cdef word used = if_below(place, size, width - is_below(head >> 1, shorter), _is_deep(size, m))
     length[0] = least(ones + used + 1, bound)  # a bound of 0 takes no bits
@@ -75,12 +79,14 @@ cdef inline word _make_code(
     # All that depends on the bound alone, so that it is shared where several values are tried.
     cdef word ones = least(value >> shift, bunches), longer = is_below(last_shorter, value)
     cdef word used = if_below(value, bound, width + longer, depth)
+    # A longer codeword is its place plus `shorter`, and the bound's own is `depth` ones.
     cdef word rest = value - (ones << shift) + (shorter & (0 - longer))
     length[0] = ones + used
     return low_ones(ones) << used | if_below(value, bound, rest, low_ones(depth))
 
 
 cdef inline word linear_shift(unsigned int scale, word bound) noexcept nogil:
+    """lg m, which cuts the bound into 2**scale to 2**(scale + 1) bunches."""
     return lg(bound >> scale | 1)
 
 
@@ -112,8 +118,9 @@ cdef inline word _read_flat(word window, word bound, word* length) noexcept nogi
     """
     cdef word one = like(bound, 1), count = bound + 1, top = lg(count)
     cdef word down = most(top_bits(~window, top), one), even = most(down & ~one, one)
-    cdef word width = lg(even), end = count >> (top - width)
+    cdef word width = lg(even), end = count >> (top - width)  # the class is [end >> 1, end)
     length[0] = top + is_below(even, end)
+    # Again, of the readings with and without the last bit, the right one is the greater.
     return (one << width) - 1 + most((end >> 1) - (down >> 1), end - down)
 
 
@@ -124,6 +131,7 @@ cdef inline word _read_log(
     cdef word width = least(width_of(top), like(top, shift + 1))
     cdef word halvings = read_code(window, top, like(top, shift), width, length)
     width = top - halvings
+    # The class is [start, count >> halvings), and a place in it has the balanced code.
     cdef word start = count >> 1 >> halvings
     cdef word shorter = (like(top, 1) << width) + start - (count >> halvings)
     cdef word head = top_bits(window << length[0], width) >> 1
@@ -142,9 +150,10 @@ cdef inline word make_flat(word place, word bound, word* length) noexcept nogil:
     cdef word one = like(bound, 1), count = bound + 1, top = lg(count)
     cdef word halvings = _halvings(place, count), end = count >> halvings
     cdef word down = (one << (top - halvings)) - 1 - place
+    # As signed numbers. The places from 2**width on are longer, and one more where `end` is odd.
     cdef word longer = is_below(down, least(end & 1, place))
     length[0] = top + longer
-    return (one << length[0]) - 1 - down - (end >> (longer ^ 1))
+    return (one << length[0]) - 1 - down - (end >> (longer ^ 1))  # inverted, as it is read
 
 
 cdef inline word make_log(unsigned int shift, word place, word bound, word* length) noexcept nogil:
@@ -185,4 +194,4 @@ cdef inline word read_midpoint(Rule rule, word window, word bound, word* length)
 
 
 cdef inline word make_midpoint(Rule rule, word offset, word bound, word* length) noexcept nogil:
-    return make_place(rule.scale, fold(rule.fold, offset, bound), bound, length)
+    return make_place(rule.scale, halfway_place(rule.fold, offset, bound), bound, length)

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from midset._engine.kernel.codeword cimport fold, make_flat, make_linear, make_log
+from midset._engine.kernel.codeword cimport halfway_place, make_flat, make_linear, make_log
 from midset._engine.kernel.encoder_table cimport MARGIN
 from midset._engine.kernel.lanes cimport LANES, lanes, lanes_of, lanes_sum
 from midset._engine.rules cimport FOLDS, LINEAR_SCALES, RULES, SCALES
@@ -14,7 +14,7 @@ cdef inline void _add_costs(lanes offset, lanes bound, lanes* totals) noexcept n
     cdef unsigned int kind, scale
     cdef lanes length
     for kind in range(FOLDS):
-        (<lanes*>places)[kind] = fold(kind, offset, bound)
+        (<lanes*>places)[kind] = halfway_place(kind, offset, bound)
     for scale in range(LINEAR_SCALES):
         for kind in range(FOLDS):
             make_linear(scale, <lanes>(<lanes*>places)[kind], bound, &length)

@@ -7,14 +7,16 @@
 
 from libc.stdint cimport uint32_t, uint64_t, uint8_t, uintptr_t
 
-from midset._codec.bits cimport Reader, bit_length
+from midset._codec.bits cimport Reader, bit_length, require
 from midset._engine.kernel.codeword cimport read_midpoint
 from midset._engine.kernel.lanes cimport (
     LANES, LANE_BITS, TILE, lanes, lanes_gather, lanes_of, least, most, prefetch, transpose_tile,
 )
 from midset._engine.kernel.subset cimport read_subset
 from midset._engine.rules cimport LINEAR_SCALES, Rule, rule_at
-from midset._engine.shapes cimport GROUP, Array, Column, Destination, Subset, item, start_block
+from midset._engine.shapes cimport (
+    GROUP, Array, Column, Destination, Subset, item, member, start_block,
+)
 
 
 cdef enum:
@@ -22,12 +24,7 @@ cdef enum:
     STROKE = 32  # the members of a run that are written at once
 
 
-ctypedef fused narrow_or_wide:
-    uint32_t
-    uint64_t
-
-
-cdef struct Group:
+cdef struct LaneGroup:
     const uint8_t* data  # the byte in which the first block starts
     uint32_t reach  # the last byte from which a lane may gather
     uint32_t positions[GROUP]
@@ -36,12 +33,13 @@ cdef struct Group:
 
 
 cdef inline uint64_t _enter_lanes(
-    const Column* column, uint64_t first, uint64_t count, Group* group, uint32_t* rows
+    const Column* column, uint64_t first, uint64_t count, LaneGroup* group, uint32_t* rows
 ) noexcept nogil:
     """Give each block that suits a lane its ends and position. Returns how many do."""
     cdef uint64_t block = <uint64_t>1 << column.shift, entered = 0, lane, k, span, start, end
     cdef uint64_t byte = (column.area.position + item(column.offsets, first)) >> 3
     cdef uint64_t origin = column.area.position - 8 * byte
+    # Positions count from that byte, and stay well within the 32 bits of a lane.
     cdef uint64_t room = min(column.area.size - byte, <uint64_t>1 << 26)
     group.data, group.reach = column.area.data + byte, <uint32_t>(room - 4)
     for lane in range(GROUP):
@@ -86,8 +84,9 @@ cdef inline uint32_t _rows_per_window(Rule rule, lanes bounds) noexcept nogil:
     return LANE_BITS // <uint32_t>bit_length(widest)
 
 
-cdef inline void _read_rows(
-    const Column* column, uint64_t count, Group* group, uint32_t* rows, uintptr_t out, size_t each
+cdef inline void _read_in_lanes(
+    const Column* column, uint64_t count, LaneGroup* group, uint32_t* rows, uintptr_t out,
+    size_t each,
 ) noexcept nogil:
     """Meanwhile fetch the output at `out`, `each` bytes a row, or writing it would wait for it."""
     cdef uint64_t vectors = (count + LANES - 1) // LANES, block = <uint64_t>1 << column.shift
@@ -123,7 +122,7 @@ cdef inline void _read_rows(
 
 
 cdef inline void emit(
-    const narrow_or_wide* values, uint64_t start, uint64_t count, uint64_t low, Destination output
+    const member* values, uint64_t start, uint64_t count, uint64_t low, Destination output
 ) noexcept nogil:
     """Put out what is wanted of `count` values from index `start`, which are counted from `low`."""
     cdef uint64_t first = max(start, output.start), stop = min(start + count, output.stop), i
@@ -161,16 +160,18 @@ cdef inline bint read_blocks(
 ) noexcept nogil:
     """Put out up to GROUP blocks, each without its last value. False if one is damaged."""
     cdef uint64_t block = <uint64_t>1 << column.shift, stride = block + TILE, lane, i, k
-    cdef uint32_t* rows = scratch
+    require(count <= GROUP)
+    cdef uint32_t* rows = scratch  # as `scratch_words` counts them
     cdef uint32_t* tile = rows + GROUP * stride
     cdef uint32_t* alone = tile + TILE * stride
     cdef size_t width = 8 if output.array.wide else 4
+    # An address to fetch ahead from. It may lie before the array, so it is no pointer.
     cdef uintptr_t out = <uintptr_t>output.array.items + (first * block - output.start) * width
-    cdef Group group
+    cdef LaneGroup group
     cdef bint in_lanes = LANES > 1 and count >= FEWEST
     in_lanes = in_lanes and _enter_lanes(column, first, count, &group, rows) >= FEWEST
     if in_lanes:
-        _read_rows(column, count, &group, rows, out, count * width)
+        _read_in_lanes(column, count, &group, rows, out, count * width)
     for lane in range(count):
         k = first + lane
         if in_lanes and lane % TILE == 0:
@@ -188,18 +189,18 @@ cdef inline bint read_blocks(
     return True
 
 
-cdef inline void _fill(
+cdef inline void _fill_runs_of(
     const uint64_t* firsts, const uint64_t* ranks, uint64_t count, uint64_t slope,
-    narrow_or_wide* out,
+    member* out,
 ) noexcept nogil:
     cdef uint64_t left = ranks[count] - ranks[0], j, length, i
-    cdef narrow_or_wide value
-    cdef narrow_or_wide ramp[STROKE]
+    cdef member value
+    cdef member ramp[STROKE]
     for i in range(STROKE):
-        ramp[i] = <narrow_or_wide>(i * slope)
+        ramp[i] = <member>(i * slope)
     for j in range(count):
         length = ranks[j + 1] - ranks[j]
-        value = <narrow_or_wide>firsts[j]
+        value = <member>firsts[j]
         if length <= STROKE and left >= STROKE:
             # A fixed length needs no loop, and the next run overwrites what is too much.
             for i in range(STROKE):
@@ -207,7 +208,7 @@ cdef inline void _fill(
         else:
             for i in range(length):
                 out[i] = value
-                value += <narrow_or_wide>slope
+                value += <member>slope
         out += length
         left -= length
 
@@ -217,6 +218,6 @@ cdef inline void fill_runs(
 ) noexcept nogil:
     """Write out `count` runs. Run j starts with firsts[j], and ends before rank ranks[j + 1]."""
     if out.wide:
-        _fill(firsts, ranks, count, slope, <uint64_t*>out.items)
+        _fill_runs_of(firsts, ranks, count, slope, <uint64_t*>out.items)
     else:
-        _fill(firsts, ranks, count, slope, <uint32_t*>out.items)
+        _fill_runs_of(firsts, ranks, count, slope, <uint32_t*>out.items)

@@ -2,13 +2,8 @@
 
 from libc.stdint cimport uint32_t, uint64_t, uint8_t
 
-from midset._codec.bits cimport floor_lg, load_word
-from midset._engine.shapes cimport Array
-
-
-ctypedef fused member:
-    uint32_t
-    uint64_t
+from midset._codec.bits cimport load_word, lowest_one
+from midset._engine.shapes cimport Array, member
 
 
 cdef inline uint64_t _count_runs(const member* items, uint64_t count, member slope) noexcept nogil:
@@ -54,10 +49,10 @@ cdef inline uint64_t _find_starts(
     while out < end and size - rank >= 64:
         breaks = _breaks(items + rank, slope)
         while breaks and out < end:
-            out[0] = rank + floor_lg(breaks & (0 - breaks))
+            out[0] = rank + lowest_one(breaks)
             out += 1
             breaks &= breaks - 1
-        rank = (out - 1)[0] + 1 if breaks else rank + 64
+        rank = (out - 1)[0] + 1 if breaks else rank + 64  # if `out` is full, just past its last
     # Each member is stored as if it began a run, and overwritten by the next if it did not.
     while out < end and rank < size:
         out[0] = rank

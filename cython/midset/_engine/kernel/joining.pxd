@@ -7,7 +7,8 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from midset._codec.bits cimport WORD_BITS, Writer, put_short
 from midset._engine.kernel.lanes cimport (
-    LANE_BITS, WIDE_LANES, load_evens, load_odds, load_wide_evens, load_wide_odds, wide_lanes,
+    LANE_BITS, WIDE_LANES, least, like, load_evens, load_odds, load_wide_evens, load_wide_odds,
+    wide_lanes, word,
 )
 
 
@@ -15,19 +16,38 @@ cdef enum:
     TOO_LONG = 31  # in a code, this stands for every greater length too
 
 
-cdef inline wide_lanes _joined(wide_lanes first, wide_lanes second) noexcept nogil:
-    cdef wide_lanes length = first & 0xFF
+cdef inline word pack_code(word bits, word length) noexcept nogil:
+    return bits << 8 | least(length, like(length, TOO_LONG))
+
+
+cdef inline uint64_t _bits_of(uint64_t code) noexcept nogil:
+    return code >> 8
+
+
+cdef inline uint64_t _length_of(uint64_t code) noexcept nogil:
+    return code & 0xFF
+
+
+cdef inline wide_lanes _lengths_of(wide_lanes codes) noexcept nogil:
+    return codes & 0xFF
+
+
+cdef inline wide_lanes _side_by_side(wide_lanes first, wide_lanes second) noexcept nogil:
+    """The first's bits move up past the second's, and the lengths add up."""
+    cdef wide_lanes length = _lengths_of(first)
+    # The mask takes the second's length, and keeps the shift defined where that is too long.
     return ((first - length) << (second & 63)) + length + second
 
 
 cdef inline bint _join(const uint32_t* codes, uint64_t* joined, uint64_t count) noexcept nogil:
     """False if a code is longer than LANE_BITS."""
-    cdef wide_lanes first = load_evens(codes), second, carries = first ^ first
+    cdef wide_lanes first = load_evens(codes), second, carries = first ^ first  # zeros
     cdef uint64_t i, carried = 0
     for i in range((count + WIDE_LANES - 1) // WIDE_LANES):
         first, second = load_evens(codes), load_odds(codes)
         codes += 2 * WIDE_LANES
-        (<wide_lanes*>joined)[i] = _joined(first, second)
+        (<wide_lanes*>joined)[i] = _side_by_side(first, second)
+        # Only a length past LANE_BITS carries into the bit above TOO_LONG.
         carries |= (first + (TOO_LONG - LANE_BITS)) | (second + (TOO_LONG - LANE_BITS))
     for i in range(WIDE_LANES):
         carried |= (<uint64_t*>&carries)[i]
@@ -37,14 +57,14 @@ cdef inline bint _join(const uint32_t* codes, uint64_t* joined, uint64_t count) 
 cdef inline void _rejoin(const uint64_t* codes, uint64_t* joined, uint64_t count) noexcept nogil:
     cdef uint64_t i
     for i in range((count + WIDE_LANES - 1) // WIDE_LANES):
-        (<wide_lanes*>joined)[i] = _joined(load_wide_evens(codes), load_wide_odds(codes))
+        (<wide_lanes*>joined)[i] = _side_by_side(load_wide_evens(codes), load_wide_odds(codes))
         codes += 2 * WIDE_LANES
 
 
 cdef inline bint _put_if_whole(Writer* writer, uint64_t code) noexcept nogil:
-    if code & 0xFF > WORD_BITS:
+    if _length_of(code) > WORD_BITS:
         return False
-    put_short(writer, code >> 8, code & 0xFF)
+    put_short(writer, _bits_of(code), _length_of(code))
     return True
 
 

@@ -65,7 +65,7 @@ cdef inline word most(word a, word b) noexcept nogil:
 
 
 cdef inline word is_below(word a, word b) noexcept nogil:
-    """1 where a < b, else 0."""
+    """1 where a < b, else 0: the sign of their difference, which is small enough to have one."""
     if word is lanes:
         return (a - b) >> 31
     else:
@@ -97,9 +97,9 @@ cdef inline word lg(word x) noexcept nogil:
 cdef inline word leading_ones(word window) noexcept nogil:
     """Counted up to the longest codeword, so that shifting them out is always defined."""
     if word is lanes:
-        return 24 - width_of(~window >> 8)
+        return 24 - width_of(~window >> 8)  # the top LANE_BITS of the 32
     else:
-        return 63 ^ lg(~window | 0x80)
+        return 63 ^ lg(~window | 0x80)  # 63 - lg, which the one at bit 7 holds to WORD_BITS
 
 
 cdef inline word top_bits(word window, word more) noexcept nogil:

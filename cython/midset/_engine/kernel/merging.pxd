@@ -22,10 +22,12 @@ cdef inline uint64_t merge_members(Pieces first, Pieces second, uint32_t* out) n
         i = j = 8
         count = 1 + octet_put(out + 1, lower, octet_new(lower, before))
         while i + 8 <= first.count and j + 8 <= second.count:
+            # The list whose next member is lower gives the next octet. `from_a` is a mask.
             before, from_a = lower, 0 - <uint64_t>(a[i] <= b[j])
             lower = octet_merge(octet_at(a + i if from_a else b + j), &upper)
             i, j = i + (8 & from_a), j + (8 & ~from_a)
             count += octet_put(out + count, lower, octet_new(lower, before))
+        # What is still in `upper` has not been put out, so step back to it in both lists.
         i = _first_above(a, i, first.count, out[count - 1])
         j = _first_above(b, j, second.count, out[count - 1])
     if first.count - i < second.count - j:

@@ -17,7 +17,7 @@ cdef inline uint64_t _if_below(
     Ladder ladder, uint64_t k, uint64_t target, uint64_t steps
 ) noexcept nogil:
     cdef uint64_t rung = ladder.base + k * ladder.rise + item(ladder.values, k << ladder.shift)
-    return steps & 0 - <uint64_t>(rung < target)
+    return steps & (0 - <uint64_t>(rung < target))  # a mask, where a compiler might branch
 
 
 cdef inline uint64_t last_below(

@@ -9,16 +9,16 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from midset._codec.bits cimport Writer
 from midset._engine.kernel.codeword cimport make_midpoint, make_place
 from midset._engine.kernel.encoder_table cimport Midpoints
-from midset._engine.kernel.joining cimport TOO_LONG, put_codes
+from midset._engine.kernel.joining cimport pack_code, put_codes
 from midset._engine.kernel.lanes cimport (
-    LANES, lanes, lanes_evens, lanes_odds, lanes_of, lanes_sum, least,
+    LANES, lanes, lanes_evens, lanes_odds, lanes_of, lanes_sum,
 )
 from midset._engine.kernel.subset cimport write_subset
 from midset._engine.rules cimport CENTRE, Midpoint, Model, Rule, expected, fold, rule_at
 from midset._engine.shapes cimport Subset, ceil_shift, depth_of
 
 
-cdef inline lanes* _at(uint32_t* items, int64_t i) noexcept nogil:
+cdef inline lanes* _lanes_at(uint32_t* items, int64_t i) noexcept nogil:
     return <lanes*>(items + i)
 
 
@@ -40,12 +40,12 @@ cdef inline void _halve(
     cdef lanes* pairs
     cdef lanes low
     while i < count:
-        pairs = _at(values, 2 * i)
+        pairs = _lanes_at(values, 2 * i)
         low = lanes_evens(pairs[0], pairs[1])
-        _at(offsets, i)[0] = lanes_odds(pairs[0], pairs[1]) - low
-        pairs = _at(values, 2 * i + 2)
-        _at(bounds, i)[0] = lanes_evens(pairs[0], pairs[1]) - low
-        _at(values, i)[0] = low
+        _lanes_at(offsets, i)[0] = lanes_odds(pairs[0], pairs[1]) - low
+        pairs = _lanes_at(values, 2 * i + 2)
+        _lanes_at(bounds, i)[0] = lanes_evens(pairs[0], pairs[1]) - low
+        _lanes_at(values, i)[0] = low
         i += LANES
 
 
@@ -70,9 +70,9 @@ cdef inline void _code_stretch(
     Midpoints* midpoints, Rule rule, uint64_t start, uint64_t stop, bint lengths_alone
 ) noexcept nogil:
     """The last vector may pass `stop`, into a stretch that is still to come."""
-    cdef const lanes* offsets = _at(midpoints.offsets, start)
-    cdef const lanes* bounds = _at(midpoints.bounds, start)
-    cdef lanes* codes = _at(midpoints.codes, start)
+    cdef const lanes* offsets = _lanes_at(midpoints.offsets, start)
+    cdef const lanes* bounds = _lanes_at(midpoints.bounds, start)
+    cdef lanes* codes = _lanes_at(midpoints.codes, start)
     cdef uint64_t vectors = (stop - start + LANES - 1) // LANES, v
     cdef lanes bits, length
     if lengths_alone:
@@ -82,7 +82,7 @@ cdef inline void _code_stretch(
     else:
         for v in range(vectors):
             bits = make_midpoint(rule, <lanes>offsets[v], <lanes>bounds[v], &length)
-            codes[v] = bits << 8 | least(length, lanes_of(TOO_LONG))
+            codes[v] = pack_code(bits, length)
 
 
 cdef inline uint32_t _code_off_centre(
@@ -93,10 +93,10 @@ cdef inline uint32_t _code_off_centre(
     cdef uint64_t centre = expected(bound, level, midpoints.subset.steps - (i << level))
     cdef uint64_t place = fold(rule.fold, Midpoint(bound, centre), midpoints.offsets[i])
     cdef uint64_t bits = make_place(rule.scale, place, bound, &length)
-    return <uint32_t>(length if length_alone else bits << 8 | min(length, <uint64_t>TOO_LONG))
+    return <uint32_t>(length if length_alone else pack_code(bits, length))
 
 
-cdef inline uint64_t _code(
+cdef inline uint64_t _code_levels(
     Midpoints* midpoints, const Model* model, bint lengths_alone
 ) noexcept nogil:
     """Fill in the codes, or their lengths, and return how many there are with the empty first."""
@@ -107,6 +107,7 @@ cdef inline uint64_t _code(
     while level > subset.level:
         level -= 1
         rule, stop = rule_at(model, level), ceil_shift(subset.steps, level)
+        # If the level's last midpoint has a short right side, only this fold can tell.
         off_centre = rule.fold == CENTRE and stop % 2 == 0 and stop << level > subset.steps
         # Levels with one rule make one stretch, as the highest are too short to fill a vector.
         if off_centre or level == subset.level or model.rules[level - 1] != model.rules[level]:
@@ -122,7 +123,7 @@ cdef inline uint64_t _code(
 
 
 cdef inline uint64_t midpoints_length(Midpoints* midpoints, const Model* model) noexcept nogil:
-    cdef uint64_t count = _code(midpoints, model, True), v
+    cdef uint64_t count = _code_levels(midpoints, model, True), v
     cdef lanes total = lanes_of(0)
     for v in range((count + LANES - 1) // LANES):
         total += (<lanes*>midpoints.codes)[v]
@@ -132,6 +133,6 @@ cdef inline uint64_t midpoints_length(Midpoints* midpoints, const Model* model) 
 cdef inline void write_midpoints(
     Writer* writer, Midpoints* midpoints, const Model* model
 ) noexcept nogil:
-    cdef uint64_t count = _code(midpoints, model, False)
+    cdef uint64_t count = _code_levels(midpoints, model, False)
     if not put_codes(writer, midpoints.codes, count, midpoints.joined):
         write_subset(writer, midpoints.subset, model)

@@ -5,7 +5,7 @@
 
 from libc.stdint cimport uint64_t
 
-from midset._codec.bits cimport WORD_BITS, Reader, Writer, peek, put_short
+from midset._codec.bits cimport WORD_BITS, Reader, Writer, peek, put_short, require
 from midset._engine.kernel.codeword cimport make_midpoint, read_place
 from midset._engine.kernel.midpoints cimport pass_flat, read_while_simple
 from midset._engine.rules cimport (
@@ -75,7 +75,7 @@ cdef inline void read_subset(
     while level > lowest:
         level -= 1
         at = _level(subset, model, level)
-        i = at.whole & (0 - 2 * at.reach)
+        i = at.whole & (0 - 2 * at.reach)  # rounded down: where the last whole pair of sides ends
         left, i = subset.values + i, i + at.reach
         _read_until(reader, model.rules[level], subset.values, left, at.reach)
         if i < at.last:
@@ -89,6 +89,8 @@ cdef inline void read_one(
     cdef Reader reader = start[0]
     cdef Subset block = whole[0]
     cdef Level at = _level(block, model, level)
+    require(i % (2 * at.reach) == at.reach)
+    require(i < at.last)
     cdef uint64_t* left = block.values + i - at.reach
     cdef uint64_t* passed = block.values
     cdef Midpoint midpoint

@@ -18,6 +18,7 @@ cdef struct Kernel:
     void (*fill_runs)(const uint64_t*, const uint64_t*, uint64_t, uint64_t, Array) noexcept nogil
     void (*mark_pieces)(Bitmap, Pieces) noexcept nogil
     uint64_t (*count_marked)(Bitmap, uint64_t*) noexcept nogil
+    uint64_t (*count_common)(Bitmap, Bitmap) noexcept nogil
     void (*list_marked)(Bitmap, Pieces) noexcept nogil
     uint64_t (*filter_by_bitmap)(Pieces, Bitmap, bint, uint32_t*) noexcept nogil
     uint64_t (*filter_by_members)(Pieces, Pieces, bint, uint32_t*) noexcept nogil

@@ -9,19 +9,18 @@ from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_AsUnsignedLongLon
 from cpython.number cimport PyNumber_Index
 from libc.stdint cimport uint64_t
 
+from midset._codec.interrupts cimport heed_now_and_then
 from midset._codec.views cimport View
 from midset._engine.decoder.cursor cimport Cursor, advance, cursor_before, turn_page
 from midset._engine.decoder.pages cimport Page, first_member, first_rank, free_page
 from midset._engine.decoder.stored cimport Stored
-from midset._engine.encoder.sources cimport RunList, RunSource, Source, quick_to_reread
+from midset._engine.encoder.sources cimport RunSource, Source, quick_to_reread
 from midset._engine.fields cimport HEIGHTS, STARTS
 from midset._engine.query.point cimport Found, find_absent, locate
 
 from midset._engine.query.searchable import as_integer
-from midset._format.constants import MAX_MEMBERS
 
 cdef object WORDS = 2**<object>64
-cdef uint64_t MOST = MAX_MEMBERS
 
 
 cdef class Absent(Stored):
@@ -78,7 +77,7 @@ cdef object _absent(Stored stored, uint64_t rank):
 
 @cython.final
 @cython.internal
-cdef class _Sweep:
+cdef class _HeightCursor:
     cdef Cursor cursor
 
     def __cinit__(self, Stored stored not None):
@@ -115,13 +114,14 @@ cdef class _Sweep:
 
 def select_absent_sorted(Stored stored, ranks):
     """Replace ascending 64-bit `ranks`, all in range, with their non-members."""
-    cdef _Sweep sweep = _Sweep(stored)
+    cdef _HeightCursor heights = _HeightCursor(stored)
     cdef View view = View(ranks, True)
     cdef uint64_t* items = <uint64_t*>view.data
     cdef uint64_t count = len(ranks), i
     with nogil:
         for i in range(count):
-            items[i] += sweep.members_up_to(items[i])
+            heed_now_and_then(i)
+            items[i] += heights.members_up_to(items[i])
 
 
 @cython.final
@@ -191,7 +191,7 @@ def shifted(Source source not None, uint64_t offset):
     return moved
 
 
-def read_runs(Source source not None, starts, stops):
+def list_run_ends(Source source not None, starts, stops):
     """Fill two arrays that have a 64-bit word for each run. A stop of 2**64 becomes 0."""
     cdef View first_view = View(starts, True), stop_view = View(stops, True)
     cdef uint64_t* firsts = <uint64_t*>first_view.data
@@ -206,21 +206,3 @@ def read_runs(Source source not None, starts, stops):
             height = firsts[j]
             firsts[j] += ends[j]
             ends[j] = height + (ends[j + 1] if j + 1 < source.runs else source.count)
-
-
-def joined(firsts, lasts):
-    """A source of the union of runs, from the ascending 64-bit words of their ends.
-
-    Sorting the two ends apart may pair them anew, but it does not change what the runs cover.
-    """
-    cdef View first_view = View(firsts), last_view = View(lasts)
-    cdef const uint64_t* starts = <const uint64_t*>first_view.data
-    cdef const uint64_t* ends = <const uint64_t*>last_view.data
-    cdef uint64_t count = len(firsts), j, first
-    cdef RunList runs = RunList(1)
-    with nogil:
-        for j in range(count):
-            if j == 0 or ends[j] > ends[j - 1]:
-                first = max(starts[j], ends[j - 1] + 1) if j else starts[j]
-                runs.append(first, min(ends[j] - first, MOST) + 1)  # 2**64 would count as none
-    return runs

@@ -19,7 +19,7 @@ from midset._engine.query.expression cimport (
 )
 from midset._engine.query.operand cimport Term, pieces_in
 from midset._engine.query.pieces cimport (
-    Buffer, bytes_for, count_members, first_of, last_of, reserve, write_members,
+    Buffer, item_bytes, count_members, first_of, last_of, reserve, write_members,
 )
 from midset._engine.query.point cimport Found, locate, select
 from midset._engine.query.terms cimport COMMON, EITHER, FIRST_ONLY, ONE_ONLY, next_stretch
@@ -119,7 +119,7 @@ cdef class _Result(RunSource):
         while self.advance():
             if self.total > most:
                 return False
-            items = reserve(&out.buffer, bytes_for(self.total + SPARE, wide))
+            items = reserve(&out.buffer, item_bytes(self.total + SPARE, wide))
             if wide:
                 write_members(self.stretch, origin, <uint64_t*>items + count)
             else:

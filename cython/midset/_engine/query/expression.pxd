@@ -74,7 +74,7 @@ cdef inline int _line_up(Term* terms, uint64_t count) except -1 nogil:
     return 0
 
 
-cdef inline Term* _add(Expression* whole, int operation, Term* first, Term* second) noexcept nogil:
+cdef inline Term* _join(Expression* whole, int operation, Term* first, Term* second) noexcept nogil:
     """For a union, `second` is the last of the operands."""
     cdef Term* term = whole.terms + whole.count
     term.operation, term.first, term.second = operation, first, second
@@ -99,14 +99,14 @@ cdef inline int arrange(Expression* whole, int operation) except -1 nogil:
             small += 1
         if small - other > 1:
             _line_up(other, small - other)
-            result = _add(whole, FIRST_ONLY, result, _add(whole, EITHER, other, small - 1))
+            result = _join(whole, FIRST_ONLY, result, _join(whole, EITHER, other, small - 1))
             other = small
     else:
         _line_up(result, whole.sets)
-        _add(whole, operation, result, end - 1)
+        _join(whole, operation, result, end - 1)
         return 0
     while other < end:
-        result = _add(whole, operation, result, other)
+        result = _join(whole, operation, result, other)
         other += 1
     return 0
 

@@ -7,9 +7,9 @@ from midset._engine.decoder.column cimport read_values
 from midset._engine.decoder.pages cimport block_below, first_member
 from midset._engine.decoder.record cimport Record
 from midset._engine.query.pieces cimport (
-    Workspace, append_pieces, end_of, last_of, lay_out, member, part_of, set_last, up_to,
+    Workspace, append_pieces, end_of, last_of, lay_out, part_of, set_last, up_to,
 )
-from midset._engine.shapes cimport Array, Destination, Pieces
+from midset._engine.shapes cimport Array, Destination, Pieces, member
 
 cdef enum:
     LANES_PAY = 4  # a block decoded alone takes as long as this many in a group

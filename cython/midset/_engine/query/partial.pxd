@@ -24,7 +24,7 @@ cdef struct Partial:
     Reader reader  # at the start of the level below
 
 
-cdef inline void _open(
+cdef inline void _open_block(
     Partial* partial, const Column* column, uint64_t k, uint64_t* room
 ) noexcept nogil:
     partial.column = column
@@ -45,6 +45,7 @@ cdef inline void _read_down_to(Partial* partial, uint64_t level) noexcept nogil:
 
 
 cdef inline uint64_t _value(Partial* partial, uint64_t i) noexcept nogil:
+    # An index's level is that of its lowest one. The two ends are known from the start.
     cdef uint64_t level = floor_lg(i & (0 - i)) if 0 < i < partial.block.steps else partial.level
     if level < partial.level:
         _read_down_to(partial, level + 1)
@@ -68,12 +69,13 @@ cdef inline uint64_t select_in_block(
     cdef uint64_t start = k << record.shift, entry = rank + record.skip, j
     cdef Partial partial
     if not record.runs:
-        _open(&partial, &record.heights, k, room)
+        _open_block(&partial, &record.heights, k, room)
         return _value(&partial, entry - start) + record.slope * rank
-    _open(&partial, &record.starts, k, room)
+    # Run j starts at entry S[j] + j, and has the height H[j] + j, where j counts from `start`.
+    _open_block(&partial, &record.starts, k, room)
     j = _last_even_below(&partial, start, 1, entry + 1)
     j += _value(&partial, j + 1) + start + j + 1 <= entry
-    _open(&partial, &record.heights, k, room)
+    _open_block(&partial, &record.heights, k, room)
     return _value(&partial, j) + start + j + record.slope * rank
 
 
@@ -86,7 +88,7 @@ cdef inline Found locate_among_members(
     cdef uint64_t room[LONGEST_BLOCK + 1]
     cdef uint64_t rank = (k << record.shift) - record.skip, i, member
     cdef Partial heights
-    _open(&heights, &record.heights, k, room)
+    _open_block(&heights, &record.heights, k, room)
     i = _last_even_below(&heights, slope * rank, slope, value) + 1
     member = _value(&heights, i) + slope * (rank + i)
     if i < heights.block.steps:
@@ -101,14 +103,14 @@ cdef inline Found locate_among_runs(
     cdef uint64_t rooms[2][LONGEST_BLOCK + 1]
     cdef uint64_t start = k << record.shift, j = 0, size, probe, height, rank, end
     cdef Partial heights, starts
-    _open(&heights, &record.heights, k, rooms[0])
-    _open(&starts, &record.starts, k, rooms[1])
+    _open_block(&heights, &record.heights, k, rooms[0])
+    _open_block(&starts, &record.starts, k, rooms[1])
     _read_down_to(&heights, 1)
     _read_down_to(&starts, 1)
     # Both sides lose the slope, as the universe's upper end can stand at 2**64.
     cdef uint64_t target = value - slope
     cdef uint64_t base = record.heights.low + start + slope * (start - record.skip - 1)
-    size = (starts.block.steps + 1) >> 1
+    size = (starts.block.steps + 1) >> 1  # the even runs, among which the search goes by twos
     while size > 1:
         probe = j + (size & ~<uint64_t>1)
         height = item(heights.values, probe) + probe + slope * (item(starts.values, probe) + probe)

@@ -6,12 +6,7 @@ from libc.string cimport memmove, memset
 
 from midset._codec.bits cimport require
 from midset._engine.memory cimport resize_words
-from midset._engine.shapes cimport SPARE, Array, Bitmap, Pieces, item, set_item
-
-
-ctypedef fused member:
-    uint32_t
-    uint64_t
+from midset._engine.shapes cimport SPARE, Array, Bitmap, Pieces, item, member, set_item
 
 
 cdef struct Buffer:
@@ -45,7 +40,7 @@ cdef inline void free_workspace(Workspace* space) noexcept nogil:
         free_buffer(&space.kept[i])
 
 
-cdef inline uint64_t bytes_for(uint64_t items, bint wide) noexcept nogil:
+cdef inline uint64_t item_bytes(uint64_t items, bint wide) noexcept nogil:
     return items << (3 if wide else 2)
 
 
@@ -62,7 +57,7 @@ cdef inline int lay_out(
     Pieces* out, Buffer* buffer, uint64_t room, bint wide, bint single
 ) except -1 nogil:
     """Make `out` an empty list with room for so many pieces, or for so many `single` members."""
-    cdef uint64_t size = bytes_for(room + SPARE, wide)
+    cdef uint64_t size = item_bytes(room + SPARE, wide)
     cdef uint8_t* items = reserve(buffer, size if single else 2 * size)
     out[0] = Pieces(items, items + (0 if single else size), 0, wide)
     return 0
@@ -105,7 +100,7 @@ cdef inline void set_last(Pieces pieces, uint64_t j, uint64_t value) noexcept no
 
 cdef inline Pieces part_of(Pieces pieces, uint64_t start, uint64_t stop) noexcept nogil:
     require(start <= stop)
-    cdef uint64_t skip = bytes_for(start, pieces.wide)
+    cdef uint64_t skip = item_bytes(start, pieces.wide)
     return Pieces(
         <uint8_t*>pieces.firsts + skip, <uint8_t*>pieces.lasts + skip, stop - start, pieces.wide
     )
@@ -114,9 +109,9 @@ cdef inline Pieces part_of(Pieces pieces, uint64_t start, uint64_t stop) noexcep
 cdef inline void append_pieces(Pieces* out, Pieces pieces) noexcept nogil:
     """They may overlap `out`, if they lie further on in its arrays."""
     cdef Pieces end = part_of(out[0], out.count, out.count)
-    memmove(end.firsts, pieces.firsts, bytes_for(pieces.count, pieces.wide))
+    memmove(end.firsts, pieces.firsts, item_bytes(pieces.count, pieces.wide))
     if not is_single(end):
-        memmove(end.lasts, pieces.lasts, bytes_for(pieces.count, pieces.wide))
+        memmove(end.lasts, pieces.lasts, item_bytes(pieces.count, pieces.wide))
     out.count += pieces.count
 
 

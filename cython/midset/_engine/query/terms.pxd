@@ -36,7 +36,7 @@ cdef inline bint next_stretch(Term* result) except -1 nogil:
     cdef Term* term = result
     result.pieces.count = 0
     if not _is_sieve(result):
-        return _fill(result, NULL)
+        return _replenish(result, NULL)
     # A chain can be too long for recursion. Its sieves lie side by side, in order.
     while not _is_ready(result):
         if _is_ready(term):
@@ -48,7 +48,7 @@ cdef inline bint next_stretch(Term* result) except -1 nogil:
     return result.pieces.count != 0
 
 
-cdef inline bint _fill(Term* term, const Term* guide) except -1 nogil:
+cdef inline bint _replenish(Term* term, const Term* guide) except -1 nogil:
     """Give a term pieces, if it has any left. They matter only where a guide has members."""
     if guide and not guide.pieces.count:
         guide = NULL
@@ -68,7 +68,7 @@ cdef inline int _sift(Term* term) except -1 nogil:
     cdef Term* b = term.second
     cdef bint common = term.operation == COMMON
     cdef uint64_t last
-    if not _fill(a, b if common else NULL) or (not _fill(b, a) and common):
+    if not _replenish(a, b if common else NULL) or (not _replenish(b, a) and common):
         term.finished = True
         return 0
     drop_below(&b.pieces, first_of(a.pieces, 0))

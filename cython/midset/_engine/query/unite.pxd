@@ -6,7 +6,7 @@ from libc.stdint cimport uint32_t, uint64_t, uint8_t
 from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.kernel.dispatch cimport kernel
 from midset._engine.query.pieces cimport (
-    Buffer, Workspace, append_pieces, bytes_for, clear_bitmap, count_members, end_of, first_of,
+    Buffer, Workspace, append_pieces, item_bytes, clear_bitmap, count_members, end_of, first_of,
     is_single, last_of, lay_out, reserve, set_first, set_last, write_members,
 )
 from midset._engine.shapes cimport SPARE, Bitmap, Pieces
@@ -71,7 +71,7 @@ cdef inline uint64_t _merge_round(Pieces* lists, uint64_t count, uint8_t* room) 
     cdef Pieces a, b, out
     for i in range((count + 1) // 2):
         a, b = lists[2 * i], lists[min(2 * i + 1, count - 1)]
-        size = bytes_for(a.count + (b.count if 2 * i + 1 < count else 0) + SPARE, a.wide)
+        size = item_bytes(a.count + (b.count if 2 * i + 1 < count else 0) + SPARE, a.wide)
         out = Pieces(room, room + (0 if is_single(a) and is_single(b) else size), 0, a.wide)
         if 2 * i + 1 == count:
             append_pieces(&out, a)
@@ -119,7 +119,7 @@ cdef inline int unite(Pieces* lists, uint64_t count, Workspace* space, Pieces* o
         pieces = _split_short_runs(lists, count, pieces, &space.between[1])
     while True:
         buffer = &space.result if count <= 2 else &space.between[turn]
-        size = 2 * bytes_for(pieces + SPARE * count, wide)  # their firsts, and their lasts
+        size = 2 * item_bytes(pieces + SPARE * count, wide)  # their firsts, and their lasts
         count = _merge_round(lists, count, reserve(buffer, size))
         if count == 1:
             out[0] = lists[0]

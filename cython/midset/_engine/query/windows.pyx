@@ -8,7 +8,7 @@ cimport cython
 from libc.stdint cimport UINT32_MAX, UINT64_MAX, int64_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 
-from midset._codec.interrupts cimport heed_interrupts
+from midset._codec.interrupts cimport heed_interrupts, heed_now_and_then
 from midset._codec.views cimport View, data_of
 from midset._engine.decoder.pages cimport first_member
 from midset._engine.encoder.sources cimport RunList
@@ -22,6 +22,8 @@ from midset._engine.query.pieces cimport (
 from midset._engine.shapes cimport Pieces
 
 import numpy as np
+
+from midset._host.sorting import sort_heeding
 
 cdef enum:
     SAMPLED = 1021  # one piece in so many helps to place the windows; a prime, to fit no pattern
@@ -156,9 +158,11 @@ cdef int _by_counting(
     cdef uint64_t length = 0, i
     try:
         for i in range(pieces.count):
+            heed_now_and_then(i)
             changes[first_of(pieces, i) - low] += 1
             changes[last_of(pieces, i) - low + 1] -= 1
         for i in range(span + 1):
+            heed_now_and_then(i)
             depth += changes[i]
             if _is_chosen(depth, least):
                 length += 1
@@ -174,6 +178,7 @@ cdef int _by_sweeping(Pieces ends, uint64_t least, RunList out) except -1 nogil:
     """The firsts and the lasts have each been sorted. Depth does not depend on their pairing."""
     cdef uint64_t opened = 0, closed = 0, start = 0, last
     while closed < ends.count:
+        heed_now_and_then(opened + closed)
         last = last_of(ends, closed)
         if opened < ends.count and first_of(ends, opened) <= last:
             if start < first_of(ends, opened) and _is_chosen(opened - closed, least):
@@ -206,9 +211,9 @@ def covered(firsts, lasts, uint64_t least):
         with nogil:
             _by_counting(pieces, low, high - low + 1, least, out)
         return out
-    firsts.sort()
+    sort_heeding(firsts)
     if lasts is not firsts:
-        lasts.sort()
+        sort_heeding(lasts)
     with nogil:
         _by_sweeping(pieces, least, out)
     return out

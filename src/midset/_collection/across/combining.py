@@ -13,9 +13,9 @@ from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.sources import Source
 from midset._engine.query import algebra
 from midset._engine.query.windows import Windows, covered
+from midset._host.sorting import sort_heeding
 from midset._sets.csr import counted_rows
 from midset._sets.set import MidSet
-from midset._sets.sorting import sort_heeding
 
 Operand: TypeAlias = Batch | Stored
 Window: TypeAlias = tuple[NDArray[np.int64], NDArray[Any], NDArray[Any]]  # see `Windows.up_to`

@@ -1,6 +1,7 @@
 """What an open collection offers in any format. A subclass for each format finds the parts."""
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,8 @@ from midset._engine.fields import Framing
 from midset._engine.regions.body import CheckedBody
 from midset._format.errors import CorruptDataError
 from midset._format.frame import Frame
+from midset._sets.batches import sorted_with_order
+from midset._sets.set import MidSet
 from midset._sets.values import Unsigned
 
 
@@ -62,6 +65,18 @@ class Contents(ABC):
     def numbers(self) -> NDArray[np.int64] | None:
         """The number under which the set at each position is stored, if they differ."""
         return None
+
+    @property
+    def own_ids(self) -> NDArray[np.uint64] | None:
+        """The caller's id for each stored one, if they differ."""
+        return None
+
+    @lazy
+    def stored_ids(self) -> tuple[MidSet, NDArray[Any]]:
+        """The way back from `own_ids`: the set of them, and the stored id of each by its rank."""
+        assert self.own_ids is not None
+        ascending, order = sorted_with_order(self.own_ids)
+        return MidSet(ascending), np.arange(len(ascending)) if order is None else order
 
     @property
     def is_ordered(self) -> bool:

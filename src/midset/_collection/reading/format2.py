@@ -54,9 +54,12 @@ class Format2(Contents):
         is_graph = self.ordering == "graph"
         return inverse(self._own_ids if is_graph else self._order(Section.SET_ORDER))
 
+    @property
+    def own_ids(self) -> NDArray[np.uint64] | None:
+        return self._own_ids if self.is_ordered else None
+
     @lazy
     def _own_ids(self) -> NDArray[np.uint64]:
-        """The caller's id for each stored one."""
         return self._order(Section.ORDER)
 
     def _order(self, section: Section) -> NDArray[np.uint64]:
@@ -77,8 +80,7 @@ class Format2(Contents):
         payload.set_entries(self.index.firsts, self.index.starts, Rules(table))
         if pivot != "none":
             payload.set_pivots(self._key_pivots() if pivot == "key" else None)
-        own_ids = self._own_ids if self.is_ordered else None
-        payload.set_order(own_ids, self.numbers, self.largest)
+        payload.set_order(self.own_ids, self.numbers, self.largest)
         return payload
 
     def open_counts(self) -> StoredCounts:

@@ -1,6 +1,6 @@
 """Reads many sets at once. Each call but `parts` on a reordered graph decodes a bundle once."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -26,7 +26,6 @@ from midset._format.errors import check_count
 from midset._host import progress
 from midset._host.workers import in_order
 from midset._sets.set import MidSet
-from midset._sets.values import Unsigned
 
 Words = NDArray[np.int64]
 Landmark = tuple[int, int]  # the number of a set, and the members before it
@@ -199,28 +198,6 @@ def _moved_parts(contents: Contents, batch: int) -> Iterator[Batch | MidSet]:
             yield rows
         else:
             yield _read_rows(contents, np.arange(rows.start, rows.stop), contents.members, 1)
-
-
-def intersection_sizes(contents: Contents, query: MidSet) -> Words:
-    are_members = _tester(query.between(0, contents.largest + 1), contents.members)
-    found = [np.empty(0, np.int64)]
-    for part in stored_parts(contents):
-        if isinstance(part, Batch):
-            found.append(
-                np.diff(np.flatnonzero(are_members(part.values)).searchsorted(part.offsets))
-            )
-        else:
-            found.append(np.array([part.intersection_size(query)]))
-    return by_position(contents, np.concatenate(found))
-
-
-def _tester(query: MidSet, tests: int) -> Callable[[Unsigned], NDArray[np.bool_]]:
-    """A mask is by far the quickest, where it is small beside the work."""
-    end = query[-1] + 1 if query else 0
-    if end > min(64 * tests, 1 << 27):
-        return query.contains_many
-    mask = query.to_mask(end + 1)
-    return lambda values: mask[np.minimum(values, values.dtype.type(end))]
 
 
 def layouts(contents: Contents) -> set[str]:
