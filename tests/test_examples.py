@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from itertools import combinations
+from math import log
 from pathlib import Path
 from random import Random
 
@@ -55,8 +56,35 @@ def test_the_index_finds_what_a_scan_finds(tmp_path):
     assert inverted_index.with_prefix(index, "y") == []
 
 
+def test_the_index_ranks_by_bm25(tmp_path):
+    random, index = Random(1), tmp_path / "index"
+    files = {
+        f"{i:02}.txt": random.choices(["ash", "elm", "oak", "yew"], [9, 5, 2, 1], k=3 * i)
+        for i in range(30)
+    }
+    for step, names in (inverted_index.build, list(files)[:20]), (inverted_index.add, files):
+        for name in names:
+            (tmp_path / name).write_text(" ".join(files[name]), encoding="utf-8")
+        step(tmp_path, index)
+    inverted_index.forget(index, ["07.txt"])
+    del files["07.txt"]
+
+    def score(words, word):
+        having, count = sum(word in each for each in files.values()), words.count(word)
+        length = len(words) * len(files) / sum(map(len, files.values()))
+        rarity = log(1 + (len(files) - having + 0.5) / (having + 0.5))
+        return rarity * count * 2.2 / (count + 1.2 * (0.25 + 0.75 * length))
+
+    scores = {name: score(words, "oak") + score(words, "yew") for name, words in files.items()}
+    found = inverted_index.ranked(index, "Yew oak absent oak", 99)
+    assert dict(found) == pytest.approx({name: each for name, each in scores.items() if each})
+    lines = run("inverted_index.py", "rank", index, "oak", "yew").splitlines()
+    assert [line.split()[1] for line in lines] == sorted(scores, key=scores.get, reverse=True)[:10]
+
+
 def test_the_index_of_an_empty_folder(tmp_path):
     inverted_index.build(tmp_path, tmp_path / "index")
+    assert inverted_index.ranked(tmp_path / "index", "oak") == []
     assert inverted_index.search(tmp_path / "index", "oak") == []
     (tmp_path / "first.txt").write_text("oak")
     inverted_index.add(tmp_path, tmp_path / "index")

@@ -1,5 +1,6 @@
 """Counts are stored in step with the members, and come back by every way out."""
 
+import io
 from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
@@ -158,3 +159,25 @@ def test_the_limit_of_the_total(length, tmp_path):
         with pytest.raises(LimitError, match="add up"):
             Collection.write(tmp_path / "sets", intake)
     assert not list(tmp_path.iterdir())
+
+
+def test_one_sets_counts_are_read_without_the_others():
+    class Metered(io.BytesIO):
+        moved = 0
+
+        def read(self, size=-1):
+            self.moved += len(data := super().read(size))
+            return data
+
+        def readinto(self, buffer):
+            self.moved += (size := super().readinto(buffer))
+            return size
+
+    counts = np.random.default_rng(0).integers(1, 2**16, (2000, 1000), np.uint32)
+    offsets = np.arange(0, counts.size + 1, 1000, dtype=np.int64)
+    values = np.tile(np.arange(1000, dtype=np.uint32), 2000)
+    file = Metered(written(Batch(offsets, values, counts.ravel())))
+    opened = Collection.open(file)
+    assert np.array_equal(opened.counts(1234), counts[1234])
+    assert 0 < file.moved < opened.nbytes / 8
+    assert np.array_equal(opened.to_csr(counts=True, threads=2)[2], counts.ravel())
