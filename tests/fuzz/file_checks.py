@@ -35,6 +35,9 @@ _EVERY_WAY = {
     "--column id": [b'name,id\n"a, ""b""\nc",5\nd,7\n', b"id;x\n1;2,5\n3;4\n"],
     "--column 2 --by 1": [b"tag,id\nred,1\n\xc3\xa9,2\nred,3\n", b"-1\t5\n2\t6\n"],
     "--column 1 --thousands comma --scientific": [b'n\n"1,000"\n1.5E+3\n'],
+    "--from edges --counts-column 3": [b'% sym\n0 1 2\n1 0 3 {"a": 1}\n'],
+    "--by 1 --column 2 --counts --delimiter :: --no-quotes": [b'"a::1\nb::2\nb::2\n'],
+    "--counts": [b'{"members": [1, 2], "counts": [3, 0]}\n', b"1\n1\n"],
     "--from mtx": [
         _BANNER + b"coordinate pattern general\n% a\n2 3 2\n1 1\n2 3\n",
         _BANNER + b"coordinate real symmetric\n2 2 2\n1 1 0.5\n2 1 0\n",
