@@ -74,6 +74,8 @@ def answers(collection, rows, query):
     yield described(collection.sizes(), collection.intersection_sizes(query))
     yield described(*collection.to_csr(), *collection.to_csr(rows=rows, threads=2))
     yield described(*pickle.loads(pickle.dumps(collection)).to_csr(rows=rows[:1]))
+    yield list(collection.union(rows)), list(collection.intersection(rows[:2]))
+    yield described(collection.overlaps(rows), collection.contains_pairs(rows[:4], query[:4]))
     if collection._keys is not None:
         yield [(key, list(collection.by_key[key])) for key in list(collection.by_key)[:9]]
     if find_spec("scipy") and collection.to_csr()[1].dtype == np.uint32:

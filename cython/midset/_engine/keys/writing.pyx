@@ -14,8 +14,8 @@ from midset._codec.interrupts cimport heed_interrupts
 from midset._codec.streams cimport BitWriter
 from midset._engine.keys.reading cimport Codebook
 from midset._engine.keys.symbols cimport (
-    BLOCK, CONTEXTS, END, FIRST, LATER, SHARED, Context, bound_tree, clue, least_bits, context_number,
-    serving, with_room, write_rank, zeroed,
+    BLOCK, CONTEXTS, END, FIRST, LATER, SHARED, Context, bound_tree, clue, least_bits,
+    context_number, serving, with_room, write_rank, zeroed,
 )
 
 import numpy as np
