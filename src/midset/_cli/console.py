@@ -31,7 +31,7 @@ class UsageError(CommandError):
     """The command line itself is wrong."""
 
 
-FAILURES = (CommandError, OSError, ValueError, ImportError, MemoryError)
+FAILURES = (CommandError, OSError, ValueError, ImportError, MemoryError, OverflowError)
 
 
 def is_broken_pipe(error: Exception) -> bool:

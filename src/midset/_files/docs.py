@@ -84,8 +84,8 @@ def _write_lists(file: BinaryIO, sets: Batch | Chunks, cells: Any) -> None:
         for piece in cells:
             file.write(piece.astype(_WORD, copy=False).data)
     else:
-        words = cells.astype(_WORD, copy=False)
-        file.write(np.insert(words, sets.offsets[:-1], np.diff(sets.offsets)).data)
+        words, starts = cells.astype(_WORD, copy=False), sets.offsets[:-1].astype(np.intp)
+        file.write(np.insert(words, starts, np.diff(sets.offsets)).data)
 
 
 def _has_header(head: bytes) -> bool:

@@ -78,7 +78,8 @@ class SetStream:
                 sizes = np.diff(batch.offsets)
                 filled = np.flatnonzero(sizes)
                 used = keys and [keys[at] for at in filled.tolist()]
-                numbers = np.repeat(np.arange(len(used)) if used else filled + first, sizes[filled])
+                numbers = np.arange(len(used)) if used else filled.astype(np.int64) + first
+                numbers = np.repeat(numbers, sizes[filled].astype(np.intp))
                 columns = [batch.values] if batch.counts is None else [batch.values, batch.counts]
                 if len(numbers):
                     yield used, numbers, columns
