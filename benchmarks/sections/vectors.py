@@ -2,7 +2,7 @@
 
 import sysconfig
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -68,8 +68,10 @@ def inputs(run: Run) -> Iterator[tuple[str, bitarray]]:
     for corpus in run.corpora:
         if corpus.name in CORPORA:
             yield corpus.name, end_to_end(corpus)
-    for one_in in 16, 4, 2:
-        yield f"Random, 1 in {one_in}", packed(random_mask(run.scaled(2**25), one_in))
+    length = run.scaled(2**25)
+    for one_in in 250, 16, 4, 2:
+        yield f"Random, 1 in {one_in}", packed(random_mask(length, one_in))
+    yield "Random runs of 30", packed(np.logical_xor.accumulate(random_mask(length, 30)))
 
 
 def wavelet_levels(size: int) -> NDArray[np.bool_]:
@@ -118,7 +120,8 @@ def measured(run: Run, name: str, bits: bitarray, chains: ModuleType | None) -> 
         jobs |= ranks
         for bit in 1, 0:
             jobs[f"select {bit}"] = partial(chains.selects, vector, below(vector.count(bit)), bit)
-    building = run.best_seconds({kind: partial(kind, bits) for kind in (BitVector, MidSet)})
+    builders = {kind: partial(kind, bits) for kind in (BitVector, MidSet)}
+    building = replace(run, repeats=min(run.repeats, 2)).best_seconds(builders)
     held = {"BitVector": vector, "MidSet": members} | peers
     return Measured(
         name,

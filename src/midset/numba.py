@@ -60,7 +60,7 @@ def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
 # How the objects pass in and out
 
 
-class _Handle(types.Type):  # type: ignore[misc]
+class _Handle(types.Type):
     """Numba's type for one of midset's objects. Its subclasses stand for their namesakes."""
 
     opener = "as_sorted"
@@ -79,7 +79,7 @@ class _MidSetType(_Handle): ...
 class _MidSequenceType(_Handle): ...
 
 
-class _HandleModel(models.StructModel):  # type: ignore[misc]
+class _HandleModel(models.StructModel):
     def __init__(self, manager: Any, kind: _Handle) -> None:
         members = [
             ("meminfo", types.MemInfoPointer(types.voidptr)),  # keeps the owner alive

@@ -397,9 +397,8 @@ def test_a_vector_agrees_with_a_bitarray(probe, bits):
 
 def test_a_vector_refuses_what_is_out_of_range(probe):
     held = probe.Bits(BitVector([1], 3))
-    for call, *arguments in [
-        (held.get, 3), (held.rank, 4), (held.rank, TOP - 1), (held.select, 1, 1), (held.select, 2, 0)
-    ]:  # fmt: skip
+    calls = [(held.get, 3), (held.rank, 4), (held.rank, TOP - 1)]
+    for call, *arguments in [*calls, (held.select, 1, 1), (held.select, 2, 0)]:
         with pytest.raises(IndexError, match="out of range"):
             call(*arguments)
     with pytest.raises(ValueError, match="0 or 1"):

@@ -1,7 +1,6 @@
 """Whatever its bytes, a bit vector answers within range, and rightly if `verify` passes."""
 
 import numpy as np
-from bitarray import bitarray
 
 from fuzz.buffers import at_page_end, exactly
 from fuzz.set_checks import MANY, attempt, passes, spread
