@@ -1,6 +1,8 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
-from typing_extensions import Self, disjoint_base
+from typing_extensions import Self
 
 from midset._engine.bundles.rules import Rules
 from midset._engine.bundling.tally import RuleTally
@@ -8,7 +10,7 @@ from midset._engine.encoder.sources import Source
 from midset._engine.fields import Framing
 from midset._sets.values import Unsigned
 
-@disjoint_base
+@final
 class Bundler:
     def __new__(
         cls,

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ from midset._engine.bundles.rules import Rules
 from midset._engine.bundling.tally import RuleTally, fit_rules
 from midset._engine.encoder.sources import Source
 from midset._engine.fields import Framing
-from midset._format.constants import FARTHEST_BASE, LONGEST_SHORT, SHARED_DEPTHS
+from midset._format.constants import LONGEST_SHORT, SHARED_DEPTHS
 from midset._format.contexts import COLUMNS, CONTEXTS, COUNTS, RuleTable
 from midset._format.frame import Frame
 from midset._format.models import LOW, POWER_SCALES, RULES
@@ -29,7 +28,7 @@ from midset._sets.values import as_source
 Pivots = Callable[[NDArray[np.int64]], NDArray[np.uint64]]  # of the sets with these numbers
 
 _WINDOWS = 128  # stretches of consecutive sets, as a set's base is among its neighbours
-_WINDOW = 1024  # the sets and members in one, at the shortest reach
+_WINDOW = 1024  # the sets and members in one
 _EARLY_SHARE = 4  # the early rounds look at one window in this many
 _FEWEST_SHARERS = 4  # a model for fewer columns than this would not earn its own bits
 
@@ -68,7 +67,7 @@ def fit_collection(
     threads: int,
 ) -> Fitted:
     """`pivots` has the kinds to choose from. A precedent stands in for the early rounds."""
-    windows, framing = _windows(spool, reach), Framing(frame)
+    windows, framing = _windows(spool), Framing(frame)
 
     def refit(rules: bytes, pivot: Pivot, samples: list[_Excerpt], threads: int) -> _Round:
         compiled = Rules(RuleTable(largest, rules, reach))
@@ -99,18 +98,17 @@ def fit_collection(
     return Fitted(frame, pivot, RuleTable(largest, last.rules, reach))
 
 
-def _windows(spool: Spool, reach: int) -> list[_Excerpt]:
+def _windows(spool: Spool) -> list[_Excerpt]:
     """Evenly spaced among the short sets. Where those are few, they cover them all."""
     ends = np.cumsum([0, *(summary.short_weight for summary in spool.summaries)], dtype=np.int64)
-    window = _WINDOW * isqrt((reach + 1) // (FARTHEST_BASE + 1))
-    points = np.arange(0, ends[-1], max(window, -(-int(ends[-1]) // _WINDOWS)), dtype=np.int64)
+    points = np.arange(0, ends[-1], max(_WINDOW, -(-int(ends[-1]) // _WINDOWS)), dtype=np.int64)
     owners, windows = ends.searchsorted(points, "right") - 1, []
     for owner in sorted(set(owners.tolist())):
         segment = spool.segment(owner)
         weights = short_weights(segment)
         before = ends[owner] + weights.cumsum() - weights
         starts = points[owners == owner]
-        for start, stop in before.searchsorted([starts, starts + window]).T.tolist():
+        for start, stop in before.searchsorted([starts, starts + _WINDOW]).T.tolist():
             rows = start + np.flatnonzero(weights[start:stop]).astype(np.int64)
             if len(rows):
                 windows.append(_Excerpt(gathered(segment.batch, rows), segment.first + rows))
