@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from copy import copy
 from itertools import chain
+from typing import Any
 
 from midset._cli import inputs, writers
 from midset._cli.algebra import combined
@@ -113,7 +114,8 @@ def _compress_many(
     if options.model is not None:
         raise UsageError("--model is for one set; a collection fits a model to all of its sets")
     block = {} if options.block is None else {"block": options.block}
+    intake: Any = sets.intake  # `write` takes one, though its signature is for users
     with output.for_collection() as target:
         Collection.write(
-            target, sets.intake, universe, **block, reorder=options.reorder, threads=options.threads
+            target, intake, universe, **block, reorder=options.reorder, threads=options.threads
         )

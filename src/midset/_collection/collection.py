@@ -67,7 +67,7 @@ class Collection(AcrossSets, Sequence[MidSet]):
     @staticmethod
     def write(
         path: Target,
-        sets: Iterable[Values] | Mapping[Any, Values] | Values | Intake,
+        sets: Iterable[Values] | Mapping[Any, Values] | Values,
         universe: SupportsIndex | None = None,
         block: SupportsIndex = 128,
         *,
@@ -89,7 +89,7 @@ class Collection(AcrossSets, Sequence[MidSet]):
         `counts=True` keeps a matrix's values, a mapping's, or else each member's repeats. `counts`
         can also be a column in step with the ids. A collection keeps its own, unless it is False.
 
-        `reorder` stores the ids under other numbers where that is smaller, and changes no answer.
+        `reorder` stores the ids and sets in other orders where that is smaller, and changes no answer.
         """
         universe, shift, threads = as_universe(universe), shift_of(block), as_threads(threads)
         target = located(path, storage_options)
