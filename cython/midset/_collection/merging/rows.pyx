@@ -25,7 +25,7 @@ cdef enum:
 FIRST, SECOND, BOTH = IN_FIRST, IN_SECOND, IN_FIRST | IN_SECOND
 
 
-cdef struct Side:
+cdef struct Party:
     # An input or the result, part of the way through.
     CsrRows rows
     uint64_t* counts  # or NULL
@@ -78,18 +78,18 @@ def reach(holders, uint64_t first_has, uint64_t second_has):
     return rows, i, j
 
 
-cdef inline uint64_t _next_member(Side* side) noexcept nogil:
+cdef inline uint64_t _next_member(Party* side) noexcept nogil:
     return item(side.rows.values, side.at)
 
 
-cdef inline void _move_one(Side* side, Side* out) noexcept nogil:
+cdef inline void _move_one(Party* side, Party* out) noexcept nogil:
     set_item(out.rows.values, out.at, _next_member(side))
     if out.counts:
         out.counts[out.at] = side.counts[side.at]
     side.at, out.at = side.at + 1, out.at + 1
 
 
-cdef inline void _move_up_to(uint64_t stop, Side* side, Side* out) noexcept nogil:
+cdef inline void _move_up_to(uint64_t stop, Party* side, Party* out) noexcept nogil:
     cdef uint64_t size = stop - side.at
     memcpy(
         array_from(out.rows.values, out.at).items, array_from(side.rows.values, side.at).items,
@@ -100,7 +100,7 @@ cdef inline void _move_up_to(uint64_t stop, Side* side, Side* out) noexcept nogi
     side.at, out.at = stop, out.at + size
 
 
-cdef void _unite(const uint8_t* held, Side a, Side b, Side out, bint cancel) noexcept nogil:
+cdef void _unite(const uint8_t* held, Party a, Party b, Party out, bint cancel) noexcept nogil:
     # The members of `a` wait until `b` has one, so that a stretch of untouched rows is one copy.
     cdef uint64_t row, a_row = 0, b_row = 0, a_start, a_stop = 0, b_stop, member
     a.rows.values.wide = b.rows.values.wide = out.rows.values.wide  # so that it is asked once
@@ -125,9 +125,9 @@ cdef void _unite(const uint8_t* held, Side a, Side b, Side out, bint cancel) noe
     _move_up_to(a_stop, &a, &out)
 
 
-cdef Side _side_of(batch) except *:
+cdef Party _side_of(batch) except *:
     cdef uint64_t* counts = NULL if batch.counts is None else words_in(batch.counts)
-    return Side(rows_in(batch.offsets, batch.values), counts, 0)
+    return Party(rows_in(batch.offsets, batch.values), counts, 0)
 
 
 cdef _widened(batch, dtype):
@@ -148,8 +148,8 @@ def unite_batches(first, second, holders, bint cancel=False):
     offsets, values = np.zeros(len(holders) + 1, np.int64), np.empty(room, dtype)
     counts = None if first.counts is None else np.empty(room, np.uint64)
     cdef View held = View(holders)
-    cdef Side a = _side_of(first), b = _side_of(second)
-    cdef Side out = _side_of(Batch(offsets, values, counts))
+    cdef Party a = _side_of(first), b = _side_of(second)
+    cdef Party out = _side_of(Batch(offsets, values, counts))
     with nogil:
         _unite(<const uint8_t*>held.data, a, b, out, cancel)
     used = offsets[out.rows.count]

@@ -92,7 +92,7 @@ cdef int _compare(const uint8_t* a, uint64_t a_size, const uint8_t* b, uint64_t 
 
 
 @cython.final
-cdef class _Text:
+cdef class _KeyBytes:
     """Decoded keys, each with its END, and the bytes that they came from. Key k is at starts[k]."""
 
     cdef Lease lease
@@ -127,7 +127,7 @@ cdef class Blocks:
         self.blocks = (count + BLOCK - 1) // BLOCK
         assert self.blocks <= bounds.count + 1
 
-    cdef Reader reader_at(self, _Text text, uint64_t b) except *:
+    cdef Reader reader_at(self, _KeyBytes text, uint64_t b) except *:
         """A reader that starts and ends where a block does."""
         cdef const uint64_t* ends = piece_at(&self.bounds.cuts, b)
         cdef uint64_t start = self.bounds.end + ends[0], stop = self.bounds.end + ends[1]
@@ -137,7 +137,7 @@ cdef class Blocks:
             )
         return reader_in(&text.lease, start, stop)
 
-    cdef uint64_t decode(self, _Text text, Reader reader, uint64_t at, uint64_t count) except? 0:
+    cdef uint64_t decode(self, _KeyBytes text, Reader reader, uint64_t at, uint64_t count) except? 0:
         """Make the first `count` keys of a block the text's from `at` on. Return their last bit."""
         cdef uint64_t size = text.starts[at], shared = 0, old, before, k
         cdef uint64_t limit = size + BYTES_PER_BIT * (reader.end - reader.position)
@@ -173,7 +173,7 @@ cdef class Blocks:
         text.data = with_room(text.buffer, 0)
         return reader.position
 
-    cdef uint64_t decode_whole(self, _Text text, uint64_t b) except 0:
+    cdef uint64_t decode_whole(self, _KeyBytes text, uint64_t b) except 0:
         """Decode a block, check that it ends as it should, and return its number of keys."""
         cdef uint64_t count = min(self.count - b * BLOCK, <uint64_t>BLOCK)
         cdef Reader block = self.reader_at(text, b)
@@ -189,7 +189,7 @@ cdef class Blocks:
     def find(self, key):
         """The position of a key, or None."""
         cdef bytes wanted = PyUnicode_AsEncodedString(key, "utf-8", "surrogatepass")
-        cdef _Text text = _Text()
+        cdef _KeyBytes text = _KeyBytes()
         cdef uint64_t low = 0, high = self.blocks, middle, k
         if not high:
             return None
@@ -207,7 +207,7 @@ cdef class Blocks:
 
     def between(self, uint64_t start, uint64_t stop):
         """The keys at the positions from `start` up to `stop`."""
-        cdef _Text text = _Text()
+        cdef _KeyBytes text = _KeyBytes()
         cdef uint64_t first, count, k
         cdef const char* key
         keys, stop = [], min(stop, self.count)

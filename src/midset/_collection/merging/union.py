@@ -75,7 +75,7 @@ def merged(
     keys = comparable_keys([each._keys for each in collections], numbers)
     batch = max(min(4 * BATCH // len(collections), BATCH), _LEAST_BATCH)
     heap = [
-        (each.nbytes, i, _Stream(each._parts(batch), keys[i] if keys else None, each))
+        (each.nbytes, i, _PartQueue(each._parts(batch), keys[i] if keys else None, each))
         for i, each in enumerate(collections)
     ]
     heapify(heap)
@@ -99,7 +99,7 @@ def _largest(bounds: list[int | None]) -> int | None:
     return None if None in bounds else max(bound or 0 for bound in bounds)
 
 
-class _Stream:
+class _PartQueue:
     """Parts that can be taken a few sets at a time."""
 
     def __init__(self, parts: Iterable[Part], keys: Keys | None, origin: Mergeable | None) -> None:
@@ -146,14 +146,14 @@ class _Stream:
             yield self.take(self.batched or 1)
 
 
-def _united_stream(first: _Stream, second: _Stream, folder: str | None) -> _Stream:
+def _united_stream(first: _PartQueue, second: _PartQueue, folder: str | None) -> _PartQueue:
     keys, holders = (None, None) if first.keys is None else unite_keys(first.keys, second.keys)
     first.keys = second.keys = None  # or each level of merging would keep a list of them
-    return _Stream(_united_parts(first, second, holders, folder), keys, None)
+    return _PartQueue(_united_parts(first, second, holders, folder), keys, None)
 
 
 def _united_parts(
-    first: _Stream, second: _Stream, holders: NDArray[np.uint8] | None, folder: str | None
+    first: _PartQueue, second: _PartQueue, holders: NDArray[np.uint8] | None, folder: str | None
 ) -> Iterator[Part]:
     """`holders` says which inputs have each row of the result. Without keys, both do."""
     row = 0
@@ -174,7 +174,7 @@ def _united_parts(
     yield from second.rest()
 
 
-def _united_sets(first: _Stream, second: _Stream, folder: str | None) -> Part:
+def _united_sets(first: _PartQueue, second: _PartQueue, folder: str | None) -> Part:
     """The next set of each, of which at least one is too long for a batch."""
     both = a, b = first.take(1), second.take(1)
     if not isinstance(a, Counted) and not isinstance(b, Counted):
@@ -184,7 +184,7 @@ def _united_sets(first: _Stream, second: _Stream, folder: str | None) -> Part:
 
 
 def _united_batches(
-    first: _Stream, of_first: int, second: _Stream, of_second: int, holders: NDArray[np.uint8]
+    first: _PartQueue, of_first: int, second: _PartQueue, of_second: int, holders: NDArray[np.uint8]
 ) -> Part:
     if not of_first or not of_second:
         return first.take(of_first) if of_first else second.take(of_second)

@@ -89,7 +89,7 @@ def checked_body(data: CollectionBytes, size: int, checksums: bytes) -> CheckedB
     return CheckedBody(size, checksums, data[HEADER_SIZE : HEADER_SIZE + size])
 
 
-class _Reading(NamedTuple):
+class _Fetched(NamedTuple):
     """The whole regions that one read gave."""
 
     start: int
@@ -106,7 +106,7 @@ class _CachedBody(CheckedBody):
     def __init__(self, read: ReadRange, size: int, checksums: bytes) -> None:
         super().__init__(size, checksums)
         self._read, self._changed = read, Condition()
-        self._readings: OrderedDict[int, _Reading] = OrderedDict()  # by start, the oldest first
+        self._readings: OrderedDict[int, _Fetched] = OrderedDict()  # by start, the oldest first
         self._starts: dict[int, int] = {}  # of the reading that has each region
         self._awaited: set[int] = set()  # the regions that some thread is reading
 
@@ -124,7 +124,7 @@ class _CachedBody(CheckedBody):
         with self._changed:
             self._shrink_to(0)
 
-    def _reading_of(self, region: int, until: int) -> _Reading:
+    def _reading_of(self, region: int, until: int) -> _Fetched:
         """If the region has to be read, those before `until` come too, up to one that need not."""
         mine = range(0)
         try:
@@ -138,7 +138,7 @@ class _CachedBody(CheckedBody):
                 mine = range(region, next(known, wanted.stop))
                 self._awaited.update(mine)
             start = region * REGION
-            reading = _Reading(start, self._read(start, min(mine.stop * REGION, self.size)))
+            reading = _Fetched(start, self._read(start, min(mine.stop * REGION, self.size)))
             self.check(*reading)
             with self._changed:
                 self._shrink_to(CACHE_SIZE - len(reading.data))
