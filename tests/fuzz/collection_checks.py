@@ -1,6 +1,7 @@
 """Every call that reads a collection refuses its bytes, or agrees with all the others."""
 
 import pickle
+from collections import Counter
 from importlib.util import find_spec
 from io import BytesIO
 from itertools import islice
@@ -38,9 +39,10 @@ def check_collection(opened, thorough):
         calls += [_check_in_turn, _check_sizes, _check_intersections]
         calls += [_check_counts] if opened.has_counts else []
     if thorough and members <= MANY:
-        calls += [_check_keys, _check_matrix, _check_pickle]
+        calls += [_check_keys, _check_matrix, _check_pickle, _check_in_parts, _check_across]
         # These take as long as all the rest, so the last checksum picks a share of the files.
-        calls += [_check_threads, _check_merge] if opened._open.data[-2] < 32 else []
+        slow = [_check_threads, _check_merge, _check_transpose]
+        calls += slow if opened._open.data[-2] < 32 else []
     for call in calls:
         assert passes(call, opened, sets) or not intact
     return sets if intact else None
@@ -92,6 +94,32 @@ def _check_counts(opened, sets):
     assert found == [(whole or counted_rows(opened))[i] for i in wanted]
 
 
+def _check_across(opened, sets):
+    wanted = sorted(set(spread(len(opened), 3)))
+    if not wanted:
+        return
+    found = [opened.union(wanted), opened.union(wanted, at_least=2), opened.intersection(wanted)]
+    shared, sizes = opened.overlaps(wanted).tolist(), opened.sizes(rows=wanted).tolist()
+    has_three = opened.contains_pairs(wanted, [3] * len(wanted)).tolist()
+    if sets is None:
+        return
+    some = [set(sets[i]) for i in wanted]
+    tally = Counter(member for each in some for member in each)
+    for result, least in zip(found, (1, 2, len(some)), strict=True):
+        assert list(result) == sorted(member for member in tally if tally[member] >= least)
+    assert shared == [[len(a & b) for b in some] for a in some]
+    assert (sizes, has_three) == (list(map(len, some)), [3 in each for each in some])
+
+
+def _check_transpose(opened, sets):
+    if sets is None or (opened._columns or opened.universe or opened._open.largest) > FEW:
+        return
+    opened.transpose(file := BytesIO())
+    holders = rows(Collection.from_bytes(file.getvalue()))
+    pairs = sorted((i, member) for member, each in enumerate(holders) for i in each)
+    assert pairs == [(i, member) for i, each in enumerate(sets) for member in each]
+
+
 def _check_keys(opened, sets):
     if opened._keys is None:
         return
@@ -125,6 +153,16 @@ def _check_matrix(opened, sets):
 
 def _check_pickle(opened, sets):
     assert rows(pickle.loads(pickle.dumps(opened))) == sets
+
+
+def _check_in_parts(opened, sets):
+    """A file object has its own way to the bytes."""
+    fetched = Collection.open(BytesIO(opened._open.data[:]))
+    _check_rows(fetched, sets)
+    _check_keys(fetched, sets)
+    if fetched.has_counts:
+        _check_counts(fetched, sets)
+    assert rows(fetched) == sets
 
 
 def _check_merge(opened, sets):
