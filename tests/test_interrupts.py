@@ -7,10 +7,12 @@ import signal
 import threading
 from functools import cache
 
+import numpy as np
 import pytest
 from bitarray import bitarray
 
-from midset import BitReader, BitWriter, FiniteCode, MidSet
+from many_sets import stored
+from midset import BitReader, BitWriter, Collection, FiniteCode, MidSet
 from midset._host.interrupts import abandon_when
 from platforms import needs_signals
 
@@ -70,6 +72,11 @@ def bytes_in_use():
 
 def assert_stops(call):
     assert any(path.endswith((".pyx", ".pxd")) for path in stop(call))
+    assert_frees(call)
+
+
+def assert_frees(call):
+    stop(call)
     before = bytes_in_use()
     stop(call)
     assert bytes_in_use() - before < 100_000
@@ -80,6 +87,15 @@ def assert_stops(call):
 def test_a_long_call_stops(name):
     long_set()
     assert_stops(CALLS[name])
+
+
+@needs_signals
+def test_the_calls_across_a_collection_stop():
+    """They work in steps, so the signal may as well come between two compiled loops."""
+    c = Collection.from_bytes(stored([long_set()] * 2, block=4))
+    assert_frees(lambda: c.union([0, 1] * 50, at_least=50))
+    c = Collection.from_bytes(stored(np.arange(64_000).reshape(8000, 8) % 9))
+    assert_frees(lambda: c.overlaps(range(4000), range(4000, 8000)))
 
 
 @needs_signals

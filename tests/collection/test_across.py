@@ -13,7 +13,7 @@ from format1 import in_format_1
 from fuzz.building import built
 from many_sets import related, stored
 from midset import Collection, LimitError, MidSet
-from midset._collection.across import combining
+from midset._collection.across import combining, overlaps
 from strategies import GAPS, TOP, shaped
 
 
@@ -102,7 +102,9 @@ def test_a_graph_whose_nodes_have_moved():
     assert_answers_as_sets_do(c, lists, random.choices(range(200), k=40), range(200), random)
 
 
-def test_dense_sparse_and_run_sets_in_many_windows_and_folds(monkeypatch, simd):
+@pytest.mark.parametrize("density", [1 / 16, 1, np.inf])
+def test_dense_sparse_and_run_sets_in_many_windows_and_folds(monkeypatch, simd, density):
+    monkeypatch.setattr(overlaps, "_DENSITIES", [density])
     monkeypatch.setattr(combining, "BATCH", 3000)
     monkeypatch.setattr(combining, "_MOST_HELD", 20_000)
     random = np.random.default_rng(3)

@@ -17,7 +17,8 @@ from midset._engine.query.pieces cimport first_of, last_of, part_of, reaching
 from midset._engine.query.point cimport Found, locate
 from midset._engine.shapes cimport Bitmap, Pieces
 
-import numpy as np
+cdef enum:
+    CACHED_WORDS = 1 << 14  # about so many of one side meet all of the other before the next do
 
 
 @cython.final
@@ -41,19 +42,22 @@ cdef class Lists:
 
 @cython.final
 cdef class Bitmaps:
-    """Some of a window's sets, each as so many words from `start`, a multiple of 64."""
+    """Sets as the rows of an array of words, from `start`, a multiple of 64, and their cells."""
 
     cdef tuple held
     cdef const int64_t* cells
     cdef Bitmap first
     cdef uint64_t sets
 
-    def __cinit__(self, Lists window not None, sets, cells, uint64_t start, words):
+    def __cinit__(self, words, uint64_t start, cells):
+        self.held, self.sets = (words, cells), len(words)
+        self.first = Bitmap(<uint64_t*>data_of(words), words.shape[1], start)
+        self.cells = <int64_t*>data_of(cells)
+
+    def mark(self, Lists window not None, sets):
+        """Fill the rows with these sets of a window."""
         cdef const int64_t* chosen = <int64_t*>data_of(sets)
         cdef uint64_t i
-        self.held, self.sets = (np.zeros((len(sets), words), np.uint64), cells), len(sets)
-        self.first = Bitmap(<uint64_t*>data_of(self.held[0]), words, start)
-        self.cells = <int64_t*>data_of(cells)
         with nogil:
             for i in range(self.sets):
                 kernel.mark_pieces(self.bitmap(i), window.pieces_of(chosen[i]))
@@ -65,16 +69,20 @@ cdef class Bitmaps:
 def add_by_bitmaps(matrix, Bitmaps a not None, Bitmaps b not None, bint mirrored, share, shares):
     """`mirrored` says that the two sides are the same sets, so that half the pairs will do."""
     cdef int64_t* out = <int64_t*>data_of(matrix)
-    cdef uint64_t i = share, step = shares, j, common
+    cdef uint64_t first = share, step = shares, start = 0, stop, i, j, common
     with nogil:
-        while i < a.sets:
-            for j in range(i if mirrored else 0, b.sets):
-                common = kernel.count_common(a.bitmap(i), b.bitmap(j))
-                out[a.cells[i] + b.cells[j]] += common
-                if mirrored and i != j:
-                    out[a.cells[j] + b.cells[i]] += common
-            heed_interrupts(b.sets * b.first.size)
-            i += step
+        while start < b.sets:
+            stop = min(start + CACHED_WORDS // b.first.size + 1, b.sets)
+            i = first
+            while i < (stop if mirrored else a.sets):
+                for j in range(max(i, start) if mirrored else start, stop):
+                    common = kernel.count_common(a.bitmap(i), b.bitmap(j))
+                    out[a.cells[i] + b.cells[j]] += common
+                    if mirrored and i != j:
+                        out[a.cells[j] + b.cells[i]] += common
+                heed_interrupts((stop - start) * b.first.size)
+                i += step
+            start = stop
 
 
 cdef inline uint64_t _ones_between(Bitmap bitmap, uint64_t first, uint64_t last) noexcept nogil:

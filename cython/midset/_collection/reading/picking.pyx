@@ -6,13 +6,15 @@ from libc.stdint cimport uint64_t
 from midset._codec.views cimport View, data_of
 from midset._collection.reading.extents cimport Layout
 from midset._collection.reading.payload cimport (
-    Payload, Place, expect, leave, open_copy, place_in, read_set, size_of,
+    Payload, Place, expect, leave, open_copy, open_entered, place_in, read_set, size_of,
 )
 from midset._engine.bundles.table cimport LONGEST_SHORT
+from midset._engine.decoder.record cimport Record, close_record
 from midset._engine.decoder.stored cimport Stored
 from midset._engine.fields cimport damaged
-from midset._engine.query.point cimport select
-from midset._engine.shapes cimport Array, array_from
+from midset._engine.query.pieces cimport reaching
+from midset._engine.query.point cimport Found, locate, select
+from midset._engine.shapes cimport Array, Pieces, array_from
 
 import numpy as np
 
@@ -55,6 +57,40 @@ cdef class Picker:
             for i in range(self.count):
                 out[i] = size_of(&self.place, self.numbers[i])
         return sizes
+
+    def count_among(self, values):
+        """How many of a few 64-bit values each set has. Each costs only a part of a block."""
+        cdef View given = View(values)
+        cdef const uint64_t* few = <const uint64_t*>given.data
+        found = np.zeros(self.count, np.int64)
+        cdef uint64_t* out = <uint64_t*>data_of(found)
+        cdef uint64_t members[LONGEST_SHORT]
+        cdef Pieces listed = Pieces(&members[0], &members[0], 0, True)
+        cdef uint64_t count = len(values), i, j, at
+        with nogil:
+            for i in range(self.count):
+                listed.count = size_of(&self.place, self.numbers[i])
+                if self.place.alone:
+                    out[i] = self.count_in_record(few, count)
+                    continue
+                read_set(&self.place, self.numbers[i], Array(listed.firsts, True))
+                for j in range(count):
+                    at = reaching(listed, few[j], 0)
+                    out[i] += at < listed.count and members[at] == few[j]
+        return found
+
+    cdef uint64_t count_in_record(self, const uint64_t* few, uint64_t count) except -1 nogil:
+        cdef uint64_t shared = 0, j
+        cdef Record record
+        cdef Found found
+        try:
+            open_entered(&record, &self.place)
+            for j in range(count):
+                locate(&record, few[j], &found)
+                shared += found.rank < record.count and found.member == few[j]
+        finally:
+            close_record(&record)
+        return shared
 
     def take(self):
         """The next sets, as CSR arrays in which a long set's row is empty, and those by row."""

@@ -63,8 +63,11 @@ cdef inline uint64_t _last_ones(uint64_t word, uint64_t after) noexcept nogil:
 
 cdef inline uint64_t count_common(Bitmap a, Bitmap b) noexcept nogil:
     """The ones that two bitmaps of the same range share."""
-    cdef uint64_t ones = 0, i
-    for i in range(a.size):
+    cdef uint64_t ones = 0, i, k
+    for i in range(a.size // 8):  # eight at a time, as the loop's own steps cost as much as a word
+        for k in range(8):
+            ones += count_ones(a.words[8 * i + k] & b.words[8 * i + k])
+    for i in range(a.size // 8 * 8, a.size):
         ones += count_ones(a.words[i] & b.words[i])
     return ones
 

@@ -8,7 +8,6 @@ cimport cython
 from libc.stdint cimport UINT32_MAX, uint32_t, uint64_t
 from libc.stdlib cimport free
 
-from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.decoder.stored cimport Stored
 from midset._engine.encoder.inputs cimport ArraySource
 from midset._engine.encoder.sources cimport RunList, RunSource, Source
@@ -21,7 +20,6 @@ from midset._engine.query.operand cimport Term, pieces_in
 from midset._engine.query.pieces cimport (
     Buffer, item_bytes, count_members, first_of, last_of, reserve, write_members,
 )
-from midset._engine.query.point cimport Found, locate, select
 from midset._engine.query.terms cimport COMMON, EITHER, FIRST_ONLY, ONE_ONLY, next_stretch
 from midset._engine.query.unite cimport LONG_RUN
 from midset._engine.shapes cimport SPARE, Array, Pieces
@@ -257,28 +255,6 @@ def result_size(Stored first not None, Stored second not None, int operation):
         while result.advance():
             pass
     return result.total
-
-
-def intersection_sizes(sets, Stored query not None):
-    """The members that each set shares with one other."""
-    cdef uint64_t members[FEW]
-    cdef uint64_t count = query.record.count, shared, i
-    cdef Stored each
-    cdef Found found
-    if count > FEW:
-        return [result_size(each, query, COMMON) for each in sets]
-    # So few are quicker to look up, as each needs only a part of a block.
-    for i in range(count):
-        select(&query.record, i, members + i)
-    sizes = []
-    for each in sets:
-        shared = 0
-        for i in range(count):
-            locate(&each.record, members[i], &found)
-            shared += found.rank < each.record.count and found.member == members[i]
-        heed_interrupts(count << each.record.shift)
-        sizes.append(shared)
-    return sizes
 
 
 def result_is_empty(Stored first not None, Stored second not None, int operation):

@@ -16,6 +16,7 @@ from midset._collection.across.pairwise import find_in_rows
 from midset._collection.parts import BATCH, gathered, joined
 from midset._collection.reading.contents import Contents, mismatch
 from midset._collection.reading.picked import picked, sizes_at
+from midset._collection.reading.picking import Picker
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.sources import Source
 from midset._engine.query import algebra
@@ -25,6 +26,7 @@ from midset._sets.membership import MemberTest
 from midset._sets.set import MidSet
 from midset._sets.values import as_source, check_flat
 
+_FEW_VALUES = 8  # so few are quicker to look up in a set than to intersect with it
 _FEW_QUERIES = 64  # more of one long set are quicker sorted
 
 
@@ -108,12 +110,16 @@ def intersection_sizes(contents: Contents, query: MidSet, positions: Words) -> W
     if contents.own_ids is not None:
         ids, stored_ids = contents.stored_ids
         query = MidSet(stored_ids[ids.rank_many((query & ids).to_numpy(len(ids)))])
+    if query._count <= _FEW_VALUES:
+        values = query._decode(0, query._count).astype(np.uint64)
+        return chosen.spread(Picker(contents.payload, chosen.numbers).count_among(values))
     found, are_members = np.empty(len(chosen.numbers), np.int64), MemberTest(query)
     for some in picked(contents, chosen.numbers):
         hits = np.flatnonzero(are_members(some.batch.values))
         shared = found[some.start : some.stop]
         shared[:] = np.diff(hits.searchsorted(some.batch.offsets))
-        shared[list(some.long)] = algebra.intersection_sizes(some.long.values(), query)
+        for row, stored in some.long.items():
+            shared[row] = algebra.result_size(stored, query, algebra.INTERSECTION)
     return chosen.spread(found)
 
 

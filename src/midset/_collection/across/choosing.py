@@ -20,8 +20,10 @@ class MaskLengthError(IndexError, ValueError):
 
 def positions_of(rows: Selection | None, sets: int) -> Words:
     """They are in range, and not negative. None is every set."""
-    if rows is None or isinstance(rows, slice):
-        rows = range(sets)[rows or slice(None)]
+    if rows is None:
+        return np.arange(sets, dtype=np.int64)
+    if isinstance(rows, slice):
+        rows = range(sets)[rows]
     if isinstance(rows, range):
         for end in (rows[0], rows[-1]) if rows else ():
             if not -sets <= end < sets:
@@ -56,7 +58,9 @@ class Chosen(NamedTuple):
 
     def spread(self, answers: NDArray[Any]) -> NDArray[Any]:
         """From an answer for each set, one for each position."""
-        return self.restored(np.repeat(answers, np.diff(self.starts).astype(np.intp)))
+        if self.starts[-1] > len(answers):
+            answers = np.repeat(answers, np.diff(self.starts).astype(np.intp))
+        return self.restored(answers)
 
     def restored(self, answers: NDArray[Any]) -> NDArray[Any]:
         """From answers in `order`, the same in the order of the positions."""

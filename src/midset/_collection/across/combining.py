@@ -107,7 +107,7 @@ def _uncompressed(members: NDArray[Any]) -> Stored:
     return stored
 
 
-# What the rows of one batch come to, from all their members in order.
+# What the rows of one batch come to, in order.
 
 
 def _all_members(batch: Batch) -> NDArray[Any]:
@@ -123,6 +123,8 @@ def _up_to_so_many_times(members: NDArray[Any], times: int) -> NDArray[Any]:
 
 
 def _in_any(batch: Batch) -> NDArray[Any]:
+    if _is_dense(batch):
+        return _where(_times(batch) > 0)
     return ordered(single(batch.values), counting=False).values
 
 
@@ -133,5 +135,20 @@ def _in_all(batch: Batch) -> NDArray[Any]:
 
 
 def _in_odd_rows(batch: Batch) -> NDArray[Any]:
+    if _is_dense(batch):
+        return _where(_times(batch) & 1 == 1)
     _, members, times = counted_rows(single(batch.values).offsets, batch.values, None)
-    return np.compress(times % 2 == 1, members)
+    return np.compress(times & 1 == 1, members)
+
+
+def _is_dense(batch: Batch) -> bool:
+    """Whether counting the members is quicker than sorting them."""
+    return int(batch.values.max(initial=0)) < len(batch.values)
+
+
+def _times(batch: Batch) -> NDArray[Any]:
+    return np.bincount(batch.values.astype(np.intp))
+
+
+def _where(mask: NDArray[Any]) -> NDArray[np.uint64]:
+    return np.flatnonzero(mask).astype(np.uint64)

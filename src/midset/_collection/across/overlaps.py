@@ -1,6 +1,7 @@
 """The number of members that each of some sets shares with each of some others.
 
-In each window of the number line, a set is dense or sparse by its pieces there:
+In each window of the number line, a set is dense or sparse by its pieces there. The line between
+them is drawn where the three ways together should take least time:
 
 | The two sets | The way                                                                   |
 | Both dense   | Their bitmaps are ANDed, and the ones counted                             |
@@ -10,6 +11,7 @@ In each window of the number line, a set is dense or sparse by its pieces there:
 
 from collections.abc import Callable
 from functools import partial
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -30,7 +32,10 @@ from midset._sets.batches import sorted_with_order
 
 Words = NDArray[np.int64]
 
-_WORDS_PER_PIECE = 2  # a set is dense if its bitmap takes no more
+_DENSITIES = (1 / 16, 1 / 4, 1, 4, inf)  # the lines that are tried, in pieces for each word
+
+# Rough nanoseconds: for a word of two bitmaps, a look-up in one, a sparse piece, and two that meet.
+_WORD, _PROBE, _PIECE, _MEETING = 0.25, 2.5, 60, 3
 
 
 def count_overlaps(
@@ -47,9 +52,17 @@ def count_overlaps(
             pass
 
     for window in windows_of(short, long):
-        if not len(window[1]):
+        offsets, firsts, lasts = window
+        if not len(firsts):
             continue
-        a, b = _Side(window, rows, row_cells), _Side(window, columns, column_cells)
+        start, sizes = int(firsts.min()) // 64 * 64, np.diff(offsets)
+        words = (int(lasts.max()) - start) // 64 + 1
+        costs = partial(_time_of, sizes[rows], sizes[columns], words, rows is columns)
+        is_dense = sizes >= min(_DENSITIES, key=costs) * words
+        a = _Side(window, is_dense, rows, row_cells)
+        b = _Side(window, is_dense, columns, column_cells)
+        marked = a.mark(start, words)
+        b.mark(start, words, marked if rows is columns else None)
         add(add_by_bitmaps, a.dense, b.dense, rows is columns)
         add(add_by_probing, a.sparse, b.dense)
         add(add_by_probing, b.sparse, a.dense)
@@ -59,24 +72,49 @@ def count_overlaps(
     return matrix
 
 
+def _time_of(rows: Words, columns: Words, words: int, mirrored: bool, density: float) -> float:
+    """From the pieces of each set. It supposes that the sparse ones are evenly spread."""
+    (dense_a, sparse_a), (dense_b, sparse_b) = (
+        (int((sizes >= density * words).sum()), float(sizes[sizes < density * words].sum()))
+        for sizes in (rows, columns)
+    )
+    return (
+        _WORD * words * (dense_a * dense_b / (1 + mirrored) + dense_a + dense_b)
+        + _PROBE * (dense_a * sparse_b + dense_b * sparse_a)
+        + _PIECE * (sparse_a + sparse_b)
+        + _MEETING * sparse_a * sparse_b / (64 * words)
+    )
+
+
 class _Side:
     """The sets of the rows or of the columns, as they are in one window."""
 
-    def __init__(self, window: Window, sets: Words, cells: Words) -> None:
-        offsets, firsts, lasts = window
-        start = int(firsts.min()) // 64 * 64
-        words = (int(lasts.max()) - start) // 64 + 1
-        sizes = offsets[sets + 1] - offsets[sets]
-        is_dense = sizes >= -(-words // _WORDS_PER_PIECE)
-        whole, words = Lists(offsets, firsts, lasts, offsets), words if is_dense.any() else 0
-        self.dense = Bitmaps(whole, sets[is_dense], cells[is_dense], start, words)
+    dense: Bitmaps
 
-        is_sparse = ~is_dense & (sizes > 0)
+    def __init__(self, window: Window, is_dense: NDArray[Any], sets: Words, cells: Words) -> None:
+        offsets, firsts, lasts = window
+        is_dense = is_dense[sets]
+        self._window = Lists(offsets, firsts, lasts, offsets)
+        self._dense_sets, self._dense_cells = sets[is_dense], cells[is_dense]
+        is_sparse = ~is_dense & (offsets[sets + 1] > offsets[sets])
         self.has_runs = lasts is not firsts
         starts = gathered(Batch(offsets, firsts), sets[is_sparse])
         ends = gathered(Batch(offsets, lasts), sets[is_sparse]) if self.has_runs else starts
         self._arrays = starts.offsets, starts.values, ends.values, cells[is_sparse]
         self.sparse = Lists(*self._arrays)
+
+    def mark(self, start: int, words: int, marked: NDArray[Any] | None = None) -> NDArray[Any]:
+        """Make the dense sets' bitmaps, or take those that the other side has `marked`."""
+        sets = self._dense_sets
+        rows = (
+            np.zeros((len(sets), words if len(sets) else 0), np.uint64)
+            if marked is None
+            else marked
+        )
+        self.dense = Bitmaps(rows, start, self._dense_cells)
+        if marked is None:
+            self.dense.mark(self._window, sets)
+        return rows
 
     def sparse_as_one(self) -> Lists:
         offsets, firsts, lasts, cells = self._arrays

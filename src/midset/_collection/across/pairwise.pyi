@@ -16,9 +16,8 @@ class Lists:
 
 @final
 class Bitmaps:
-    def __new__(
-        cls, window: Lists, sets: _Words, cells: _Words, start: int, words: int
-    ) -> Self: ...
+    def __new__(cls, words: NDArray[np.uint64], start: int, cells: _Words) -> Self: ...
+    def mark(self, window: Lists, sets: _Words) -> None: ...
 
 def add_by_bitmaps(
     matrix: _Words, a: Bitmaps, b: Bitmaps, mirrored: bool, share: int, shares: int
