@@ -56,7 +56,7 @@ def test_at_least_is_a_positive_number_for_or():
     assert "1 or more" in failure("combine or x --at-least 0", status=2)
 
 
-@pytest.mark.parametrize("ones", [[], [2, 3, 70], range(5, 2**40)], ids=len)
+@pytest.mark.parametrize("ones", [[], [2, 3, 70], range(5, 2**40)], ids=str)
 def test_a_bit_vector_is_the_set_of_its_ones(ones):
     data = bytes(midset.BitVector(ones, 2**41))
     Path("v").write_bytes(data)

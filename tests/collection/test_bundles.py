@@ -65,7 +65,7 @@ def read_compiled(table, bits, count, has_pivots):
 @given(bundles())
 def test_python_reads_what_the_twin_wrote_and_writes_it_again(bundle):
     table, sets, has_pivots = bundle
-    offsets = np.cumsum([0, *map(len, sets)])
+    offsets = np.cumsum([0, *map(len, sets)], dtype=np.int64)
     values = np.array([x for each in sets for x in each], np.uint64)
     pivots = np.arange(len(sets), dtype=np.uint64) if has_pivots else None
     bundler = Bundler(Rules(table), framing(table), offsets, values, pivots)
