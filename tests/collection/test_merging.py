@@ -126,7 +126,7 @@ def test_huge_runs_stay_unexpanded():
     runs = [range(2**50), range(2**49, 2**51)]
     inputs = [Input([as_source(run)]) for run in runs] + [Input([batch_of([{2**60}])])]
     [union] = sets_of(merged(inputs).parts)
-    assert (len(union), union[-2], union[-1]) == (2**51 + 1, 2**51 - 1, 2**60)
+    assert (union._count, union[-2], union[-1]) == (2**51 + 1, 2**51 - 1, 2**60)
 
 
 def test_untouched_parts_pass_through():

@@ -92,7 +92,7 @@ def test_every_form_of_the_same_sets_gets_the_same_order():
     sets = [*grid(9), list(range(5, 70, 3))]
     batch, expected, file = as_batch(sets), find_order(sets).tolist(), io.BytesIO()
     Collection.write(file, sets)
-    keys = np.repeat(np.arange(len(sets)), np.diff(batch.offsets))
+    keys = np.repeat(np.arange(len(sets)), [len(each) for each in sets])
     for order in (
         find_order(batch.values, offsets=batch.offsets),
         find_order(batch.values[::-1], by=keys[::-1]),

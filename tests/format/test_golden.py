@@ -46,9 +46,9 @@ def members_beside(path):
 def assert_opens(kind, path):
     data, [runs] = path.read_bytes(), runs_beside(path)
     opened = kind.from_bytes(data)
-    assert len(opened) == sum(map(len, runs))
+    assert opened.rank(2**64) == sum(run.stop - run.start for run in runs)
     assert all(run[0] in opened and run[-1] in opened for run in runs)
-    if len(opened) < 10**6:
+    if opened.rank(2**64) < 10**6:
         [members] = members_beside(path)
         assert midset.decompress(data).tolist() == members
         assert midset.decompress(data, engine="python").tolist() == members

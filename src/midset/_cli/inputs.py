@@ -110,7 +110,7 @@ def load_stream(stream: Stream) -> Single | Collection | BitVector:
 
 def as_sets(stored: Single | Collection | BitVector) -> Single | Collection:
     """A bit vector stands for the set of its ones, and its length for their universe."""
-    return MidSet(stored, len(stored) or None) if isinstance(stored, BitVector) else stored
+    return MidSet(stored, stored._length or None) if isinstance(stored, BitVector) else stored
 
 
 def load_file(name: str, options: Namespace) -> Single | Collection | BitVector:

@@ -62,14 +62,14 @@ def _piped_numbers(options: Namespace) -> Iterator[Asked]:
 
 def _select(stored: Single, indices: Asked) -> Any:
     for index in min(indices), max(indices):
-        if not -len(stored) <= int(index) < len(stored):
-            raise ValueError(f"there is no index {index} among {how_many(len(stored), 'member')}")
+        if not -stored._count <= int(index) < stored._count:
+            raise ValueError(f"there is no index {index} among {how_many(stored._count, 'member')}")
     return stored.select_many(indices).tolist()
 
 
 def _at(stored: Single, ranks: Any) -> Any:
     """The member of each rank, or None."""
-    members, inside = np.full(len(ranks), None), (ranks >= 0) & (ranks < len(stored))
+    members, inside = np.full(len(ranks), None), (ranks >= 0) & (ranks < stored._count)
     members[inside] = stored.select_many(ranks[inside]).tolist()
     return members
 

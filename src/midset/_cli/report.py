@@ -79,7 +79,7 @@ def counting_bound(universe: int, count: int) -> float:
 def _facts(loaded: Single | Collection | BitVector, console: Console) -> dict[str, Any]:
     stored = inputs.as_sets(loaded)
     repeats = isinstance(stored, MidSequence)
-    console.begin(len(stored))
+    console.begin(len(stored) if isinstance(stored, Collection) else stored._count)
     counts, low, high = _survey(SetStream(stored, console.advance))
     block: int | None
     if isinstance(stored, Collection):

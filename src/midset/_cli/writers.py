@@ -72,7 +72,8 @@ def write_as(
     with ExitStack() as files:
         file = files.enter_context(output.opened())
         # Text that scrolls past on a terminal is its own sign of progress.
-        console.begin(len(stored), hidden=file.isatty())
+        total = len(stored) if isinstance(stored, Collection) else stored._count
+        console.begin(total, hidden=file.isatty())
         if format == "midset":
             file.write(stored._open.data[:] if isinstance(stored, Collection) else bytes(stored))
         elif format in _OF_ONE_SET and not isinstance(stored, Collection):

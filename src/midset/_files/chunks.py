@@ -56,7 +56,7 @@ class Chunks:
     def __init__(self, stored: Single, on_chunk: Callable[[int], None] | None = None) -> None:
         self._stored = stored
         self._on_chunk = on_chunk
-        self.count = len(stored)
+        self.count = stored._count
 
     @property
     def first(self) -> int:

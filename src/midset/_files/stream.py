@@ -31,7 +31,7 @@ class Stream:
         self.head = next(self._pieces)
         # A 64-bit Roaring bitmap starts with a count, which may be any wrapper's first bytes.
         wrapped = is_wrapped(self.head) and not is_bitmap(self.head, self.is_short)
-        self._mappable = _is_regular(file) and not wrapped
+        self._mappable = _is_regular(file) and not wrapped and not self.is_short
         if wrapped:
             self._pieces = unwrap(self.head, self._pieces)
             self.head = b""

@@ -38,7 +38,7 @@ class WithZeros(Sorted, absent.Absent):
     def select_absent_many(self, indices: Values) -> Unsigned:
         """The non-member of each rank, as uint32 if the universe allows, or else as uint64."""
         integers, universe = as_integers(indices), self._universe or _TOP
-        flat, count = integers.ravel(), universe - len(self)
+        flat, count = integers.ravel(), universe - self._count
         least = -count if self._universe else 0
         for position in (flat.argmin(), flat.argmax()) if flat.size else ():
             if not least <= int(flat[position]) < count:
@@ -66,12 +66,12 @@ class WithZeros(Sorted, absent.Absent):
     def shift(self: Self, offset: SupportsIndex) -> Self:
         """Every member plus `offset`. It keeps the universe if that still holds them all."""
         offset = index(offset)
-        if not len(self):
+        if not self:
             return self
         for member in (self[0], self[-1]):
             if not 0 <= member + offset < _TOP:
                 raise ValueError(f"an offset of {offset} moves {member} outside [0, 2**64)")
-        source = absent.shifted(stored_source(self, 0, len(self)), offset % _TOP)
+        source = absent.shifted(stored_source(self, 0, self._count), offset % _TOP)
         universe = self._universe if source.largest < (self._universe or 0) else None
         return self._from_source(source, universe, self._block)
 
@@ -82,7 +82,7 @@ class WithZeros(Sorted, absent.Absent):
 
         That type cannot hold a stop of 2**64. If there is one, the stops are Python's integers.
         """
-        most, source = as_max_count(max_count), stored_source(self, 0, len(self))
+        most, source = as_max_count(max_count), stored_source(self, 0, self._count)
         if source.runs > most:
             raise LimitError(f"{source.runs:,} runs are more than max_count, which is {most:,}")
         starts, stops = np.empty(source.runs, np.uint64), np.empty(source.runs, np.uint64)

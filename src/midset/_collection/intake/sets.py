@@ -55,7 +55,7 @@ class _Pending:
         if self.weighted_rows:
             is_weighted = np.zeros(len(offsets) - 1, bool)
             is_weighted[self.weighted_rows] = True
-            is_given = np.repeat(is_weighted, np.diff(offsets))
+            is_given = np.repeat(is_weighted, np.diff(offsets).astype(np.intp))
 
             def place(number: int) -> str:
                 at = int(np.flatnonzero(is_given)[number])

@@ -12,6 +12,7 @@ from midset._collection.merging.removal import without
 from midset._collection.merging.union import Mergeable, common_universe, merged
 from midset._collection.writing.storing import Target, folder_of, store
 from midset._host.disk.editions import OutdatedError, watching
+from midset._host.disk.locks import real_path
 from midset._host.disk.scratch import scratch_file
 from midset._host.urls import Url
 from midset._sets.options import shift_of
@@ -39,7 +40,7 @@ def merge_into(
             intake = replace(intake, parts=without(intake.parts, remove, folder))
         store(file, intake, common_universe(sets), shift_of(sets[0].block), False, threads)
 
-    paths = {os.path.realpath(each) for each in inputs if isinstance(each, str)}
+    paths = {real_path(each) for each in inputs if isinstance(each, str)}
     paths |= {each.name for each in inputs if isinstance(each, Url)}
     held = {each._edition for each in inputs if not isinstance(each, str | Url)}
     for tries_left in reversed(range(_TRIES)):

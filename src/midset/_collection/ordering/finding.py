@@ -77,7 +77,7 @@ def order_of_sets(batch: Batch, threads: int) -> NDArray[np.int64]:
         del pieces
         whole = methodcaller("transposed", sizes[short].astype(np.uint32), len(ids))
         order = short[bisect(len(short), members, whole, True, threads)]
-    return np.concatenate([order, np.flatnonzero(~may_have_base)])
+    return np.concatenate([order, np.flatnonzero(~may_have_base)], dtype=np.int64)
 
 
 def _order(intake: Intake, graph: bool, threads: int, stored: bool) -> Unsigned:

@@ -152,7 +152,7 @@ def _add_pile(piles: Piles, pairs: PairColumns, names: list[str]) -> None:
     if not names:
         return piles.add(*sort_pairs(*pairs))
     keys, *rest = pairs
-    codes = np.flatnonzero(np.bincount(keys))
+    codes = np.flatnonzero(np.bincount(keys.astype(np.intp, copy=False)))
     codes = codes[string_order([names[code] for code in codes.tolist()])]
     places = np.empty(len(names), np.int64)
     places[codes] = np.arange(len(codes))

@@ -29,7 +29,7 @@ def sort_pairs(keys: Integers, ids: Integers, *counts: Integers) -> PairColumns:
         order = keys.argsort()
         distinct, offsets = groups(keys[order])
         offsets, *columns = sort(offsets, ids[order], *(each[order] for each in counts))
-        return np.repeat(distinct, np.diff(offsets)), *columns
+        return np.repeat(distinct, np.diff(offsets).astype(np.intp)), *columns
     # Sorting each pair as one word is several times quicker.
     words = (keys - low).view(np.uint64)
     words <<= np.uint64(width)

@@ -91,7 +91,7 @@ def _read_rows(contents: Contents, positions: Words, max_count: int, threads: in
     shares = np.empty(0, np.intp)
     if threads > 1:  # They part at landmarks, which the writer puts between bundles.
         cuts = wanted.searchsorted([number for number, _ in contents.landmarks()])
-        shares = cuts[cuts.searchsorted(np.arange(1, threads) * len(wanted) // threads)]
+        shares = cuts[cuts.searchsorted([k * len(wanted) // threads for k in range(1, threads)])]
     found = list(
         in_order(lambda share: _pick(contents, share, max_count), np.split(wanted, shares), threads)
     )
@@ -197,7 +197,8 @@ def _moved_parts(contents: Contents, batch: int) -> Iterator[Batch | MidSet]:
         if isinstance(rows, MidSet):
             yield rows
         else:
-            yield _read_rows(contents, np.arange(rows.start, rows.stop), contents.members, 1)
+            positions = np.arange(rows.start, rows.stop, dtype=np.int64)
+            yield _read_rows(contents, positions, contents.members, 1)
 
 
 def layouts(contents: Contents) -> set[str]:
@@ -215,7 +216,7 @@ def verify(contents: Contents) -> None:
             done += len(part) + len(part.values)
         else:
             part._verify()
-            largest, done = max(largest, part[-1]), done + 1 + len(part)
+            largest, done = max(largest, part[-1]), done + 1 + part._count
         progress.report("verifying", done, contents.sets + contents.members)
     contents.verify_rest(largest)
     if contents.has_counts:

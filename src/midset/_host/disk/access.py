@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from midset._host.disk import windows
+from midset._host.disk.locks import once_in_place
 
 _ACL = "system.posix_acl_access"
 _ACL_ENTRY = struct.Struct("<HHI")  # its kind, its rights, and its user or group
@@ -28,10 +29,16 @@ class Access(NamedTuple):
 
     @classmethod
     def of(cls, file: str | int | os.PathLike[str]) -> "Access":
+        return cls._of(file) if isinstance(file, int) else once_in_place(cls._of, os.fspath(file))
+
+    @classmethod
+    def _of(cls, file: str | int) -> "Access":
         status, acl, windows_acl = os.stat(file), None, ""
         if sys.platform == "win32":
             try:
-                windows_acl = windows.acl_of(file if isinstance(file, int) else os.fspath(file))
+                windows_acl = windows.acl_of(file)
+            except FileNotFoundError:
+                raise
             except OSError as error:
                 windows_acl = _OWNER_ONLY if isinstance(error, PermissionError) else ""
         if hasattr(os, "getxattr"):
@@ -54,7 +61,7 @@ if sys.platform == "win32":
     def create(path: str, target: str, old: Access | None, origins: list[Access]) -> int:
         """A file to take the place of `target`. It has its ACL from the start."""
         if old:
-            _check_replaceable(target)
+            _check_replaceable(target, old)
             acl = old.windows_acl
         else:
             acl = _OWNER_ONLY if any(_is_restricted(each.windows_acl) for each in origins) else ""
@@ -62,9 +69,9 @@ if sys.platform == "win32":
             path, windows.WRITE, windows.SHARE_ALL, windows.CREATE_NEW, acl=acl
         )
 
-    def _check_replaceable(path: str) -> None:
+    def _check_replaceable(path: str, access: Access) -> None:
         """Otherwise the new file, with the same ACL, could be neither renamed nor deleted."""
-        if not os.access(path, os.W_OK):
+        if not access.mode & stat.S_IWRITE:
             raise PermissionError(errno.EACCES, "the file is read-only")
         try:
             how = windows.DELETE, windows.SHARE_ALL, windows.OPEN_EXISTING

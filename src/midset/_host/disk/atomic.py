@@ -11,7 +11,7 @@ from typing import BinaryIO
 from midset._host.disk.access import Access, create, inherit, share
 from midset._host.disk.descriptors import descriptor_named, writer_on
 from midset._host.disk.editions import check_current, was_written
-from midset._host.disk.locks import beside, locked
+from midset._host.disk.locks import beside, locked, real_path
 
 _origins: ContextVar[tuple[Access, ...]] = ContextVar("origins", default=())
 
@@ -40,9 +40,11 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             yield stream
         return
 
-    target, origins = os.path.realpath(path), list(_origins.get())
+    target, origins = real_path(path), list(_origins.get())
     check_current(target)  # which may spare the work
-    old = Access.of(target) if os.path.exists(target) else None
+    old = None
+    with suppress(FileNotFoundError):
+        old = Access.of(target)
     folder = os.path.dirname(target)
     temporary = os.path.join(folder, f".midset-{os.urandom(8).hex()}.tmp")
     try:
@@ -111,7 +113,8 @@ def _as_stream(path: str | os.PathLike[str]) -> BinaryIO | None:
     if (descriptor := descriptor_named(path)) is not None:
         return writer_on(descriptor)
     # A link in /proc can lead to a regular file that no longer has a name.
-    return None if is_regular and os.path.exists(os.path.realpath(path)) else open(path, "wb")
+    is_named = sys.platform == "win32" or os.path.exists(os.path.realpath(path))
+    return None if is_regular and is_named else open(path, "wb")
 
 
 def _sync(folder: str) -> None:

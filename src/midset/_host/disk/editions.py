@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from typing import BinaryIO, NamedTuple, NoReturn
 
 from midset._host.disk import windows
-from midset._host.disk.locks import beside, locked
+from midset._host.disk.locks import once_in_place, real_path
 
 
 class Edition(NamedTuple):
@@ -92,7 +92,7 @@ def edition_of(file: BinaryIO) -> Edition | None:
         return None
     is_named = isinstance(file.name, str | bytes) and file.name != "<stdin>"
     name = file.name if is_named else f"/dev/fd/{file.fileno()}"
-    return Edition(os.path.realpath(os.fsdecode(name)), _stamp(status))
+    return Edition(real_path(os.fsdecode(name)), _stamp(status))
 
 
 def _stamp(status: os.stat_result) -> tuple[int, ...]:
@@ -108,14 +108,8 @@ def _is_outdated(edition: Edition, path: str) -> bool:
 if sys.platform == "win32":
 
     def _opener(path: str, flags: int) -> int:
-        name, how = os.fsdecode(path), (windows.READ, windows.SHARE_ALL, windows.OPEN_EXISTING)
-        try:
-            return windows.create_file(name, *how)
-        except FileNotFoundError:  # A writer may be between the two renames of `atomic._move`.
-            if os.path.exists(beside(target := os.path.realpath(name), ".lock")):
-                with locked(target):
-                    return windows.create_file(name, *how)
-        return windows.create_file(name, *how)
+        how = windows.READ, windows.SHARE_ALL, windows.OPEN_EXISTING
+        return once_in_place(lambda name: windows.create_file(name, *how), os.fsdecode(path))
 
 else:
     _opener = None

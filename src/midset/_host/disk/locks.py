@@ -7,19 +7,41 @@ lets go of it when its holder dies. It is held only for a look at the old file a
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import TypeVar
 from zlib import crc32
 
 from midset._host.disk import windows
 
 _PAUSE = 0.01  # seconds
 
+Seen = TypeVar("Seen")
+
 
 def beside(path: str, suffix: str) -> str:
     """A hidden name that goes with a file's, however long that is and whatever its case."""
     folder, name = os.path.split(path)
     return os.path.join(folder, f".midset-{crc32(os.fsencode(name.casefold())):08x}{suffix}")
+
+
+def real_path(path: str | os.PathLike[str]) -> str:
+    """Windows opens a file to ask its name, and a writer may rename it aside meanwhile."""
+    folder, name = os.path.split(os.path.abspath(path))
+    if sys.platform != "win32" or os.path.islink(path) or "~" in name:  # as in a short name
+        return os.path.realpath(path)
+    return os.path.join(os.path.realpath(folder), name)
+
+
+def once_in_place(look: Callable[[str], Seen], path: str) -> Seen:
+    """On Windows, a path leads nowhere between the two renames by which a writer replaces it."""
+    if sys.platform == "win32":
+        with suppress(FileNotFoundError):
+            return look(path)
+        if os.path.exists(beside(target := real_path(path), ".lock")):
+            with locked(target):
+                return look(path)
+    return look(path)
 
 
 if sys.platform == "win32":
