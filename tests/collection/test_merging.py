@@ -149,7 +149,7 @@ def test_a_bound_holds_only_if_every_input_has_one():
 
 
 def test_an_input_with_no_keys_in_it_suits_either_kind():
-    intake = merged([Input([], []), Input([batch_of([{1}])], np.array([-4]))])
+    intake = merged([Input([], []), Input([batch_of([{1}])], np.array([-4], np.int64))])
     assert intake.keys().tolist() == [-4]
 
 
@@ -159,8 +159,8 @@ def test_an_input_with_no_keys_in_it_suits_either_kind():
         ([], "no collections"),
         ([None, ["a"]], "input 1 has keys and input 0 has none"),
         ([[], None], "input 0 has keys and input 1 has none"),
-        ([np.array([1]), ["a"]], "input 1 has string keys and input 0 has integer keys"),
-        ([np.array([-1]), np.array([2**63], np.uint64)], "fit no one 64-bit type"),
+        ([np.array([1], np.int64), ["a"]], "input 1 has string keys and input 0 has integer keys"),
+        ([np.array([-1], np.int64), np.array([2**63], np.uint64)], "fit no one 64-bit type"),
     ],
 )
 def test_inputs_that_do_not_go_together(keys, message):

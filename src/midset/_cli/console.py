@@ -109,7 +109,9 @@ class Console:
         if isinstance(error, MemoryError):
             self._say(f"out of memory: {error}" if str(error) else "out of memory")
         elif isinstance(error, OSError) and error.strerror:
-            self._say(f"{error.filename}: {error.strerror}" if error.filename else error.strerror)
+            is_absent = _ON_WINDOWS and error.errno == errno.ENOENT  # which it has many words for
+            reason = os.strerror(errno.ENOENT) if is_absent else error.strerror
+            self._say(f"{error.filename}: {reason}" if error.filename else reason)
         else:
             self._say(_in_options(str(error)))
 

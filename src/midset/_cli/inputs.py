@@ -23,6 +23,7 @@ from midset._files.text.notation import THOUSANDS, Notation
 from midset._format.bitvector import is_vector
 from midset._format.errors import CorruptDataError
 from midset._host.disk.editions import edition_of, open_to_read, was_read
+from midset._host.disk.locks import once_in_place
 from midset._host.notes import note
 from midset._host.redaction import without_credentials
 from midset._host.urls import Url, is_url
@@ -38,8 +39,12 @@ def label(name: str) -> str:
 
 def total_size(names: Sequence[str]) -> int | None:
     """The bytes to be read, if that is known. A missing file fails here, before any work."""
-    sizes = [0 if name == "-" or is_url(name) else os.stat(name).st_size for name in names]
+    sizes = [0 if name == "-" or is_url(name) else _size_of(name) for name in names]
     return sum(sizes) if all(map(os.path.isfile, names)) else None
+
+
+def _size_of(path: str) -> int:
+    return once_in_place(os.stat, path).st_size
 
 
 def open_binary(name: str, options: Namespace) -> BinaryIO:

@@ -13,6 +13,7 @@ from midset._files.detect import split_query, without_wrapper
 from midset._files.wrappers import wrapped
 from midset._host.disk.atomic import no_more_open_than, replacing
 from midset._host.disk.descriptors import descriptor_named, writer_on
+from midset._host.disk.locks import is_file
 from midset._host.urls import StorageOptions, Url, is_url
 
 
@@ -63,7 +64,7 @@ class OutputFile:
 
     def _exists(self) -> bool:
         if self._url is None:
-            return os.path.isfile(self.name)
+            return is_file(self.name)
         try:
             self._url.size()
         except FileNotFoundError:

@@ -33,6 +33,7 @@ from midset._collection.transposing.whole import transposed
 from midset._collection.writing.storing import Target, folder_of, store
 from midset._engine.query.batches import Flattened
 from midset._host.disk.editions import Edition, edition_of, open_to_read, was_read, watching
+from midset._host.disk.locks import is_file, real_path
 from midset._host.redaction import without_credentials
 from midset._host.urls import StorageOptions, Url, located
 from midset._host.workers import as_threads
@@ -136,8 +137,8 @@ class Collection(AcrossSets, Sequence[MidSet]):
             place = located(each, storage_options)
             if isinstance(place, Collection | Url):
                 return place
-            is_file = not hasattr(place, "read") and os.path.isfile(os.fspath(place))
-            return os.fsdecode(place) if is_file else Collection.open(place)
+            is_path = not hasattr(place, "read") and is_file(os.fsdecode(place))
+            return os.fsdecode(place) if is_path else Collection.open(place)
 
         threads, removed = as_threads(threads), None if remove is None else MidSet(remove)
         target = located(path, storage_options)
@@ -175,7 +176,7 @@ class Collection(AcrossSets, Sequence[MidSet]):
                 self = mapped(file, cls.from_bytes)
                 self._edition = edition_of(file)
             if self._edition and not isinstance(place, int):
-                self._origin = os.path.realpath(place), *self._identity()
+                self._origin = real_path(place), *self._identity()
         was_read(self._edition)
         return self
 
@@ -288,12 +289,15 @@ class Collection(AcrossSets, Sequence[MidSet]):
         return Flattened([each] for each in self._stored_sets())
 
     def _stored_sets(self) -> Iterator[MidSet]:
-        walker = Walker(self._open.payload)
-        if self._open.numbers is None:
-            walker.expect(0, len(self))
-        for position in range(len(self)):
-            _ = self._open  # which raises once it is closed
-            yield walker.set_at(position)
+        self._open.walkers[key := object()] = Walker(self._open.payload)
+        try:
+            if self._open.numbers is None:
+                self._open.walkers[key].expect(0, len(self))
+            for position in range(len(self)):
+                yield self._open.walkers[key].set_at(position)  # `_open` raises once it is closed
+        finally:
+            if contents := self._contents:
+                del contents.walkers[key]
 
     def __contains__(self, value: object) -> bool:
         return super().__contains__(not_a_key(value))

@@ -128,7 +128,7 @@ def _members(values: Any, universe: int | None, counting: bool) -> bytearray | S
         values = admit(values)
     elif values.dtype.kind in "iu" and values.ndim == 1 and len(values) <= _LONGEST_LISTED:
         return collect(values.tolist())
-    if not isinstance(values, Stored) or len(values) > _LONGEST_EXPANDED:
+    if not isinstance(values, Stored) or values._count > _LONGEST_EXPANDED:
         source = unexpanded(values, universe)
         if source is not None and source.count > _LONGEST_EXPANDED:
             return source

@@ -51,6 +51,11 @@ class Contents(ABC):
         """Check what reading all the sets has not, given the largest member that it found."""
 
     @lazy
+    def walkers(self) -> dict[object, Walker]:
+        """Those of unfinished iterators. Held by these, they would keep the file after `close`."""
+        return {}
+
+    @lazy
     def keys(self) -> KeyTable | None:
         return None
 

@@ -5,6 +5,7 @@ lets go of it when its holder dies. It is held only for a look at the old file a
 """
 
 import os
+import stat
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -42,6 +43,14 @@ def once_in_place(look: Callable[[str], Seen], path: str) -> Seen:
             with locked(target):
                 return look(path)
     return look(path)
+
+
+def is_file(path: str) -> bool:
+    """As `os.path.isfile`, but not deceived by a writer."""
+    try:
+        return stat.S_ISREG(once_in_place(os.stat, path).st_mode)
+    except (OSError, ValueError):
+        return False
 
 
 if sys.platform == "win32":
