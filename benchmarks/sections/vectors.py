@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.util import find_spec
+from itertools import zip_longest
 from pathlib import Path
 from types import ModuleType
 
@@ -110,16 +111,17 @@ def measured(run: Run, name: str, bits: bitarray, chains: ModuleType | None) -> 
 
     xs, rows = below(len(bits)), below(len(bits)).reshape(batches, BATCH)
     check("rank_many", vector.rank_many(rows[0]), members.rank_many(rows[0]))
-    jobs = {"rank_many": lambda: [vector.rank_many(row) for row in rows]}
+    ours = {"rank_many": lambda: [vector.rank_many(row) for row in rows]}
+    theirs = {kind: partial(peer.ranks, xs) for kind, peer in peers.items()}
     if chains:
-        ranks = {"BitVector": partial(chains.ranks, vector, xs)}
-        ranks |= {"MidSet": partial(chains.set_ranks, members, xs)}
-        ranks |= {kind: partial(peer.ranks, xs) for kind, peer in peers.items()}
-        totals = [chain() for chain in ranks.values()]
-        check("the chains of ranks", totals, totals[:1] * len(totals))
-        jobs |= ranks
+        ours["BitVector"] = partial(chains.ranks, vector, xs)
+        theirs["MidSet"] = partial(chains.set_ranks, members, xs)
+        totals = [chain() for chain in theirs.values()]
+        check("the chains of ranks", totals, [ours["BitVector"]()] * len(totals))
         for bit in 1, 0:
-            jobs[f"select {bit}"] = partial(chains.selects, vector, below(vector.count(bit)), bit)
+            ours[f"select {bit}"] = partial(chains.selects, vector, below(vector.count(bit)), bit)
+    # By turns, so that each finds the caches as a stranger left them.
+    jobs = dict(job for pair in zip_longest(ours.items(), theirs.items()) for job in pair if job)
     builders = {kind: partial(kind, bits) for kind in (BitVector, MidSet)}
     building = replace(run, repeats=min(run.repeats, 2)).best_seconds(builders)
     held = {"BitVector": vector, "MidSet": members} | peers
@@ -142,7 +144,7 @@ def size_row(each: Measured) -> Row:
 def rank_row(each: Measured) -> Row:
     row = {"Vector": each.name} | {kind: each.ns[kind] for kind in each.bits if kind in each.ns}
     row["rank_many"] = each.ns["rank_many"]
-    if RRR in each.ns:
+    if {RRR, "BitVector"} <= each.ns.keys():
         row[f"BitVector / {RRR}"] = each.ns["BitVector"] / each.ns[RRR]
     return row
 

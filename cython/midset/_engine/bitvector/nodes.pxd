@@ -18,7 +18,6 @@ cdef enum:
     DIRECTORY = 3
     CONSTANT = 4
     RAW = 5
-    KINDS = 6
 
     # The shapes of a split
     EVEN = 0
@@ -59,6 +58,12 @@ cdef struct Directory:
     uint64_t hints
 
 
+cdef struct TableRow:
+    # The ones and the stored bits before a stretch.
+    uint64_t rank
+    uint64_t offset
+
+
 cdef inline uint64_t window(Memory memory, uint64_t position) noexcept nogil:
     """The WORD_BITS bits or more from `position` on, at the top of a word. Zeros follow them."""
     return load_word(memory.data + min(position >> 3, memory.last_word)) << (position & 7)
@@ -93,24 +98,12 @@ cdef inline uint64_t choose(bint condition, uint64_t if_so, uint64_t if_not) noe
     return if_not ^ ((if_so ^ if_not) & (0 - <uint64_t>condition))
 
 
-cdef inline bint _is_constant(Node node) noexcept nogil:
-    """It has no ones, or nothing else. So has a forged one with more ones than bits."""
-    return node.ones - 1 >= node.span - 1
-
-
-cdef inline bint _is_raw(Node node) noexcept nogil:
-    return (node.size == node.span) & (node.span <= LONGEST_LEAF)
-
-
 cdef inline uint64_t kind_of(Memory memory, Node node) noexcept nogil:
-    if _is_constant(node):
+    if node.ones - 1 >= node.span - 1:  # no ones, or nothing else, or a forged count
         return CONSTANT
-    return RAW if _is_raw(node) else top(window(memory, node.start), KIND_BITS)
-
-
-cdef inline uint64_t kind_without_branches(Memory memory, Node node) noexcept nogil:
-    cdef uint64_t stored = top(window(memory, node.start), KIND_BITS)
-    return choose(_is_constant(node), CONSTANT, choose(_is_raw(node), RAW, stored))
+    if node.size == node.span and node.span <= LONGEST_LEAF:
+        return RAW
+    return top(window(memory, node.start), KIND_BITS)
 
 
 # The numbers of a split
@@ -215,7 +208,7 @@ cdef inline uint64_t stretch_start(
 ) noexcept nogil:
     """Where stretch `i` starts in a directory of that span; after the last, the span."""
     cdef uint64_t cell_start = (directory.first_cell + i) << directory.shift
-    return choose(i > directory.last, span, choose(i == 0, 0, cell_start))
+    return span if i > directory.last else cell_start if i else 0
 
 
 cdef inline uint64_t _entry(const Directory* directory, uint64_t i) noexcept nogil:
@@ -228,22 +221,24 @@ cdef inline uint64_t ones_before(
     return field(memory, _entry(directory, i), directory.rank_width)
 
 
-cdef inline uint64_t stored_before(
-    Memory memory, const Directory* directory, uint64_t i
-) noexcept nogil:
-    return field(memory, _entry(directory, i) + directory.rank_width, directory.offset_width)
+cdef inline TableRow row_of(Memory memory, const Directory* directory, uint64_t i) noexcept nogil:
+    cdef uint64_t position = _entry(directory, i), word = window(memory, position)
+    cdef uint64_t rank_width = directory.rank_width, offset_width = directory.offset_width
+    if rank_width + offset_width <= WORD_BITS:
+        return TableRow(top(word, rank_width), top(word << rank_width, offset_width))
+    return TableRow(
+        field(memory, position, rank_width), field(memory, position + rank_width, offset_width)
+    )
 
 
 cdef inline Node stretch_of(
-    Memory memory, const Directory* directory, uint64_t span, uint64_t i
+    Memory memory, const Directory* directory, uint64_t span, uint64_t i, TableRow row
 ) noexcept nogil:
-    """Stretch `i`, which is at most the last, of a directory of that span."""
-    cdef uint64_t offset = stored_before(memory, directory, i)
+    """Stretch `i`, which is at most the last and has that row, of a directory of that span."""
+    cdef TableRow after = row_of(memory, directory, i + 1)
     return Node(
         stretch_start(directory, span, i + 1) - stretch_start(directory, span, i),
-        ones_before(memory, directory, i + 1) - ones_before(memory, directory, i),
-        stored_before(memory, directory, i + 1) - offset,
-        directory.stretches + offset,
+        after.rank - row.rank, after.offset - row.offset, directory.stretches + row.offset,
     )
 
 

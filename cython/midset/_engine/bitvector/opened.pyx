@@ -12,7 +12,7 @@ from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.bitvector.nodes cimport (
     DIRECTORY, PADDING, Memory, Node, kind_of, open_directory,
 )
-from midset._engine.bitvector.root cimport BATCH, GET, RANK, SELECT, Queries
+from midset._engine.bitvector.root cimport GET, RANK, SELECT, Queries
 from midset._engine.fields cimport damaged, read_number
 from midset._engine.kernel.dispatch cimport kernel
 
@@ -23,6 +23,7 @@ from midset._engine.kernel import dispatch
 from midset._format.bitvector import check_vector
 
 cdef enum:
+    BATCH = 4096  # the queries between looks for Ctrl-C
     QUERY_WORK = 64  # a query takes about as long as handling this many members
 
 cdef dict QUESTIONS = {"get": GET, "rank": RANK, "select": SELECT}
@@ -155,7 +156,7 @@ cdef class OpenVector:
         if i < count:
             return i
         with nogil:
-            while count and root.node.span:  # the one rank in an empty vector is its own answer
+            while count:
                 i = min(count, <uint64_t>BATCH)
                 heed_interrupts(i * QUERY_WORK)
                 root.queries.answer(root, question, wanted, items, i)

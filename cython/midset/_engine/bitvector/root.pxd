@@ -6,8 +6,6 @@ from midset._engine.bitvector.nodes cimport Directory, Memory, Node
 
 
 cdef enum:
-    BATCH = 128  # the queries that go down side by side
-
     # The questions
     GET = 0
     RANK = 1
@@ -22,7 +20,7 @@ cdef struct Queries:
     uint64_t (*rank)(const Root*, uint64_t x) noexcept nogil  # the ones below
     bint (*get_rank)(const Root*, uint64_t x, uint64_t* rank) noexcept nogil
     uint64_t (*select)(const Root*, uint64_t index, bint bit) noexcept nogil
-    # Replaces up to BATCH words with their answers.
+    # Replaces words with their answers.
     void (*answer)(const Root*, int question, bint bit, uint64_t*, uint64_t count) noexcept nogil
 
 

@@ -11,9 +11,9 @@ from midset._engine.bitvector.leaves cimport (
     GapLayout, RunReader, gap_layout, open_runs, read_run,
 )
 from midset._engine.bitvector.nodes cimport (
-    CONSTANT, DEEPEST, DIRECTORY, GAPS, LONGEST_LEAF, RAW, SPLIT, Directory, Memory, Node, hint_at,
-    hint_shift, hints_per_bit, kind_of, left_half, ones_before, open_directory, right_half,
-    stored_before, stretch_of, stretch_start, window,
+    CONSTANT, DEEPEST, DIRECTORY, GAPS, LONGEST_LEAF, RAW, SPLIT, Directory, Memory, Node, TableRow,
+    hint_at, hint_shift, hints_per_bit, kind_of, left_half, ones_before, open_directory,
+    right_half, row_of, stretch_of, stretch_start, window,
 )
 from midset._engine.bitvector.opened cimport OpenVector
 from midset._engine.encoder.sources cimport RunSource, quick_to_reread
@@ -46,11 +46,8 @@ cdef int _check_table(Memory memory, Node node, const Directory* table) except -
     cdef uint64_t stretch_bits = table.entries - table.stretches
     if count > node.size or stretch_bits > node.size:
         damaged("a directory is too short for its table")
-    if (
-        ones_before(memory, table, 0) or stored_before(memory, table, 0)
-        or ones_before(memory, table, count) != node.ones
-        or stored_before(memory, table, count) != stretch_bits
-    ):
+    cdef TableRow first = row_of(memory, table, 0), last = row_of(memory, table, count)
+    if first.rank or first.offset or last.rank != node.ones or last.offset != stretch_bits:
         damaged("a directory does not add up")
     for bit in range(2):
         total = node.ones if bit else node.span - node.ones
@@ -113,13 +110,15 @@ cdef class _Ones(RunSource):
             return self.enter(self.vector.root.node)
         cdef Branch* branch = &self.branches[self.depth - 1]
         cdef Node child
+        cdef TableRow row
         if branch.is_split:
             child = left_half(self.memory, branch.node)
             if child.start - branch.node.start > LONGEST_LEAF:
                 damaged("the head of a split is too long")
             child = right_half(branch.node, child) if branch.next else child
         else:
-            child = stretch_of(self.memory, &branch.directory, branch.node.span, branch.next)
+            row = row_of(self.memory, &branch.directory, branch.next)
+            child = stretch_of(self.memory, &branch.directory, branch.node.span, branch.next, row)
         _check_fit(child, branch.node)
         branch.next += 1
         return self.enter(child)

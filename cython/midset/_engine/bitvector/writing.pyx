@@ -12,8 +12,8 @@ from midset._codec.bits cimport SLACK, Writer, bit_length, put, put_short
 from midset._codec.codes cimport write_balanced
 from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.bitvector.nodes cimport (
-    DIRECTORY, KIND_BITS, LONGEST_LEAF, PADDING, SHIFT_BITS, Directory, Node, hint_shift,
-    hints_per_bit, stretch_start, with_table,
+    DIRECTORY, KIND_BITS, LONGEST_LEAF, PADDING, SHIFT_BITS, Directory, Node, TableRow,
+    hint_shift, hints_per_bit, stretch_start, with_table,
 )
 from midset._engine.bitvector.passage cimport OnesRun, Passage
 from midset._engine.bitvector.planning cimport Planner
@@ -119,11 +119,6 @@ cdef Directory _grid_for(uint64_t start, uint64_t span, Marks marks) noexcept no
     grid.shift, grid.first_cell = shift, max(low >> shift, <uint64_t>1) - 1
     grid.last = min((high >> shift) + 1, (span - 1) >> shift) - grid.first_cell
     return grid
-
-
-cdef struct TableRow:
-    uint64_t rank
-    uint64_t offset
 
 
 @cython.final
