@@ -15,6 +15,7 @@ from setuptools.command.build_ext import build_ext
 
 SOURCES = Path("cython")
 INCLUDES = SOURCES / "midset"
+CLANG = "clang" in os.environ.get("CC", "")
 
 # Each of these modules is the same kernel, imported only on a processor that can run it.
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt", "-msse4.2"]
@@ -68,9 +69,7 @@ def vector_kernels() -> tuple[str | None, Collection[str]]:
     bear.
     """
     platform = sysconfig.get_platform()
-    if (
-        platform.startswith("win") and "clang" not in os.environ.get("CC", "")
-    ) or sys.maxsize < 2**32:
+    if (platform.startswith("win") and not CLANG) or sys.maxsize < 2**32:
         return None, ()
     also_arm = "arm64" in os.environ.get("ARCHFLAGS", "")
     if also_arm or platform.endswith(("-aarch64", "-arm64", "-universal2")):
@@ -128,11 +127,10 @@ class BuildExtensions(build_ext):
         """MSVC keeps Python's own flags. CC=clang-cl takes its place, and understands ours."""
         if not self.compiler.initialized:  # as it is in a build for another processor
             self.compiler.initialize()  # now, and not in several threads at once
-        is_clang = "clang" in os.environ.get("CC", "")
-        if is_clang:
+        if CLANG:
             self.compiler.cc = shutil.which(os.environ["CC"]) or os.environ["CC"]
         for ext in self.extensions:
-            flags = ext.extra_compile_args if is_clang else []
+            flags = ext.extra_compile_args if CLANG else []
             ext.extra_compile_args = [f"/clang:{flag}" for flag in flags]
 
     def run(self) -> None:

@@ -5,6 +5,7 @@ import pkgutil
 import shutil
 import subprocess
 import sys
+import sysconfig
 from importlib import import_module
 from pathlib import Path
 
@@ -38,3 +39,19 @@ def test_a_missing_extension_is_an_import_error(missing, tmp_path):
     )
     assert "midset." in result.stdout
     assert missing.strip("*") in result.stdout
+
+
+@pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="this Python has a GIL")
+def test_importing_every_module_leaves_the_gil_off():
+    package = Path(midset.__file__).parent
+    compiled = [path for path in package.rglob("*") if path.suffix in (".so", ".pyd")]
+    assert len(compiled) > 50
+    names = [
+        ".".join(path.relative_to(package.parent).parts).rsplit(".", 2)[0] for path in compiled
+    ]
+    code = f"import sys, midset, {', '.join(names)}; print(sys._is_gil_enabled())"
+    environment = os.environ | {"PYTHONPATH": str(package.parent)}
+    environment.pop("PYTHON_GIL", None)
+    assert subprocess.check_output([sys.executable, "-c", code], env=environment).split() == [
+        b"False"
+    ]

@@ -137,7 +137,9 @@ cdef class Blocks:
             )
         return reader_in(&text.lease, start, stop)
 
-    cdef uint64_t decode(self, _KeyBytes text, Reader reader, uint64_t at, uint64_t count) except? 0:
+    cdef uint64_t decode(
+        self, _KeyBytes text, Reader reader, uint64_t at, uint64_t count
+    ) except? 0:
         """Make the first `count` keys of a block the text's from `at` on. Return their last bit."""
         cdef uint64_t size = text.starts[at], shared = 0, old, before, k
         cdef uint64_t limit = size + BYTES_PER_BIT * (reader.end - reader.position)
