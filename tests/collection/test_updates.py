@@ -195,3 +195,34 @@ def test_more_files_than_may_be_open(call):
     )
     subprocess.run([sys.executable, "-c", script], env=ENVIRONMENT, check=True)
     assert sets_at("all") == [set(range(60))]
+
+
+@pytest.mark.parametrize("place", ["x", "memory://updates/x"])
+def test_a_file_object_of_fsspec_is_not_written_over_a_newer_file(place):
+    fsspec = pytest.importorskip("fsspec")
+    write_each(a=1)
+    Collection.write(place, [[0]])
+    with fsspec.open(place) as file:
+        old = Collection.open(file)
+        assert old[0] == {0}
+        Collection.merge(place, [old, "a"])
+        with pytest.raises(OSError, match=CHANGED):
+            Collection.write(place, old)
+    assert Collection.open(place)[0] == {0, 1}
+
+
+def test_a_merge_at_a_url_that_is_overtaken_while_it_reads_starts_again(monkeypatch):
+    pytest.importorskip("fsspec")
+    url, merged = "memory://updates/y", files.merged
+    Collection.write(url, {"old": [0]})
+    Collection.write("a", {"mine": [1]})
+
+    def overtaken(*arguments):
+        monkeypatch.setattr(files, "merged", merged)
+        with ThreadPoolExecutor(1) as other:
+            other.submit(Collection.write, url, {"old": [0], "theirs": [2]}).result()
+        return merged(*arguments)
+
+    monkeypatch.setattr(files, "merged", overtaken)
+    Collection.merge(url, [url, "a"])
+    assert dict(Collection.open(url).by_key) == {"mine": {1}, "old": {0}, "theirs": {2}}

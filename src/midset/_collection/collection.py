@@ -170,7 +170,7 @@ class Collection(AcrossSets, Sequence[MidSet]):
             self._edition = place.edition(*self._identity())
         elif hasattr(place, "read") and not isinstance(place, os.PathLike):
             self = cls._holding(contents_in(place))
-            self._edition = edition_in(place)
+            self._edition = edition_in(place, *self._identity())
         else:
             with open_to_read(place) as file:
                 self = mapped(file, cls.from_bytes)

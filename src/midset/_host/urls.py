@@ -40,6 +40,16 @@ def located(place: Place, options: StorageOptions = None) -> "Place | Url | str"
     return url.path if url.speaks("file") else url
 
 
+def edition_at(system: Any, path: str, size: int, ending: bytes) -> Edition:
+    """That of a path in one of fsspec's file systems."""
+    return Edition(_name_in(system, path), (size, *ending[-_STAMP_SIZE:]))
+
+
+def _name_in(system: Any, path: str) -> str:
+    host = system.storage_options.get("host")
+    return f"{host}:" * bool(host) + re.sub("://[^/]*@", "://", system.unstrip_protocol(path))
+
+
 class Url:
     """Threads can share one. `str` gives it without its credentials."""
 
@@ -55,8 +65,7 @@ class Url:
     @property
     def name(self) -> str:
         """What its editions are known by, whoever reads or writes it."""
-        host, whole = self._system.storage_options.get("host"), self._system.unstrip_protocol
-        return f"{host}:" * bool(host) + re.sub("://[^/]*@", "://", whole(self.path))
+        return _name_in(self._system, self.path)
 
     def speaks(self, protocol: str) -> bool:
         known = self._system.protocol
@@ -115,7 +124,7 @@ class Url:
         return file
 
     def edition(self, size: int, ending: bytes) -> Edition:
-        return Edition(self.name, (size, *ending[-_STAMP_SIZE:]))
+        return edition_at(self._system, self.path, size, ending)
 
     @contextmanager
     def replacing(self) -> Iterator[BinaryIO]:
@@ -125,7 +134,7 @@ class Url:
         store can be locked through fsspec, so another process may still come between that check and
         the commit.
         """
-        self._check_current(None)  # which may spare the work
+        self.check_current()  # which may spare the work
         with scratch_file(None) as file:
             yield file
             size = file.seek(0, os.SEEK_END)
@@ -146,7 +155,7 @@ class Url:
         stream = open(file.fileno(), "rb", closefd=False)  # noqa: SIM115 (fsspec needs an IOBase)
         stream.seek(0)
         with stream, _committing:
-            self._check_current(None)
+            self.check_current()
             put = self._files.put_file
             self._ask(lambda: put(stream, self.path, method="put", headers=headers))
 
@@ -162,17 +171,17 @@ class Url:
                 shutil.copyfileobj(file, remote, _CHUNK)
 
         try:
-            self._check_current(None)
+            self.check_current()
             self._ask(send)
             with _committing:
-                self._check_current(new)  # which a store that has no transactions holds by now
+                self.check_current(new)  # which a store that has no transactions holds by now
                 self._ask(transaction.complete)
         except BaseException:
             with suppress(Exception):
                 transaction.complete(commit=False)
             raise
 
-    def _check_current(self, harmless: Edition | None) -> None:
+    def check_current(self, harmless: Edition | None = None) -> None:
         name = self.name
         if read := [each for each in editions_read() if each.path == name]:
             present = self._present_edition()

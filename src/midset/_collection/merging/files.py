@@ -2,8 +2,8 @@
 
 import mmap
 import os
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 from midset._collection.merging.removal import without
 from midset._collection.merging.union import Mergeable, common_universe, merged
 from midset._collection.writing.storing import Target, folder_of, store
+from midset._format.errors import CorruptDataError
 from midset._host.disk.editions import OutdatedError, watching
 from midset._host.disk.locks import real_path
 from midset._host.disk.scratch import scratch_file
@@ -45,11 +46,22 @@ def merge_into(
     held = {each._edition for each in inputs if not isinstance(each, str | Url)}
     for tries_left in reversed(range(_TRIES)):
         try:
-            with watching():
+            with watching(), _minding(target):
                 return write(target, *_in_stages(inputs, opener, write, folder))
         except OutdatedError as error:
             if error.edition.path not in paths or error.edition in held or not tries_left:
                 raise
+
+
+@contextmanager
+def _minding(target: Target) -> Iterator[None]:
+    """A URL that is replaced while it is read looks damaged, where a mapped file stays whole."""
+    try:
+        yield
+    except CorruptDataError:
+        if isinstance(target, Url):
+            target.check_current()
+        raise
 
 
 def _in_stages(

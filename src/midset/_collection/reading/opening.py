@@ -19,7 +19,7 @@ from midset._collection.reading.format1 import Format1
 from midset._collection.reading.format2 import Format2
 from midset._host.disk.editions import Edition, edition_of
 from midset._host.disk.scratch import scratch_file
-from midset._host.urls import Url
+from midset._host.urls import Url, edition_at
 
 Opened = TypeVar("Opened")
 
@@ -69,8 +69,15 @@ def contents_in(file: BinaryIO) -> Contents:
         return mapped(copy, _contents_in_buffer)
 
 
-def edition_in(file: BinaryIO) -> Edition | None:
-    return edition_of(file) if _is_plain(file) else None
+def edition_in(file: Any, size: int, ending: bytes) -> Edition | None:
+    """That of the file behind a file object, if it tells which. A wrapper may pass that on."""
+    # Without a name, a spooled file would go to disk when it is asked for a descriptor.
+    if getattr(file, "name", None) is not None:
+        with suppress(AttributeError, OSError):
+            return edition_of(file)
+    if hasattr(getattr(file, "fs", None), "unstrip_protocol") and getattr(file, "path", None):
+        return edition_at(file.fs, file.path, size, ending)
+    return None
 
 
 def _contents_in_buffer(buffer: Any) -> Contents:
