@@ -208,3 +208,18 @@ def test_merging_and_transposing_keep_counts():
     Path("x").write_bytes(stored([{0: 3, 1: 1}, {1: 2}]))
     assert bags_of(output("merge x x --remove -", stdin=b"0")) == [{1: 2}, {1: 4}]
     assert bags_of(output("transpose x")) == [{0: 3}, {0: 1, 1: 2}]
+
+
+@pytest.mark.parametrize(
+    ("text", "column"), [(b"3 0 1\n", 1), (b"0 3 1\n", 2), (b"n,a,b\n3,0,1\n", "n")]
+)
+def test_the_column_of_counts_is_no_end_of_an_edge(text, column):
+    result = run("compress --from edges --counts-column", column, stdin=text)
+    assert (bags_of(result.out), result.err) == ([{1: 3}, {}], "")
+
+
+def test_a_column_of_counts_in_parquet_is_not_passed_over_in_silence():
+    pytest.importorskip("pyarrow")
+    table = output("decompress --to parquet", stdin=stored([{1: 3}]))
+    result = run("compress --column members --counts", stdin=table)
+    assert bags_of(result.out) == [{1: 1}] and "--counts-column counts" in result.err

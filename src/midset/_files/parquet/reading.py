@@ -50,6 +50,8 @@ class ParquetTable:
     def intake(self, counting: bool) -> Intake:
         """The sets of a column of lists. If `counting`, repeats stand in for lacking counts."""
         intake = Intake(self._batches(counting), has_counts=counting or bool(self.names.counts))
+        if counting and self.names.counts is None and COUNTS in self._first.schema.names:
+            note("counted the repeats in each list", f"--counts-column {COUNTS} takes that column")
         if self.names.keys is None:
             return intake
         keys: list[Any] = []

@@ -49,12 +49,13 @@ def find_ends(table: TextTable, wanted: Wanted) -> tuple[int, int]:
     if is_spaced and (len(set(names)) < len(names) or ":" in "".join(names)):
         names = stems = []
     known = [(each, pair) for each in (names, stems) for pair in _USUAL if {*pair} <= {*each}]
-    source, target = map(known[0][0].index, known[0][1]) if known else (first, first + 1)
+    usual = [at for at in range(first, first + 3) if at != table.place(wanted.counts)][:2]
+    source, target = map(known[0][0].index, known[0][1]) if known else usual
     if known:
         is_doubtful = is_spaced and {source, target} != {first, first + 1}
     else:
         further = [] if is_spaced and table.header_is_comment else stems[target + 1 :]
-        is_doubtful = len(stems) > 1 and (
+        is_doubtful = len(stems) > target and (
             not all(map(_NO_END.search, further))
             or bool(_NO_FIRST_END.fullmatch(stems[source]) and (stems[source] or stems[2:]))
             or stems[target] in (name for name, _ in _USUAL)
