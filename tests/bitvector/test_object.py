@@ -207,3 +207,12 @@ def test_decompress_picks_its_type_by_the_ones(engine):
     assert midset.decompress(bytes(V), out, engine=engine).base is out
     with pytest.raises(LimitError):
         midset.decompress(bytes(V), max_count=2, engine=engine)
+
+
+@pytest.mark.filterwarnings("error::midset.InputWarning")
+def test_integers_that_look_like_bits_get_a_note():
+    for bits in [0, 1, 1, 0], (0, 0), np.array([1, 0, 1], np.uint8):
+        with pytest.warns(midset.InputWarning, match="positions of the ones"):
+            assert MidSet(BitVector(bits)) == set(bits)
+    for clear in [], [0, 1], [2, 2], bitarray("1100"), np.zeros(3, bool), BitVector([1], 5):
+        assert MidSet(BitVector(clear)) == MidSet(clear)

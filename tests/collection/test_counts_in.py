@@ -143,8 +143,21 @@ def test_counts_that_may_have_been_meant_get_a_note():
         stored([Counter([1, 1]), Counter([2, 2])])
     assert len(notes) == 1 and notes[0].filename.endswith("many_sets.py")
     stored([Counter([1, 1])], counts=False)
+    with pytest.warns(InputWarning, match="a set is a dict"):
+        stored({"cat": {1: 3, 5: 1}})
+    stored([{1: 1}, {1: None}, {1: {"weight": 3}}, {}])
     with pytest.warns(InputWarning, match="csr_array"):
         assert written(np.array([[3, 3, 5]]), counts=True) == [{3: 2, 5: 1}]
+
+
+def test_a_series_of_counts_is_not_taken_for_ids_in_silence():
+    ids = pytest.importorskip("pandas").Series([7, 7, 9])
+    with pytest.warns(InputWarning, match="to_dict"):
+        stored([ids.value_counts()], counts=True)
+    assert written([ids.value_counts().to_dict(), ids[1:]], counts=True) == [
+        {7: 2, 9: 1},
+        {7: 1, 9: 1},
+    ]
 
 
 BAD = [-1, 1.5, None, float("nan"), float("inf"), Decimal("0.5"), np.float32(-2)]

@@ -18,6 +18,7 @@ from midset._engine.query.batches import Flattened
 from midset._format.bitvector import MAX_LENGTH
 from midset._format.constants import MAX_STEPS
 from midset._format.errors import LimitError
+from midset._host.notes import note
 from midset._sets.batches import as_indices, as_integers
 from midset._sets.compression import Engine
 from midset._sets.options import is_compiled
@@ -58,6 +59,11 @@ class BitVector(OpenVector):
             raise ValueError(f"length is {length}; it must not be negative")
         source = as_source(values)
         needed = source.largest + 1 if source.count else 0
+        if needed <= 2 and _repeats(values, source):
+            note(
+                "the values were read as the positions of the ones, though all are 0 or 1",
+                "if they are the bits, pass a bitarray or a Boolean array",
+            )
         length = (_own_length(values) or needed) if length is None else index(length)
         if length < needed:
             raise ValueError(f"length is {length}, and there is a one at {needed - 1}")
@@ -208,6 +214,10 @@ def _own_length(values: Any) -> int | None:
     if isinstance(values, MidSet):
         return values.universe
     return len(values) if is_mask(values) else None
+
+
+def _repeats(values: Any, source: Source) -> bool:
+    return _own_length(values) is None and isinstance(values, Sized) and len(values) > source.count
 
 
 def _encode(source: Source, length: int, engine: str) -> bytes:

@@ -1,7 +1,6 @@
 """Gathers sets that arrive one by one into batches."""
 
 from array import array
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -102,8 +101,13 @@ def batched(
                 pending.weighted_rows.append(number - pending.first)
                 pending.counts += weighted.counts
             else:
-                if counts is None and _noted_counter(values):
+                if counts is None and _noted_counts(values):
                     counts = False
+                elif counts and is_a(values, "pandas", "Series") and _is_tally(values):
+                    note(
+                        "the values of a Series were read as ids, and their repeats were counted",
+                        "if its index has the ids, pass its to_dict()",
+                    )
                 members = _members(values, universe, bool(counts))
         except (TypeError, ValueError) as error:
             error.args = (f"{name(number)}: {error}",)
@@ -157,11 +161,17 @@ def _weighted(values: Any) -> Weighted | None:
     return Weighted(bytearray(members.astype(np.uint64, copy=False).data), counts.tolist())
 
 
-def _noted_counter(values: Any) -> bool:
-    if not isinstance(values, Counter) or all(count == 1 for count in values.values()):
+def _is_tally(series: Any) -> bool:
+    """As `value_counts` or a group's `sum` gives, with the ids in an index that has their name."""
+    return series.index.name is not None or series.name == "count"
+
+
+def _noted_counts(values: Any) -> bool:
+    counts = values.values() if isinstance(values, Mapping) else ()
+    if not all(isinstance(each, int | np.integer) for each in counts) or {*counts} <= {1}:
         return False
     note(
-        "a set is a Counter, and only its members were kept",
+        f"a set is a {type(values).__name__}, and only its members were kept",
         "counts=True keeps its counts too, and counts=False drops them without this note",
     )
     return True
