@@ -25,7 +25,7 @@ from midset._collection.across.pairwise import (
     add_by_joining,
     add_by_probing,
 )
-from midset._collection.parts import Batch, gathered
+from midset._collection.parts import BATCH, Batch, gathered
 from midset._engine.decoder.stored import Stored
 from midset._host.workers import in_order
 from midset._sets.batches import sorted_with_order
@@ -43,6 +43,9 @@ def count_overlaps(
 ) -> Words:
     """`rows` and `columns` are distinct places among the short sets followed by the long."""
     matrix = np.zeros((len(rows), len(columns)), np.int64)
+    # The system clears memory at its first touch, which is slow. Here Ctrl-C is heard meanwhile.
+    for some in np.array_split(matrix, matrix.size // BATCH + 1):
+        some[:, 0] = 0
     row_cells = np.arange(len(rows), dtype=np.int64) * len(columns)
     column_cells = np.arange(len(columns), dtype=np.int64)
 
