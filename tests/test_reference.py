@@ -2,12 +2,13 @@
 
 import inspect
 import re
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 import midset
-import midset.arrow
 from midset._collection.keys.mapping import ByKey
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -23,7 +24,8 @@ HOMES = {
     midset.MidSet: ("api.md bit-vectors.md", "s"),
     ByKey: ("api.md", "c.by_key"),
 }
-NAMES = [(module, name) for module in (midset, midset.arrow) for name in module.__all__]
+MODULES = [midset, *([import_module("midset.arrow")] if find_spec("pyarrow") else [])]
+NAMES = [(module, name) for module in MODULES for name in module.__all__]
 MEMBERS = [(owner, name) for owner in HOMES for name in dir(owner) if not name.startswith("_")]
 
 # What a signature may name: Python's, NumPy's, pyarrow's and bitarray's types, and midset's own.
