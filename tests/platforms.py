@@ -27,3 +27,13 @@ needs_caps = pytest.mark.skipif(
 )
 on_windows = pytest.mark.skipif(os.name != "nt", reason="tests Windows' own rules")
 needs_64_bits = pytest.mark.skipif(sys.maxsize < 2**32, reason="its sizes pass 32 bits")
+
+
+def size(members):
+    """The length of a MidSet or a range. On 32 bits, `len` must refuse one that does not fit."""
+    count = members.rank(2**64) if hasattr(members, "rank") else members.stop - members.start
+    if count <= sys.maxsize:
+        return len(members)
+    with pytest.raises(OverflowError):
+        len(members)
+    return count

@@ -60,11 +60,11 @@ def test_at_least_is_a_positive_number_for_or():
 def test_a_bit_vector_is_the_set_of_its_ones(ones):
     data = bytes(midset.BitVector(ones, 2**41))
     Path("v").write_bytes(data)
-    facts = json.loads(output("info --json v"))
-    assert (facts["kind"], facts["members"], facts["universe"]) == ("bit vector", len(ones), 2**41)
+    facts, count = json.loads(output("info --json v")), midset.MidSet(ones).rank(2**41)
+    assert (facts["kind"], facts["members"], facts["universe"]) == ("bit vector", count, 2**41)
     assert facts["bytes"] == len(data)
     assert output("verify v") == b"v: ok\n"
-    assert output(f"query v rank {2**41}") == b"%d\n" % len(ones)
+    assert output(f"query v rank {2**41}") == b"%d\n" % count
     for line in "compress v -c", "combine or v", "decompress v -c --to midset":
         assert midset.MidSet.from_bytes(output(line)) == midset.MidSet(ones)
     assert "not a collection" in failure("merge v")

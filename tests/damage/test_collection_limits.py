@@ -43,7 +43,7 @@ def test_a_huge_set_among_short_ones_is_not_expanded():
             "load(data).to_csr(rows=[2, 0])[1].tolist() == [4, 3]": True,
             "int(load(data).sizes()[1])": 2**62,
             "int(load(data).intersection_sizes(range(5, 2**63))[1])": 2**62 - 5,
-            "len(load(data).by_key['b'])": 2**62,
+            "load(data).by_key['b'].rank(2**64)": 2**62,
             "Collection.merge(BytesIO(), [load(data)] * 2)": None,
             "Collection.write(BytesIO(), load(data), reorder=True)": None,
             "Collection.write(BytesIO(), [range(2**62)] * 2)": LimitError,

@@ -8,6 +8,7 @@ import pytest
 
 from midset import LimitError, MidSequence, MidSet
 from midset._engine.query import algebra
+from platforms import size
 from strategies import TOP
 
 SPAN = 300_000
@@ -115,7 +116,7 @@ def test_a_union_of_every_word_is_past_the_limit():
 def test_a_run_of_every_32_bit_value():
     whole = MidSet(range(2**32), universe=2**32)
     assert whole.intersection_size(whole) == 2**32
-    assert len(whole - MidSet([0, 2**32 - 1])) == 2**32 - 2
+    assert size(whole - MidSet([0, 2**32 - 1])) == 2**32 - 2
 
 
 def test_operands_that_make_no_sense_are_refused():

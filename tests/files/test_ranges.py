@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import midset
 from command_line import failure, output, run, values_of
+from platforms import size
 from midset._files import chunks
 
 READ = "compress --from ranges"
@@ -42,7 +43,7 @@ def test_ranges_in_any_order_come_back_joined(spans, base):
 def test_vast_ranges_go_there_and_back():
     text = f"5-{2**50},{2**63}-{2**63 + 2**40},{2**64 - 1}\n".encode()
     stored = output(READ, stdin=text)
-    assert len(midset.MidSet.from_bytes(stored)) == 2**50 - 4 + 2**40 + 2
+    assert size(midset.MidSet.from_bytes(stored)) == 2**50 - 4 + 2**40 + 2
     assert output("decompress --to ranges", stdin=stored) == text
     both = output("compress --from range-lines", stdin=text + b"\n1-2\n")
     assert output("decompress --to ranges", stdin=both) == text + b"\n1-2\n"

@@ -46,7 +46,7 @@ def check_here(data, thorough=True):
     if isinstance(opened, Collection):
         return check_collection(opened, thorough)
     members = attempt(lambda: decompress(at_page_end(data), max_count=MANY).tolist())
-    if thorough and (opened is None or len(opened) <= FEW):
+    if thorough and (opened is None or opened._count <= FEW):
         assert members == attempt(lambda: decompress(buffer, None, FEW, "python").tolist())
     if opened is None:
         assert members is None

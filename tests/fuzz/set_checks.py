@@ -29,13 +29,13 @@ def attempt(function, *arguments):
 def check_opened(opened, queries=True):
     """Query an open set or sequence. Returns its members if they are few enough, and whole."""
     directory = (opened.nbytes - len(opened._buffer())) // 4
-    quick = min(len(opened), directory * opened._block) <= MANY
+    quick = min(opened._count, directory * opened._block) <= MANY
     intact = quick and passes(opened._verify)
     members = attempt(lambda: opened.to_numpy(MANY).tolist())
-    if len(opened) <= MANY:
+    if opened._count <= MANY:
         assert intact == (members is not None)
     if members is not None:
-        assert len(members) == len(opened)
+        assert len(members) == opened._count
         check_order(members, opened._slope, opened.universe)
 
     # A query may miss damage in the part that it does not read, but must never invent any.
@@ -65,7 +65,7 @@ def spread(count, parts):
 
 
 def _samples(opened):
-    ranks = spread(len(opened), 5)
+    ranks = spread(opened._count, 5)
     picked = [opened[rank] for rank in ranks]
     return ranks, picked, [0, *picked, *(member + 1 for member in picked), 2**64 - 1]
 
@@ -76,7 +76,7 @@ def _check_points(opened, members):
     assert members is None or picked == [members[rank] for rank in ranks]
     for value in values:
         rank = opened.rank(value)
-        above = opened[rank] if rank < len(opened) else None
+        above = opened[rank] if rank < opened._count else None
         below = opened[rank - 1] if rank else None
         assert (below is None or below < value) and (above is None or value <= above)
         assert (opened.predecessor(value - 1), opened.successor(value)) == (below, above)
@@ -94,19 +94,19 @@ def _check_batches(opened, members):
 
 def _check_slices(opened, members):
     """Each of these codes the members anew."""
-    for cut in (slice(None), slice(len(opened) // 3, -1)):
-        part, ranks = opened[cut], range(len(opened))[cut]
-        assert len(part) == len(ranks)
-        assert all(part[i] == opened[ranks[i]] for i in spread(len(part), 2))
+    for cut in (slice(None), slice(opened._count // 3, -1)):
+        part, ranks = opened[cut], range(opened._count)[cut]
+        assert part._count == max(ranks.stop - ranks.start, 0)
+        assert all(part[i] == opened[ranks[i]] for i in spread(part._count, 2))
         assert members is None or part.to_numpy().tolist() == members[cut]
 
 
 def _check_algebra(opened, members):
-    if not opened._slope or len(opened) > 2**62:  # with more, a union could be past the limit
+    if not opened._slope or opened._count > 2**62:  # with more, a union could be past the limit
         return
     common, either = opened & OTHER, opened ^ OTHER
-    assert len(either) + 2 * len(common) == len(opened) + len(OTHER)
-    assert OTHER.intersection_size(opened) == len(common)
+    assert either._count + 2 * common._count == opened._count + len(OTHER)
+    assert OTHER.intersection_size(opened) == common._count
     assert opened == opened
     if members is not None:
         assert list(common) == np.array(members, np.uint64)[OTHER.contains_many(members)].tolist()
@@ -116,7 +116,7 @@ def _check_algebra(opened, members):
 
 
 def _check_many_way(opened, members):
-    if not opened._slope or len(opened) > 2**62:
+    if not opened._slope or opened._count > 2**62:
         return
     assert opened.union(OTHER, _THIRD) == opened | OTHER | _THIRD
     assert opened.intersection(OTHER, _THIRD) == opened & OTHER & _THIRD
@@ -141,7 +141,7 @@ def _check_runs(opened, members):
     starts, stops = opened.runs()
     assert all(map(int.__lt__, stops.tolist(), starts[1:].tolist()))
     assert MidSet.from_runs(starts, stops) == opened
-    assert len(opened.complement(2**62)) == 2**62 - opened.rank(2**62)
+    assert opened.complement(2**62)._count == 2**62 - opened.rank(2**62)
     if opened:
         moved = opened.shift(-opened[0])
-        assert (len(moved), moved[0], moved[-1]) == (len(opened), 0, opened[-1] - opened[0])
+        assert (moved._count, moved[0], moved[-1]) == (opened._count, 0, opened[-1] - opened[0])

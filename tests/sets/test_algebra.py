@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import midset
 from midset import MidSet
+from platforms import size
 from strategies import GAPS, TOP, blocks, sets, shaped, small_sets, universes
 
 OPERATORS = [operator.and_, operator.or_, operator.sub, operator.xor]
@@ -139,7 +140,7 @@ def test_huge_runs():
     whole, part, few = MidSet(range(2**40)), MidSet(range(2**39, 2**41)), MidSet([5, 2**50])
     assert whole & part == MidSet(range(2**39, 2**40))
     assert whole | part == MidSet(range(2**41))
-    assert len(whole ^ part) == 2**39 + 2**40
+    assert size(whole ^ part) == 2**39 + 2**40
     assert list((whole - few)[4:6]) == [4, 6]
     assert whole.jaccard(part) == 0.25
 

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from midset import LimitError, MidSequence, MidSet
+from platforms import size
 from strategies import TOP, blocks, sets, universes
 
 MOST = 2**63 - 1
@@ -169,7 +170,7 @@ def test_long_runs_are_never_expanded():
     assert midset.next_absent(5) == midset.select_absent(5) == 2**62
     assert midset.index(2**63 + 7) == 2**62 - 5
     assert listed(midset.shift(2**62).runs()) == ([2**62 + 5, 2**63 + 2**62 + 7], [2**63, TOP])
-    assert len(midset.complement()) == 2**62 + 15
+    assert size(midset.complement()) == 2**62 + 15
     assert midset.complement().complement() == midset
 
 

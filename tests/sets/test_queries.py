@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 
 import midset
 from midset import MidSequence, MidSet
+from platforms import size
 from strategies import TOP, blocks, sequences, sets, shaped, small_sets, universes
 
 
@@ -140,11 +141,11 @@ def test_batches_keep_the_shape_and_take_any_integer_type():
 
 def test_runs_answer_without_being_expanded():
     opened = MidSet(range(7, 2**40))
-    assert (len(opened), opened.rank(2**39), opened[-1]) == (2**40 - 7, 2**39 - 7, 2**40 - 1)
+    assert (size(opened), opened.rank(2**39), opened[-1]) == (2**40 - 7, 2**39 - 7, 2**40 - 1)
     assert list(islice(reversed(opened), 2)) == [2**40 - 1, 2**40 - 2]
     assert opened[3:] == opened.between(10, TOP) == MidSet(range(10, 2**40))
     assert hash(opened) == hash(MidSet(opened, TOP, 4))
-    assert repr(opened) == f"<MidSet of {len(opened):,}: 7, 8, 9, ..., {2**40 - 2}, {2**40 - 1}>"
+    assert repr(opened) == f"<MidSet of {2**40 - 7:,}: 7, 8, 9, ..., {2**40 - 2}, {2**40 - 1}>"
     with pytest.raises(midset.LimitError):
         opened.to_numpy()
 
