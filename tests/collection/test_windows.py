@@ -87,6 +87,14 @@ def test_a_file_that_another_program_holds_stays_as_it_was():
     assert (files(), values_of(Path("sets").read_bytes())) == (["sets"], [[1]])
 
 
+def test_a_file_that_was_replaced_while_open_goes_when_it_is_closed():
+    Collection.write("sets", [[1]])
+    with Collection.open("sets") as old:
+        Collection.write("sets", [[2]])
+        assert list(old) == [{1}]
+    assert (files(), values_of(Path("sets").read_bytes())) == (["sets"], [[2]])
+
+
 def test_nobody_else_can_open_a_scratch_file():
     with scratch_file("."):
         (name,) = files()

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import midset
 from command_line import failure, output, run, values_of
-from platforms import size
 from midset._files import chunks
+from platforms import size
 
 READ = "compress --from ranges"
 

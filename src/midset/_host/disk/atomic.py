@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import BinaryIO
 
+from midset._host.disk import windows
 from midset._host.disk.access import Access, create, inherit, share
 from midset._host.disk.descriptors import descriptor_named, writer_on
 from midset._host.disk.editions import check_current, was_written
@@ -73,33 +74,9 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 def _put_in_place(new: str, target: str) -> None:
     if sys.platform == "win32":
-        _move_on_windows(new, target)
+        windows.move_over(new, target, beside(target, ".old-"))
     else:
         os.replace(new, target)
-
-
-def _move_on_windows(new: str, target: str) -> None:
-    """Windows does not replace a file that is open, but it renames one from `open_to_read`.
-
-    If it will not delete that either, it stays under a hidden name until a later write.
-    """
-    from glob import escape, glob
-
-    stem = beside(target, ".old-")
-    try:
-        os.replace(new, target)
-    except PermissionError:
-        if not os.access(target, os.W_OK):
-            raise
-        os.rename(target, aside := stem + os.urandom(8).hex())
-        try:
-            os.rename(new, target)
-        finally:
-            if not os.path.exists(target):
-                os.rename(aside, target)
-    for old in glob(escape(stem) + "*"):
-        with suppress(OSError):
-            os.unlink(old)
 
 
 def _as_stream(path: str | os.PathLike[str]) -> BinaryIO | None:

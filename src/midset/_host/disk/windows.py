@@ -7,7 +7,7 @@ import errno
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -24,6 +24,7 @@ if sys.platform == "win32":
     import msvcrt
     from ctypes import byref
     from ctypes.wintypes import BOOL, DWORD, HANDLE, LPVOID, LPWSTR
+    from glob import escape, glob
 
     class _Attributes(ctypes.Structure):
         _fields_ = (("size", DWORD), ("security", LPVOID), ("is_inherited", BOOL))
@@ -42,6 +43,26 @@ if sys.platform == "win32":
                 raise _failure(path)
         mode = os.O_RDWR if rights & WRITE else os.O_RDONLY
         return msvcrt.open_osfhandle(handle, mode | os.O_NOINHERIT)
+
+    def move_over(new: str, target: str, stem: str) -> None:
+        """Windows does not replace a file that is open, but it renames one that shares all.
+
+        Its new name starts with `stem`. It goes with its last user, or else at a later call.
+        """
+        try:
+            os.replace(new, target)
+        except PermissionError:
+            if not os.access(target, os.W_OK):
+                raise
+            os.rename(target, aside := stem + os.urandom(8).hex())
+            try:
+                os.rename(new, target)
+            finally:
+                if not os.path.exists(target):
+                    os.rename(aside, target)
+        for old in glob(escape(stem) + "*"):
+            with suppress(OSError):  # `unlink` would refuse a file that is mapped.
+                os.close(create_file(old, DELETE, SHARE_ALL, OPEN_EXISTING, DELETE_ON_CLOSE))
 
     def acl_of(file: str | int) -> str:
         if not isinstance(file, int):
