@@ -7,9 +7,10 @@ from random import Random
 import numpy as np
 import pytest
 
-from fuzz.building import built
+from fuzz.building import Pieces, built
 from fuzz.seeds import any_counts, collection, similar_sets
-from midset import Collection, LimitError
+from midset import Collection, CorruptDataError, LimitError
+from midset._coder.collection.counts import encode_counts_index, read_counts_index
 from midset._coder.collection.reader import PlainReader
 from midset._collection.parts import Batch, Counted, Intake, sliced
 from midset._sets.values import as_source
@@ -181,3 +182,12 @@ def test_one_sets_counts_are_read_without_the_others():
     assert np.array_equal(opened.counts(1234), counts[1234])
     assert 0 < file.moved < opened.nbytes / 8
     assert np.array_equal(opened.to_csr(counts=True, threads=2)[2], counts.ravel())
+
+
+def test_marks_with_fewer_than_no_members_before_them():
+    pieces = Pieces.of(built([[]] * 3000 + [[5]], counts=[[]] * 3000 + [[2]]).joined())
+    index = read_counts_index(pieces.counts_index, pieces.catalogue)
+    index.members_before[1:-1] = -1
+    forged = pieces._replace(counts_index=encode_counts_index(index)).joined()
+    with pytest.raises(CorruptDataError):
+        Collection.from_bytes(forged).counts(2900)

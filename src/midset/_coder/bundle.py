@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from midset._codec.streams import BitReader, BitWriter
-from midset._coder.rules import BUNDLE_RULE, Rule
+from midset._coder.rules import BUNDLE_RULE, OffsetRule
 from midset._coder.subset import read_subset, write_subset
 from midset._format import contexts
 from midset._format.constants import LONGEST_SHORT
@@ -119,13 +119,13 @@ class Reading:
         return [height + rank for rank, height in enumerate(heights)]
 
 
-def _count_rule(table: RuleTable, row: int, bound: int) -> Rule:
+def _count_rule(table: RuleTable, row: int, bound: int) -> OffsetRule:
     return BUNDLE_RULE[table.rules[contexts.count_context(row, bound)]]
 
 
 def _rule(
     table: RuleTable, role: int, level: int, is_first: bool, is_last: bool, bound: int
-) -> Rule:
+) -> OffsetRule:
     return BUNDLE_RULE[
         table.rules[contexts.midpoint_context(role, level, is_first, is_last, bound)]
     ]

@@ -103,7 +103,7 @@ class Power:
 
 
 @dataclass(frozen=True)
-class Rule:
+class OffsetRule:
     kind: int
     scale: Linear | Log | Power
 
@@ -115,10 +115,14 @@ class Rule:
 
 
 RULE = [
-    Rule(kind, Linear(scale + 1) if scale < LINEAR_SCALES else Log(code_of(scale - LINEAR_SCALES)))
+    OffsetRule(
+        kind, Linear(scale + 1) if scale < LINEAR_SCALES else Log(code_of(scale - LINEAR_SCALES))
+    )
     for kind in range(FOLDS)
     for scale in range(SCALES)
 ]
 BUNDLE_RULE = RULE + [
-    Rule(kind, Power(code_of(shift))) for kind in range(FOLDS) for shift in range(POWER_SCALES)
+    OffsetRule(kind, Power(code_of(shift)))
+    for kind in range(FOLDS)
+    for shift in range(POWER_SCALES)
 ]

@@ -19,12 +19,12 @@ Larsson's finite-universe code for the offsets (see `rules`).
 from collections.abc import Callable
 
 from midset._codec.streams import BitReader, BitWriter
-from midset._coder.rules import RULE, Rule
+from midset._coder.rules import RULE, OffsetRule
 from midset._format.models import Model, rule_at
 
 # Gives a midpoint its rule, from its level, whether it is the first of that level, whether it has
 # the last value for a neighbour, and its bound.
-RuleFor = Callable[[int, bool, bool, int], Rule]
+RuleFor = Callable[[int, bool, bool, int], OffsetRule]
 
 
 def by_level(model: Model) -> RuleFor:

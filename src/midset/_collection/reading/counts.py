@@ -40,6 +40,7 @@ class StoredCounts:
         self.marks = cuts(self.starts.end, head.marks, census.sets)
         self.rising = cuts(self.marks.end, head.marks, self.members + head.marks + 1)
         insist(-(-self.rising.end // 8) == stop, BAD_COUNTS)
+        self.rising.piece(0)  # which refuses a member 0, so that no mark is under its own number
         self._payload, self._wide = payload, head.largest >= 2**32
         self._idle: list[SheetReader] = []  # so that a set's neighbours are quick to reach
 
