@@ -24,6 +24,7 @@ class Corpus:
     origin: int = 0  # no value can be below it
     sizes: list[int] | None = None  # with the empty sets, which `sets` leaves out
     counts: Values | None = None  # of all the members, end to end
+    terms: list[str] | None = None  # a key for each set
 
     @cached_property
     def count(self) -> int:
@@ -80,7 +81,16 @@ def _read_folder(folder: Path) -> Iterator[Corpus]:
             raise ValueError(f"{path} holds no integers")
         (name, _, suffix), sizes = path.name.rpartition(".docs"), list(map(len, rows))
         counts = _read_counts(path.with_name(f"{name}.freqs{suffix}"), sizes)
-        yield Corpus(name, universe, sets, sizes=sizes, counts=counts)
+        terms = _read_terms(path.with_name(f"{name}.terms{suffix}"))
+        yield Corpus(name, universe, sets, sizes=sizes, counts=counts, terms=terms)
+
+
+def _read_terms(path: Path) -> list[str] | None:
+    """A .terms file has a line for each set."""
+    if not path.exists():
+        return None
+    with open_stream(path) as source:
+        return b"".join(iter(lambda: source.read(1 << 20), b"")).decode().splitlines()
 
 
 def _read_counts(path: Path, sizes: list[int]) -> Values | None:

@@ -56,7 +56,7 @@ def _by_counts(collection):
     return [collection.members(i, size).tolist() for i, size in enumerate(sizes)]
 
 
-_OF_COLLECTIONS = {
+OF_COLLECTIONS = {
     "compiled": rows,
     "python": lambda opened: rows(opened, engine="python"),
     "threads": lambda opened: rows(opened, threads=2),
@@ -74,6 +74,6 @@ READERS = {
     "sequence": _single(MidSequence),
     "collection": {
         name: lambda data, read=read: read(Collection.from_bytes(data))
-        for name, read in _OF_COLLECTIONS.items()
+        for name, read in OF_COLLECTIONS.items()
     },
 }

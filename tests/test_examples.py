@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from examples import graph, inverted_index
 from midset import Collection, compress
+from sources import serving
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -151,7 +152,8 @@ def test_parquet_on_a_cluster_of_two_workers(tmp_path):
     assert sorted(found, key=str) == sorted(expected, key=str)
 
 
-def test_groups_on_a_cluster_of_two_workers(tmp_path):
+@pytest.mark.parametrize("at_a_url", [False, True])
+def test_groups_on_a_cluster_of_two_workers(tmp_path, at_a_url):
     pytest.importorskip("distributed")
     pa, parquet = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
     random, expected = Random(0), {}
@@ -164,6 +166,14 @@ def test_groups_on_a_cluster_of_two_workers(tmp_path):
         parquet.write_table(table, tmp_path / "source" / f"{part}.parquet")
         for segment, user in zip(segments, users, strict=True):
             expected.setdefault(segment, set()).add(user)
+
+    if at_a_url:
+        pytest.importorskip("aiohttp")
+        with serving() as server:
+            run("groups_on_dask.py", tmp_path / "source", f"{server.url}/all", "segment", "user")
+        assert Collection.from_bytes(server.files.pop("/all")).by_key == expected
+        assert server.files and [path.name for path in tmp_path.iterdir()] == ["source"]
+        return
 
     run("groups_on_dask.py", tmp_path / "source", tmp_path / "groups.midset", "segment", "user")
 

@@ -8,7 +8,7 @@ from midset._codec.bits cimport floor_lg
 from midset._codec.interrupts cimport heed_interrupts
 from midset._engine.kernel.dispatch cimport kernel
 from midset._engine.memory cimport allocate, allocate_zeros
-from midset._engine.shapes cimport SPARE, Array, Bitmap, Pieces, member
+from midset._engine.shapes cimport SPARE, Array, Bitmap, Pieces, item, member, set_item
 
 
 cdef enum:
@@ -17,14 +17,14 @@ cdef enum:
     SLICE = 1 << 20  # of ids, between looks for Ctrl-C
 
 
-cdef inline void copy_ids(Array out, const uint64_t* ids, uint64_t count) noexcept nogil:
-    cdef uint32_t* narrow = <uint32_t*>out.items
+cdef inline void copy_ids(Array out, Array ids, uint64_t count) noexcept nogil:
+    """They fit `out`."""
     cdef uint64_t i
-    if out.wide:
-        memcpy(out.items, ids, 8 * count)
-    else:
-        for i in range(count):
-            narrow[i] = <uint32_t>ids[i]
+    if out.wide == ids.wide:
+        memcpy(out.items, ids.items, count * (8 if out.wide else 4))
+        return
+    for i in range(count):
+        set_item(out, i, item(ids, i))
 
 
 cdef inline void _sort_few(member* ids, uint64_t count, const uint64_t* new_ids) noexcept nogil:

@@ -9,7 +9,7 @@ from midset._codec.bits cimport Reader, take
 from midset._collection.reading.extents cimport (
     Expected, Extent, Layout, find_extent, last_skipped, skip_to,
 )
-from midset._engine.bundles.bundle cimport ABREAST, Bundle, ParsedSet
+from midset._engine.bundles.bundle cimport MOST_ABREAST, Bundle, ParsedSet
 from midset._engine.kernel.dispatch cimport kernel
 from midset._engine.memory cimport reallocate, resize_words
 from midset._engine.regions.body cimport REGION, Lease, bytes_for, covers, reader_in
@@ -40,7 +40,7 @@ cdef inline uint64_t last_wanted_byte(
 
 
 cdef inline void free_bundle(Bundle* bundle) noexcept nogil:
-    free(bundle.pivots)
+    free(bundle.keys)
     free(bundle.sets)
     free(bundle.fields)
     memset(bundle, 0, sizeof(Bundle))
@@ -57,27 +57,26 @@ cdef inline int start_bundle(
     Bundle* bundle, const Layout* layout, const Extent* extent, Reader reader
 ) except -1 nogil:
     """Make a bundle ready to be parsed. It is all zeros, or keeps the room that it had."""
-    cdef uint64_t sets = extent.sets, i
+    cdef uint64_t sets = extent.sets
     if sets > bundle.most_sets:
         bundle.sets = <ParsedSet*>reallocate(bundle.sets, sets, sizeof(ParsedSet))
-        bundle.pivots = resize_words(bundle.pivots, sets)
+        if layout.keys:
+            bundle.keys = resize_words(bundle.keys, sets)
         bundle.most_sets = sets
-    # A guess, as few fields take under four bits. `parse` finds more room where they do.
-    make_room_for_fields(bundle, min((extent.stop - extent.start) // 4 + 256, AMPLE_FIELDS))
+    # A guess, as few fields take under six bits. `parse` finds more room where they do.
+    make_room_for_fields(bundle, min((extent.stop - extent.start) // 6 + 64, AMPLE_FIELDS))
     bundle.table, bundle.reader, bundle.has_pivots = layout.table, reader, layout.has_pivots
     bundle.wanted = bundle.parsed = bundle.members = bundle.built = bundle.used = 0
+    bundle.first = extent.first
     if layout.keys:
-        read_lazily(layout.keys, extent.first, extent.first + sets, Array(bundle.pivots, True))
-    elif layout.has_pivots:
-        for i in range(sets):
-            bundle.pivots[i] = extent.first + i
+        read_lazily(layout.keys, extent.first, extent.first + sets, Array(bundle.keys, True))
     return 0
 
 
 cdef struct BundlesAhead:
     # Those from `next` up to `count` have been started, and mostly parsed.
-    Bundle bundles[ABREAST]
-    uint64_t entries[ABREAST]
+    Bundle bundles[MOST_ABREAST]
+    uint64_t entries[MOST_ABREAST]
     uint64_t next
     uint64_t count
 
@@ -89,7 +88,7 @@ cdef inline int parse_ahead(
     cdef uint64_t count = 0, number
     cdef Reader reader
     ahead.next = ahead.count = 0
-    while count < ABREAST and covers(lease, extent.start, extent.stop):
+    while count < MOST_ABREAST and covers(lease, extent.start, extent.stop):
         number = skip_to(&expected, extent.first + extent.sets)
         reader = reader_in(lease, extent.start, extent.stop)
         if not take(&reader, 1) and extent.sets <= layout.bundle_sets:
@@ -120,6 +119,6 @@ cdef inline bint take_parsed(BundlesAhead* ahead, uint64_t entry, Bundle* bundle
 
 cdef inline void free_ahead(BundlesAhead* ahead) noexcept nogil:
     cdef uint64_t k
-    for k in range(ABREAST if ahead else 0):
+    for k in range(MOST_ABREAST if ahead else 0):
         free_bundle(ahead.bundles + k)
     free(ahead)

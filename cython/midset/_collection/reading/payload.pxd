@@ -27,7 +27,7 @@ cdef struct Place:
     bint alone
     uint64_t count  # of a record that stands alone
     Bundle bundle
-    uint64_t* members  # of the bundle's sets that have been built, in room for `most_members`
+    Array members  # of the bundle's sets that have been built, in room for `most_members`
     uint64_t most_members
     Expected expected
     BundlesAhead* ahead  # or NULL
@@ -41,6 +41,7 @@ cdef void expect(
 cdef int enter(Place* place, uint64_t number) except -1 nogil
 cdef int parse(Place* place, uint64_t stop) except -1 nogil
 cdef int build(Place* place, uint64_t start, uint64_t stop) except -1 nogil
+cdef int build_in(Place* place, uint64_t start, uint64_t stop, Array members) except -1 nogil
 cdef uint64_t size_of(Place* place, uint64_t number) except -1 nogil
 cdef int lease_entered(Place* place) except -1 nogil
 cdef int open_entered(Record* record, Place* place) except -1 nogil

@@ -11,18 +11,19 @@ from midset._collection.reading.ahead cimport (
     start_bundle, take_parsed,
 )
 from midset._collection.reading.extents cimport find_extent, skip_to
+from midset._engine.bundles.bundle cimport STRIDE
 from midset._engine.bundles.rules cimport Rules
 from midset._engine.decoder.pages cimport read_members_heeding
 from midset._engine.decoder.record cimport close_record, open_filling
 from midset._engine.decoder.stored cimport Stored, is_wide
 from midset._engine.fields cimport damaged, read_number
 from midset._engine.kernel.dispatch cimport kernel
-from midset._engine.memory cimport allocate_zeros, resize_words
+from midset._engine.memory cimport allocate_zeros, reallocate
 from midset._engine.regions.body cimport (
     CheckedBody, bytes_for, covers, end_lease, reader_in, renew_lease,
 )
 from midset._engine.regions.sets cimport LazySet, Partition
-from midset._engine.shapes cimport SPARE, item
+from midset._engine.shapes cimport array_from, item
 from midset._engine.sorting cimport copy_ids, renumber
 
 from midset._format import constants
@@ -90,7 +91,7 @@ cdef void leave(Place* place) noexcept nogil:
     end_lease(&place.lease)
     free_bundle(&place.bundle)
     free_ahead(place.ahead)
-    free(place.members)
+    free(place.members.items)
     place[0] = place_in(place.layout)
 
 
@@ -190,13 +191,20 @@ cdef int parse(Place* place, uint64_t stop) except -1 nogil:
 
 
 cdef int build(Place* place, uint64_t start, uint64_t stop) except -1 nogil:
+    """Build some sets of the bundle that has been entered, among the place's own members."""
     parse(place, stop)
-    cdef uint64_t needed = place.bundle.members + SPARE
-    heed_interrupts(needed - place.bundle.built)
+    cdef uint64_t needed = place.bundle.members + STRIDE
+    cdef bint wide = place.layout.largest >> 32 != 0
     if needed > place.most_members:
-        place.members = resize_words(place.members, 2 * needed)
+        place.members = Array(reallocate(place.members.items, 2 * needed, 8 if wide else 4), wide)
         place.most_members = 2 * needed
-    return 0 if kernel.build_sets(&place.bundle, start, stop, place.members) else _refuse(place)
+    return build_in(place, start, stop, place.members)
+
+
+cdef int build_in(Place* place, uint64_t start, uint64_t stop, Array members) except -1 nogil:
+    """As `build_sets` does. All of one bundle's sets must be built in the same array."""
+    heed_interrupts(place.bundle.members - place.bundle.built)
+    return 0 if kernel.build_sets(&place.bundle, start, stop, members) else _refuse(place)
 
 
 cdef uint64_t size_of(Place* place, uint64_t number) except -1 nogil:
@@ -252,7 +260,7 @@ cdef int read_set(Place* place, uint64_t number, Array out) except -1 nogil:
         _read_record(place, out)
     else:
         build(place, i, i + 1)
-        copy_ids(out, place.members + place.bundle.sets[i].members, size)
+        copy_ids(out, array_from(place.members, place.bundle.sets[i].members), size)
     return to_own_ids(place.layout, out, size)
 
 

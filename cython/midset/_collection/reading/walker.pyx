@@ -7,11 +7,11 @@ from libc.stdlib cimport free
 from midset._codec.views cimport View, data_of
 from midset._collection.reading.ahead cimport FARTHEST_AHEAD
 from midset._collection.reading.payload cimport (
-    Payload, Place, build, enter, expect, leave, number_at, open_copy, open_entered, parse,
-    place_in, position_in, read_set, size_of, to_own_ids,
+    Payload, Place, build, build_in, enter, expect, leave, number_at, open_copy, open_entered,
+    parse, place_in, position_in, read_set, size_of, to_own_ids,
 )
 from midset._engine.atomics cimport swap_pointer, thread_number
-from midset._engine.bundles.bundle cimport ParsedSet
+from midset._engine.bundles.bundle cimport STRIDE, ParsedSet
 from midset._engine.bundles.table cimport LONGEST_SHORT
 from midset._engine.decoder.record cimport Record, close_record
 from midset._engine.fields cimport damaged
@@ -60,10 +60,15 @@ cdef uint64_t _read_extent(
         ends[0] = done + size_of(place, number)
         return 1
 
-    build(place, 0, sets)
+    parse(place, sets)
     if place.bundle.members > end - done:
         _mismatch()
-    copy_ids(array_from(out, done), place.members, place.bundle.members)
+    cdef bint is_as_wide = out.wide == (place.layout.largest >> 32 != 0)
+    if is_as_wide and place.bundle.members + STRIDE <= end - done:
+        build_in(place, 0, sets, array_from(out, done))  # The place never comes back to it.
+    else:
+        build(place, 0, sets)
+        copy_ids(array_from(out, done), place.members, place.bundle.members)
     cdef const ParsedSet* parsed = place.bundle.sets
     for i in range(sets):
         if place.layout.own_ids:

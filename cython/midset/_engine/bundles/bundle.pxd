@@ -11,7 +11,8 @@ from midset._engine.bundles.table cimport ContextRules
 
 
 cdef enum:
-    ABREAST = 64  # the most bundles that are parsed in step
+    MOST_ABREAST = 256  # bundles that are parsed in step
+    STRIDE = 8  # building may touch so many items after the fields, and after the members
 
 
 cdef struct ParsedSet:
@@ -33,9 +34,14 @@ cdef struct Bundle:
     uint64_t members  # of those, all together
     uint64_t built  # the members of those that have been built
     bint has_pivots
-    uint64_t* pivots  # this and `sets` have room for `most_sets`
-    ParsedSet* sets
+    uint64_t first  # the number of its first set
+    uint64_t* keys  # the pivots, or NULL if those are the sets' numbers
+    ParsedSet* sets  # with room for `most_sets`, as `keys` has
     uint64_t most_sets
     uint64_t* fields  # of which `used` are, and there is room for `most_fields`
     uint64_t used
     uint64_t most_fields
+
+
+cdef inline uint64_t next_pivot(const Bundle* bundle) noexcept nogil:
+    return bundle.keys[bundle.parsed] if bundle.keys else bundle.first + bundle.parsed

@@ -86,7 +86,7 @@ cdef class Rules:
     def __cinit__(self, source):
         cdef ContextRules* table = &self.table
         cdef bytes numbers = source.rules
-        cdef uint64_t context, role, level, row, bound
+        cdef uint64_t context, role, level, row, zeros, bound
         if len(numbers) != CONTEXTS or max(numbers) >= BUNDLE_RULES:
             raise ValueError("not a table of rules")
         table.largest, table.most_extras = source.largest, min(source.largest + 1, LONGEST_SHORT)
@@ -96,6 +96,10 @@ cdef class Rules:
         for role in range(ROLES):
             for level in range(DEEPEST):
                 _fill_midpoints(table, role, level)
+        for row in range(COUNTS):
+            for zeros in range(WIDTHS):
+                context = count_context(row, ~<uint64_t>0 >> zeros)
+                table.counts[row][row_of(0, True, True) + zeros] = table.rules[context]
         for row in range(EXTRAS_ALONE):
             for bound in range(SMALL):
                 _fill_counts(table.small[row][bound], table, row, bound)

@@ -66,6 +66,7 @@ cdef struct ContextRules:
     uint64_t reach  # the farthest that a base can be
     uint8_t rules[CONTEXTS]  # each as `unpacked` gives it
     uint8_t midpoints[ROLES][DEEPEST * 4 * WIDTHS]  # the same, by role and a step's row
+    uint8_t counts[COUNTS][4 * WIDTHS]  # those of counts, laid out as the rows of level 0 are
     CountShortcut small[EXTRAS_ALONE][SMALL][256]  # by row and bound
     CountShortcut extras[COUNTS - EXTRAS_ALONE][256]
     const ClassShortcuts* classes  # by lg(bound + 1)
@@ -124,13 +125,8 @@ cdef inline void list_steps(Step* step, uint64_t count) noexcept nogil:
             step += 1
 
 
-cdef inline uint64_t narrow_centre(const Step* step, uint64_t bound) noexcept nogil:
-    """`centre_at` for a bound under 2**24. The product then fits a word, and the share's rounding
-    adds less than 2**-16, where a span is at most 1,025."""
-    return bound * step.share >> SHARE_BITS
-
-
 cdef inline uint64_t centre_at(const Step* step, uint64_t bound) noexcept nogil:
     if bound >> 64 - SHARE_BITS:
         return expected(bound, floor_lg(step.at - step.left), step.right - step.at)
-    return narrow_centre(step, bound)
+    # The share's rounding adds less than 2**-16 to the product, where a span is at most 1,025.
+    return bound * step.share >> SHARE_BITS

@@ -1,179 +1,216 @@
 # Parses many bundles in step.
 #
-# Within a bundle each codeword waits for the one before it, and the processor guesses wrongly at
-# most turns: whether a subset is empty, where it ends, which kind of rule comes next. So here each
-# bundle waits in the queue of what it needs next, and each queue is served by a loop with no such
-# turns. Those that need a midpoint get it in the lanes of vectors.
+# Within a bundle each codeword waits for the one before it, but two bundles do not. So a bundle
+# that comes to a subset waits for others whose subsets have as many levels, and such a *squad* is
+# read in the lanes of vectors. A lane with fewer members than the longest reads its own codewords
+# at the same steps, since a midpoint's index does not depend on their number. At others it idles.
 #
-# This only gains time. A bundle that is damaged, short of room or among the last few is left after
-# its last whole set, and `parse_sets` takes it up there.
+# This only gains time. A bundle that is damaged or short of room is left after its last whole set,
+# and `parse_sets` takes it up there.
 
-from libc.stdint cimport uint32_t, uint64_t
-from libc.stdlib cimport free, realloc
-from libc.string cimport memset
+from libc.stdint cimport uint32_t, uint64_t, uint8_t
 
-from midset._codec.bits cimport peek, require
-from midset._engine.bundles.bundle cimport ABREAST, Bundle
-from midset._engine.bundles.table cimport LISTED, Step, narrow_centre
-from midset._engine.kernel.lanes cimport LANE_BITS, LANES, lanes
-from midset._engine.kernel.mixed cimport read_mixed_lanes
+from midset._codec.bits cimport floor_lg, require
+from midset._engine.bundles.bundle cimport MOST_ABREAST, Bundle
+from midset._engine.bundles.table cimport LEFT, WIDTHS, row_of
+from midset._engine.kernel.lanes cimport (
+    LANE_BITS, LANES, if_below, lanes, lanes_gather, lanes_of, least, most, width_of,
+)
+from midset._engine.kernel.mixed cimport class_in_lanes, offset_in_lanes, place_in_lanes
 from midset._engine.kernel.parsing cimport (
-    SetParser, SubsetParser, SubsetShape, end_set, has_room, next_bound, next_offset, next_rule,
-    other_extras, read_first_extras, read_ranks, start_parser, start_subset, take_step,
+    SetParser, SubsetShape, has_room, parser_of, put_member, read_short_subset, run_parser,
+    top_height,
 )
 
 
-cdef enum:
-    FEWEST_ABREAST = 6  # with fewer, a round costs more than it saves
+cdef extern from "_engine/kernel/shares.h" nogil:
+    """
+    enum { SQUAD = 32, VECTORS = SQUAD / LANES };
+    """
+    enum: SQUAD
+    enum: VECTORS
+    lanes lanes_share(lanes x, uint32_t part, lanes whole)
 
-    # What a bundle needs next
-    RANKS = 0
-    FIRST_EXTRAS = 1
-    OTHER_EXTRAS = 2
-    ENDING = 3
-    MIDPOINT = 4
-    NEEDS = 5
+
+cdef enum:
+    SQUAD_LEVELS = 8  # A subset with more is read by itself,
+    FEWEST_IN_SQUAD = 4  # and so are fewer than this that find no company.
 
 
 cdef struct Runner:
-    # One of the bundles.
     SetParser parser
-    SubsetParser subset
-    uint64_t then  # what it needs once the subset has ended
-    Step* unlisted  # from malloc, or NULL
+    SubsetShape shape  # of the subset that it has come to
 
 
-cdef struct Queue:
-    Runner* runners[ABREAST + 1]
-    uint64_t length
+cdef struct Squad:
+    Runner* runners[SQUAD]
+    size_t size
+
+
+cdef struct SquadLanes:
+    const uint8_t* data  # the byte from which positions are counted
+    uint32_t last_byte  # the last at which a lane may gather
+    const uint8_t* rules
+    uint32_t counts[SQUAD]
+    uint32_t roles[SQUAD]  # where the rules of each one's role start
+    uint32_t positions[SQUAD]
+    uint32_t longest[SQUAD]  # A lane has failed if a codeword had more than LANE_BITS.
+    uint32_t heights[(1 << SQUAD_LEVELS) + 1][SQUAD]  # Past a lane's count, they are all its top.
 
 
 cdef struct LaneCodewords:
-    # The next codeword of each bundle that needs a midpoint.
-    uint32_t rules[ABREAST]
-    uint32_t windows[ABREAST]
-    uint32_t bounds[ABREAST]
-    uint32_t centres[ABREAST]
-    uint32_t offsets[ABREAST]
-    uint32_t lengths[ABREAST]
+    # One vector's midpoints, on their way.
+    lanes bound
+    lanes centre
+    lanes rule
+    lanes window
+    lanes length
+    lanes number
 
 
-cdef inline void _join(Queue* queue, Runner* runner) noexcept nogil:
-    queue.runners[queue.length] = runner
-    queue.length += 1
+cdef inline void _look_up(
+    LaneCodewords* next, const SquadLanes* squad, size_t vector, uint32_t level, uint32_t at,
+    uint32_t right,
+) noexcept nogil:
+    cdef uint32_t reach = 1 << level
+    cdef lanes position = (<lanes*>squad.positions)[vector], zero = lanes_of(0)
+    cdef lanes rise = (<lanes*>squad.heights[right])[vector]
+    rise -= (<lanes*>squad.heights[at - reach])[vector]
+    # How far each lane's upper end is. Where it has been passed, the lane idles under a bound of 0.
+    cdef lanes beyond = (<lanes*>squad.counts)[vector] + 1 - at
+    cdef lanes bound = if_below(zero, beyond, rise, zero)
+    cdef lanes row = if_below(
+        lanes_of(reach), beyond, lanes_of(row_of(level, at == reach, False)),
+        lanes_of(row_of(level, at == reach, True)),
+    )
+    cdef lanes place = (<lanes*>squad.roles)[vector] + row + WIDTHS - width_of(bound | 1)
+    cdef lanes byte = least(position >> 3, lanes_of(squad.last_byte))
+    next.bound = bound
+    next.rule = lanes_gather(squad.rules, place) >> 24  # the first of four bytes
+    next.window = lanes_gather(squad.data, byte) << (position & 7)
+    next.centre = lanes_share(bound, reach, reach + least(most(beyond, zero), lanes_of(reach)))
 
 
-cdef inline bint _make_room_for_steps(Runner* runner, uint64_t count) noexcept nogil:
-    cdef Step* room = <Step*>realloc(runner.unlisted, count * sizeof(Step))
-    if room:
-        runner.unlisted = room
-    return room != NULL
+cdef inline void _read_midpoints(
+    SquadLanes* squad, size_t vectors, uint32_t level, uint32_t at, uint32_t right
+) noexcept nogil:
+    """Each part is done for all the vectors, so that one has work while another waits."""
+    cdef LaneCodewords codewords[VECTORS]
+    cdef LaneCodewords* next
+    cdef lanes place, offset
+    cdef size_t k
+    for k in range(vectors):
+        _look_up(codewords + k, squad, k, level, at, right)
+    for k in range(vectors):
+        next = codewords + k
+        next.number = class_in_lanes(next.rule, next.window, next.bound, &next.length)
+    for k in range(vectors):
+        next = codewords + k
+        place = place_in_lanes(next.rule, next.window, next.bound, next.number, &next.length)
+        offset = offset_in_lanes(next.rule, place, next.bound, next.centre)
+        # Within the bound, so that a lane that has failed goes on to look up only rules that exist.
+        offset = least(most(offset, lanes_of(0)), next.bound)
+        (<lanes*>squad.heights[at])[k] = (<lanes*>squad.heights[right])[k] - next.bound + offset
+        (<lanes*>squad.positions)[k] += next.length
+        (<lanes*>squad.longest)[k] = most((<lanes*>squad.longest)[k], next.length)
 
 
-cdef inline void _serve(Queue* queues, int need, uint64_t then) noexcept nogil:
-    """Take a stage for each bundle that needs it."""
-    cdef uint64_t busy = queues[<int>MIDPOINT].length, idle = queues[then].length, k
+cdef inline void _read_levels(SquadLanes* squad, size_t vectors, uint32_t count) noexcept nogil:
+    cdef uint32_t level = floor_lg(count) + 1, at
+    while level:
+        level -= 1
+        at = 1 << level
+        while at <= count:
+            _read_midpoints(squad, vectors, level, at, min(at + (1 << level), count + 1))
+            at += 2 << level
+
+
+cdef inline void _read_alone(Runner* runner) noexcept nogil:
+    cdef SetParser* parser = &runner.parser
+    parser.position = read_short_subset(parser.bundle, parser.position, &runner.shape)
+
+
+cdef inline void _read_squad(const Squad* squad, SquadLanes* work, uint64_t origin) noexcept nogil:
+    """`origin` is the bit at which `work.data` starts."""
     cdef Runner* runner
     cdef SubsetShape shape
-    for k in range(queues[need].length):
-        runner = queues[need].runners[k]
-        if need == RANKS:
-            shape = read_ranks(&runner.parser)
-        elif need == FIRST_EXTRAS:
-            runner.parser.window = peek(&runner.parser.reader)
-            shape = read_first_extras(&runner.parser)
-        else:
-            shape = other_extras(&runner.parser)
-        if not has_room(&runner.parser, shape):
+    cdef uint64_t count = 0, at, own
+    cdef size_t vectors = (squad.size + LANES - 1) // LANES, k
+    for k in range(squad.size):
+        count = max(count, squad.runners[k].shape.count)
+    for k in range(vectors * LANES):
+        runner = squad.runners[min(k, squad.size - 1)]  # Spare lanes repeat the last.
+        work.counts[k], work.positions[k] = runner.shape.count, runner.parser.position - origin
+        work.roles[k] = runner.shape.role * sizeof(runner.parser.bundle.table.midpoints[0])
+        work.longest[k] = work.heights[0][k] = 0
+        work.heights[count + 1][k] = top_height(&runner.shape)
+    _read_levels(work, vectors, count)
+    for k in range(squad.size):
+        runner = squad.runners[k]
+        if work.longest[k] > LANE_BITS or work.positions[k] >> 3 > work.last_byte:
+            _read_alone(runner)
             continue
-        if shape.count >= LISTED and not _make_room_for_steps(runner, shape.count):
-            continue
-        runner.subset, runner.then = start_subset(&runner.parser, shape, runner.unlisted), then
-        # It is put at the end of both queues, and only one of them grows.
-        queues[<int>MIDPOINT].runners[busy] = queues[then].runners[idle] = runner
-        busy, idle = busy + (shape.count != 0), idle + (shape.count == 0)
-    queues[<int>MIDPOINT].length, queues[then].length, queues[need].length = busy, idle, 0
+        runner.parser.position, shape = origin + work.positions[k], runner.shape
+        for at in range(1, count + 1):  # The same number for each, which can be foreseen.
+            own = min(at, shape.count)
+            put_member(&shape, shape.role == LEFT, own, work.heights[own][k])
 
 
-cdef inline void _end_sets(Queue* ending, Queue* starting) noexcept nogil:
-    cdef Runner* runner
-    cdef uint64_t k
-    for k in range(ending.length):
-        runner = ending.runners[k]
-        if end_set(&runner.parser) and runner.parser.bundle.parsed < runner.parser.bundle.wanted:
-            _join(starting, runner)
-    ending.length = 0
+cdef inline Squad* _run(Runner* runner, Squad* squads) noexcept nogil:
+    """Take a bundle on until it joins a squad, and return that, or NULL if it has stopped."""
+    cdef Squad* squad
+    while run_parser(&runner.parser, &runner.shape, True) and has_room(&runner.parser):
+        if not (runner.shape.count >> SQUAD_LEVELS or top_height(&runner.shape) >> LANE_BITS):
+            squad = squads + floor_lg(runner.shape.count)
+            squad.runners[squad.size] = runner
+            squad.size += 1
+            return squad
+        _read_alone(runner)
+    return NULL
 
 
-cdef inline void _read_in_lanes(const Queue* queue, LaneCodewords* next) noexcept nogil:
-    cdef const Runner* runner
-    cdef uint64_t k, bound
-    for k in range(queue.length):
-        runner = queue.runners[k]
-        bound = next_bound(&runner.subset)
-        next.rules[k] = next_rule(&runner.subset, bound)
-        next.windows[k] = peek(&runner.parser.reader) >> 32
-        next.bounds[k] = min(bound, <uint64_t>1 << LANE_BITS)
-        next.centres[k] = <uint32_t>narrow_centre(runner.subset.step, bound)
-    for k in range((queue.length + LANES - 1) // LANES):
-        (<lanes*>next.offsets)[k] = read_mixed_lanes(
-            (<lanes*>next.rules)[k], (<lanes*>next.windows)[k], (<lanes*>next.bounds)[k],
-            (<lanes*>next.centres)[k], <lanes*>next.lengths + k,
-        )
-
-
-cdef inline void _take_steps(Queue* queues, const LaneCodewords* next) noexcept nogil:
-    cdef Queue* queue = queues + MIDPOINT
-    cdef Runner* ended[ABREAST + 1]
-    cdef Runner* runner
-    cdef uint64_t busy = 0, idle = 0, k, offset
-    cdef bint goes_on
-    for k in range(queue.length):
-        runner = queue.runners[k]
-        if next.bounds[k] >> LANE_BITS or next.lengths[k] > LANE_BITS:
-            offset = next_offset(&runner.parser.reader, runner.parser.table, &runner.subset)
-        else:
-            offset = next.offsets[k]
-            runner.parser.reader.position += next.lengths[k]
-        take_step(&runner.subset, offset)
-        goes_on = runner.subset.step != runner.subset.stop
-        queue.runners[busy] = ended[idle] = runner  # as in `_serve`
-        busy, idle = busy + goes_on, idle + (not goes_on)
-    queue.length = busy
-    for k in range(idle):
-        _join(queues + ended[k].then, ended[k])
-
-
-cdef inline uint64_t _waiting(const Queue* queues) noexcept nogil:
-    cdef uint64_t total = 0, need
-    for need in range(NEEDS):
-        total += queues[need].length
-    return total
+cdef inline Squad* _fullest(Squad* squads) noexcept nogil:
+    cdef Squad* fullest = squads
+    cdef size_t k
+    for k in range(SQUAD_LEVELS):
+        fullest = squads + k if squads[k].size > fullest.size else fullest
+    return fullest
 
 
 cdef inline void parse_abreast(Bundle* bundles, uint64_t count) noexcept nogil:
-    """Parse most of the wanted sets of some bundles of one file. Each wants a set or more."""
-    cdef Runner runners[ABREAST]
-    cdef Queue queues[NEEDS]
-    cdef LaneCodewords next
-    cdef uint64_t k
-    require(count <= ABREAST)
-    if LANES == 1 or count < FEWEST_ABREAST:
+    """Parse most of the wanted sets of some bundles, which lie in order within one buffer."""
+    cdef Runner runners[MOST_ABREAST]
+    cdef Runner* ready[MOST_ABREAST]
+    cdef Squad squads[SQUAD_LEVELS]
+    cdef SquadLanes work
+    cdef Squad* squad
+    cdef size_t waiting = count, k
+    require(count <= MOST_ABREAST)
+    if LANES == 1 or count < 2 * FEWEST_IN_SQUAD:
         return
-    memset(&next, 0, sizeof(next))  # for the lanes past the end of the queue
-    for k in range(NEEDS):
-        queues[k].length = 0
+    cdef uint64_t first = bundles.reader.position >> 3, size = bundles.reader.size - first
+    if size < 4 or size >> 27:  # A lane gathers four bytes, and counts bits in 31.
+        return
+    work.data, work.last_byte = bundles.reader.data + first, size - 4
+    work.rules = &bundles.table.midpoints[0][0]
+    for k in range(SQUAD_LEVELS):
+        squads[k].size = 0
     for k in range(count):
-        require(bundles[k].parsed < bundles[k].wanted)
-        start_parser(&runners[k].parser, bundles + k)
-        runners[k].unlisted = NULL
-        _join(queues + RANKS, runners + k)
-    while _waiting(queues) >= FEWEST_ABREAST:
-        _serve(queues, RANKS, FIRST_EXTRAS)
-        _serve(queues, FIRST_EXTRAS, OTHER_EXTRAS if bundles.has_pivots else ENDING)
-        _serve(queues, OTHER_EXTRAS, ENDING)
-        _read_in_lanes(queues + MIDPOINT, &next)
-        _take_steps(queues, &next)
-        _end_sets(queues + ENDING, queues + RANKS)
-    for k in range(count):
-        free(runners[k].unlisted)
+        runners[k].parser, ready[k] = parser_of(bundles + k), runners + k
+    while True:
+        if waiting:
+            waiting -= 1
+            squad = _run(ready[waiting], squads)
+            if squad == NULL or squad.size < SQUAD:
+                continue
+        else:
+            squad = _fullest(squads)
+        if squad.size == 0:
+            return
+        if squad.size >= FEWEST_IN_SQUAD:
+            _read_squad(squad, &work, 8 * first)
+        for k in range(squad.size):
+            if squad.size < FEWEST_IN_SQUAD:
+                _read_alone(squad.runners[k])
+            ready[waiting + k] = squad.runners[k]
+        waiting, squad.size = waiting + squad.size, 0

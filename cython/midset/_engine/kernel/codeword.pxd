@@ -24,7 +24,7 @@ cdef inline word halfway_place(unsigned int kind, word offset, word bound) noexc
     return offset
 
 
-cdef inline word unfold(unsigned int kind, word place, word bound) noexcept nogil:
+cdef inline word halfway_offset(unsigned int kind, word place, word bound) noexcept nogil:
     cdef word odd = 0 - (place & 1)
     cdef word zigzag = (place >> 1) ^ odd  # 0, -1, 1, -2, ...
     if kind == CENTRE:
@@ -190,7 +190,7 @@ cdef inline word read_place(
 
 
 cdef inline word read_midpoint(Rule rule, word window, word bound, word* length) noexcept nogil:
-    return unfold(rule.fold, read_place(rule.scale, window, bound, length), bound)
+    return halfway_offset(rule.fold, read_place(rule.scale, window, bound, length), bound)
 
 
 cdef inline word make_midpoint(Rule rule, word offset, word bound, word* length) noexcept nogil:

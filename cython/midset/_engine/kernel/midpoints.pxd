@@ -6,7 +6,7 @@
 from libc.stdint cimport uint64_t, uint8_t
 
 from midset._codec.bits cimport WORD_BITS, Reader, leading_zeros, load_word
-from midset._engine.kernel.codeword cimport linear_shift, read_code, read_midpoint, unfold
+from midset._engine.kernel.codeword cimport halfway_offset, linear_shift, read_code, read_midpoint
 from midset._engine.kernel.lanes cimport leading_ones, top_bits
 from midset._engine.rules cimport LINEAR_SCALES, Rule
 
@@ -69,7 +69,9 @@ cdef inline uint64_t* _read_flat_level(
         bound = left[2 * reach] - left[0]
         if bound >= 1 << (HALF_LOAD - 1):
             break
-        left[reach] = left[0] + unfold(fold, _flat_place(window.bits, bound, &length), bound)
+        left[reach] = left[0] + halfway_offset(
+            fold, _flat_place(window.bits, bound, &length), bound
+        )
         _slide(&window, length)
         left += 2 * reach
     reader.position = window.position
@@ -109,7 +111,7 @@ cdef inline uint64_t* _read_linear_level(
             break
         if length > HALF_LOAD:
             break
-        left[reach] = left[0] + unfold(rule.fold, place, bound)
+        left[reach] = left[0] + halfway_offset(rule.fold, place, bound)
         _slide(&window, length)
         left += 2 * reach
     reader.position = window.position

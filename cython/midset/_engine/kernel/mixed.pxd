@@ -7,15 +7,14 @@
 from libc.stdint cimport uint64_t
 
 from midset._codec.bits cimport WORD_BITS, Reader, floor_lg, leading_zeros, peek
-from midset._engine.bundles.table cimport ClassShortcut, ClassShortcuts, Step, centre_at
-from midset._engine.kernel.codeword cimport read_code, read_place, unfold
+from midset._engine.bundles.table cimport ClassShortcut, ClassShortcuts, Step, centre_at, rule_of
+from midset._engine.kernel.codeword cimport halfway_offset, read_code, read_place
 from midset._engine.kernel.lanes cimport (
     if_below, is_below, lanes, lanes_of, least, lg, low_ones, most, width_of,
 )
 from midset._engine.rules cimport (
-    CENTRE, EDGES, HIGH, LINEAR_SCALES, LOW, SCALES, Midpoint, Rule, read_offset,
+    CENTRE, EDGES, HIGH, LINEAR_SCALES, LOW, SCALES, Midpoint, Rule, read_offset, unfold,
 )
-from midset._engine.rules cimport unfold as unfold_anywhere
 
 
 cdef inline uint64_t _read_in_class(
@@ -34,12 +33,23 @@ cdef inline uint64_t _read_in_class(
     return start + most(head >> 1, head - shorter)
 
 
+cdef inline uint64_t _read_slowly(
+    Reader* reader, uint64_t fold_and_scale, Midpoint at
+) noexcept nogil:
+    """It works on a copy, so that the caller's reader can stay in registers."""
+    cdef Reader apart = Reader(reader.data, reader.size, reader.position, 0)
+    cdef uint64_t offset = read_offset(&apart, rule_of(fold_and_scale), at)
+    reader.position = apart.position
+    return offset
+
+
 cdef inline uint64_t read_mixed(
-    Reader* reader, const ClassShortcuts* classes, Rule rule, uint64_t bound, const Step* step
+    Reader* reader, const ClassShortcuts* classes, uint64_t fold_and_scale, uint64_t bound,
+    const Step* step,
 ) noexcept nogil:
     """An offset up to any bound but 0."""
     cdef uint64_t place = 0, length = WORD_BITS + 1, from_top
-    cdef Reader apart
+    cdef Rule rule = rule_of(fold_and_scale)
     if bound >> WORD_BITS:
         pass
     elif rule.scale >= LINEAR_SCALES:
@@ -47,13 +57,10 @@ cdef inline uint64_t read_mixed(
     else:
         place = read_place(rule.scale, peek(reader), bound, &length)
     if length > WORD_BITS:
-        apart = reader[0]  # so that the caller's reader can stay in registers
-        place = read_offset(&apart, rule, Midpoint(bound, centre_at(step, bound)))
-        reader.position = apart.position
-        return place
+        return _read_slowly(reader, fold_and_scale, Midpoint(bound, centre_at(step, bound)))
     reader.position += length
     if rule.fold == CENTRE:
-        return unfold_anywhere(CENTRE, Midpoint(bound, centre_at(step, bound)), place)
+        return unfold(CENTRE, Midpoint(bound, centre_at(step, bound)), place)
     from_top = (rule.fold == HIGH) | (rule.fold == EDGES) & place
     place >>= rule.fold == EDGES
     return bound - place if from_top else place
@@ -63,41 +70,47 @@ cdef inline lanes _if_under(lanes x, unsigned int limit, lanes yes, lanes no) no
     return if_below(x, lanes_of(limit), yes, no)
 
 
-cdef inline lanes _place_in_lanes(
-    lanes scale, lanes window, lanes bound, lanes* length
+# In lanes it takes these three steps. They hold where bound and length are within LANE_BITS.
+
+cdef inline lanes _scales(lanes fold_and_scale) noexcept nogil:
+    return fold_and_scale & 15
+
+
+cdef inline lanes _folds(lanes fold_and_scale) noexcept nogil:
+    return fold_and_scale >> 4
+
+
+cdef inline lanes class_in_lanes(
+    lanes rule, lanes window, lanes bound, lanes* length
 ) noexcept nogil:
     """Every scale starts with the finite-universe code. A linear one has a class for each place."""
-    cdef lanes count = bound + 1, top = lg(count)
-    cdef lanes last_class = _if_under(scale, LINEAR_SCALES, bound, top)
+    cdef lanes scale = _scales(rule)
+    cdef lanes last_class = _if_under(scale, LINEAR_SCALES, bound, lg(bound + 1))
     cdef lanes shift = _if_under(scale, LINEAR_SCALES, lg(bound >> scale | 1), scale & 3)
-    cdef lanes width = least(width_of(last_class), shift + 1)
-    cdef lanes number = read_code(window, last_class, shift, width, length)
+    return read_code(window, last_class, shift, least(width_of(last_class), shift + 1), length)
+
+
+cdef inline lanes place_in_lanes(
+    lanes rule, lanes window, lanes bound, lanes number, lanes* length
+) noexcept nogil:
+    cdef lanes scale = _scales(rule), count = bound + 1
     # The masks keep shifts defined in the lanes whose results are thrown away.
     cdef lanes stop = _if_under(scale, SCALES, count >> (number & 31), low_ones(number + 1))
     cdef lanes start = _if_under(scale, LINEAR_SCALES, number, stop >> 1)
     cdef lanes last = _if_under(scale, LINEAR_SCALES, number, least(stop - 1, bound)) - start
     # The balanced code, as in `_read_in_class`. Two shifts, as one of 32 is undefined.
-    width = width_of(last)
-    cdef lanes shorter = low_ones(width) - last
+    cdef lanes width = width_of(last), shorter = low_ones(width) - last
     cdef lanes head = window << (length[0] & 31) >> 1 >> 31 - width
     length[0] += width - is_below(head >> 1, shorter)
     return start + most(head >> 1, head - shorter)
 
 
-cdef inline lanes _offset_in_lanes(
-    lanes fold, lanes place, lanes bound, lanes centre
+cdef inline lanes offset_in_lanes(
+    lanes rule, lanes place, lanes bound, lanes centre
 ) noexcept nogil:
-    cdef lanes above = bound - centre, high = bound - place
-    cdef lanes near = centre + unfold(CENTRE, place, lanes_of(0))  # the turns either side of 0
+    cdef lanes fold = _folds(rule), above = bound - centre, high = bound - place
+    cdef lanes near = centre + halfway_offset(CENTRE, place, lanes_of(0))  # by turns either side
     cdef lanes far = if_below(above, centre, high, place)  # once one side has run out
     cdef lanes centred = if_below(least(centre, above) << 1, place, far, near)
-    cdef lanes by_turns = _if_under(fold, EDGES, centred, unfold(EDGES, place, bound))
+    cdef lanes by_turns = _if_under(fold, EDGES, centred, halfway_offset(EDGES, place, bound))
     return _if_under(fold, LOW, by_turns, _if_under(fold, HIGH, place, high))
-
-
-cdef inline lanes read_mixed_lanes(
-    lanes fold_and_scale, lanes window, lanes bound, lanes centre, lanes* length
-) noexcept nogil:
-    """An offset in each lane. It holds where the bound and the length are within LANE_BITS."""
-    cdef lanes place = _place_in_lanes(fold_and_scale & 15, window, bound, length)
-    return _offset_in_lanes(fold_and_scale >> 4, place, bound, centre)

@@ -1,36 +1,40 @@
 # Parses the sets of a bundle: with building.pxd, the twin of reading in midset/_coder/bundle.py.
 #
-# A set is three subsets, any of which may be empty: ranks in its base, the extras below its pivot,
-# and the others. A *stage* reads the counts before one subset, and says what that is. `parse_sets`
-# takes the stages of one bundle in turn, and abreast.pxd those of many.
+# A set is these *stages*, of which each subset may be empty:
+#
+#     the base and its losses, ranks in the base | the counts of extras, lower extras | upper extras
+#
+# A parser can pause before a subset, so that abreast.pxd can put that off until it has many.
 
 from libc.stdint cimport uint64_t, uint8_t
 
 from midset._codec.bits cimport Reader, leading_zeros, overran, peek, require
-from midset._engine.bundles.bundle cimport Bundle, ParsedSet
+from midset._engine.bundles.bundle cimport STRIDE, Bundle, ParsedSet, next_pivot
 from midset._engine.bundles.table cimport (
-    BASE, BELOW, DROPPED, EXTRAS_ALONE, KEPT, LEFT, LISTED, LONGEST_SHORT, LOST, RIGHT, SHARE_BITS,
-    SMALL, TOO_LONG, WHOLE, ContextRules, CountShortcut, Step, count_context, first_listed,
-    list_steps, rule_of,
+    BASE, BELOW, DROPPED, EXTRAS_ALONE, KEPT, LEFT, LISTED, LONGEST_SHORT, LOST, RIGHT, SMALL,
+    TOO_LONG, WHOLE, ClassShortcuts, ContextRules, CountShortcut, Step, first_listed,
+    list_steps,
 )
 from midset._engine.kernel.mixed cimport read_mixed
-from midset._engine.rules cimport Rule
-from midset._engine.shapes cimport SPARE
+
+
+cdef enum:
+    # Stages
+    AT_BASE = 0
+    AT_EXTRAS = 1
+    AT_UPPER = 2
+    AT_END = 3
+    AT_DAMAGE = 4
 
 
 cdef struct SetParser:
     # Part of the way through a set. The bundle's own state moves on only when a set is whole.
     Bundle* bundle
-    const ContextRules* table
-    Reader reader
-    uint64_t window  # the next bits. A stage's counts take too few to need another look at memory
+    uint64_t position  # the next bit
     uint64_t used  # of the bundle's fields
-    uint64_t back
-    uint64_t lost
-    uint64_t kept
-    uint64_t extras
-    uint64_t below
-    uint64_t pivot
+    uint64_t stage
+    uint64_t upper  # the extras from the pivot up
+    uint64_t pivot  # 0 if there is none
 
 
 cdef struct SubsetShape:
@@ -39,185 +43,194 @@ cdef struct SubsetShape:
     uint64_t count
     uint64_t before
     uint64_t after
+    uint64_t* members  # where they go
 
 
-cdef struct SubsetParser:
-    const Step* step
-    const Step* stop
-    const uint8_t* rules
-    uint64_t* heights
-    # Members to the left of the pivot are told from it downwards. So step.at, with the height h,
-    # puts origin + direction * (step.at + h) in out[direction * step.at].
-    uint64_t* out
-    uint64_t origin
-    Py_ssize_t direction
+cdef inline uint64_t top_height(const SubsetShape* shape) noexcept nogil:
+    return shape.after - shape.before - 1 - shape.count
 
 
-cdef inline void start_parser(SetParser* parser, Bundle* bundle) noexcept nogil:
-    require(bundle.wanted <= bundle.most_sets)
-    parser.bundle, parser.table = bundle, bundle.table
-    parser.reader, parser.used = bundle.reader, bundle.used
-
-
-cdef inline uint64_t _long_count(
-    Reader* reader, const ContextRules* table, uint64_t row, uint64_t bound
+cdef inline void put_member(
+    const SubsetShape* shape, bint is_lower, uint64_t at, uint64_t height
 ) noexcept nogil:
-    cdef Step halfway = Step(1, 0, 2, 0, <uint64_t>1 << SHARE_BITS - 1)
-    cdef Rule rule = rule_of(table.rules[count_context(row, bound)])
-    return read_mixed(reader, table.classes, rule, bound, &halfway)
-
-
-cdef inline uint64_t _count(
-    SetParser* parser, uint64_t row, uint64_t bound, CountShortcut found
-) noexcept nogil:
-    cdef Reader apart
-    if found.length != TOO_LONG:
-        parser.reader.position += found.length
-        parser.window <<= found.length
-        return found.count
-    apart = parser.reader  # so that the parser can stay in registers
-    cdef uint64_t count = _long_count(&apart, parser.table, row, bound)
-    parser.reader.position, parser.window = apart.position, peek(&apart)
-    return count
-
-
-cdef inline uint64_t _small_count(SetParser* parser, uint64_t row, uint64_t bound) noexcept nogil:
-    """Under a bound of 0 it takes no bits, which spares a branch where a field may be absent."""
-    cdef CountShortcut found = CountShortcut(0, TOO_LONG)
-    if bound < SMALL:
-        found = parser.table.small[row][bound][parser.window >> 56]
-    return _count(parser, row, bound, found)
-
-
-cdef inline SubsetShape read_ranks(SetParser* parser) noexcept nogil:
-    """The first stage: which set is the base, and how much of it is lost."""
-    cdef uint64_t number = parser.bundle.parsed
-    cdef ParsedSet* own = parser.bundle.sets + number
-    parser.window = peek(&parser.reader)
-    parser.back = _small_count(parser, BASE, min(number, parser.table.reach))
-    own.size = 0  # which makes no base look like an empty one
-    cdef uint64_t size = (own - parser.back).size
-    parser.lost = _small_count(parser, LOST, size - (size != 0))
-    parser.kept = size - parser.lost
-    cdef uint64_t role = DROPPED if parser.lost <= parser.kept else KEPT
-    return SubsetShape(role, min(parser.lost, parser.kept), -1, size)
-
-
-cdef inline SubsetShape read_first_extras(SetParser* parser) noexcept nogil:
-    """The second stage: how many extras there are, and how many are below the pivot."""
-    cdef const ContextRules* table = parser.table
-    cdef uint64_t kind = (parser.back != 0) << (parser.lost == 0)  # no base, a part, or all of it
-    cdef CountShortcut found = table.extras[kind][parser.window >> 56]
-    cdef uint64_t extras = _count(parser, EXTRAS_ALONE + kind, table.most_extras, found)
-    parser.extras = extras
-    if not parser.bundle.has_pivots:
-        return SubsetShape(WHOLE, extras, -1, table.largest + 1)
-    cdef uint64_t pivot = min(parser.bundle.pivots[parser.bundle.parsed], table.largest)
-    # The places from the pivot up, as far as extras could fill them: all of them could be 2**64.
-    cdef uint64_t places = min(table.largest - pivot, extras) + 1
-    cdef uint64_t fewest = extras - min(extras, places)
-    parser.below = fewest + _small_count(parser, BELOW, min(extras, pivot) - fewest)
-    parser.pivot = pivot
-    return SubsetShape(LEFT, parser.below, -1, pivot)
-
-
-cdef inline SubsetShape other_extras(const SetParser* parser) noexcept nogil:
-    """The third stage, which only a set with a pivot has."""
-    return SubsetShape(
-        RIGHT, parser.extras - parser.below, parser.pivot - 1, parser.table.largest + 1
-    )
-
-
-cdef inline bint end_set(SetParser* parser) noexcept nogil:
-    """Add the set to its bundle, or return False if it is damaged."""
-    cdef Bundle* bundle = parser.bundle
-    cdef uint64_t size = parser.kept + parser.extras
-    cdef bint has_empty_base = (parser.back != 0) & (parser.kept == 0)
-    if has_empty_base | (size > LONGEST_SHORT) | overran(&parser.reader):
-        return False
-    bundle.sets[bundle.parsed] = ParsedSet(
-        bundle.used, 0, False, parser.back, parser.lost, parser.extras, size, 0
-    )
-    bundle.parsed, bundle.members = bundle.parsed + 1, bundle.members + size
-    bundle.used, bundle.reader.position = parser.used, parser.reader.position
-    return True
-
-
-cdef inline bint has_room(const SetParser* parser, SubsetShape shape) noexcept nogil:
-    """For its members, for its heights and their two ends, and for building to read past them."""
-    return parser.used + 2 * shape.count + 2 + SPARE <= parser.bundle.most_fields
-
-
-cdef inline SubsetParser start_subset(
-    SetParser* parser, SubsetShape shape, Step* unlisted
-) noexcept nogil:
-    """There is room for it. From LISTED members on, `unlisted` has room for its steps."""
-    cdef uint64_t count = shape.count
-    cdef uint64_t* members = parser.bundle.fields + parser.used
-    cdef SubsetParser subset
-    require(parser.used + 2 * count + 2 <= parser.bundle.most_fields)
-    parser.used += count
-    if count < LISTED:
-        subset.step = parser.table.steps + first_listed(count)
+    """`at` counts from 1. Lower extras are told from the pivot downwards."""
+    if is_lower:
+        shape.members[shape.count - at] = shape.after - at - height
     else:
-        list_steps(unlisted, count)
-        subset.step = unlisted
-    subset.stop = subset.step + count
-    subset.rules = parser.table.midpoints[shape.role]
-    subset.heights = members + count  # the next subset's members will take their place
-    subset.heights[0], subset.heights[count + 1] = 0, shape.after - shape.before - 1 - count
-    if shape.role == LEFT:
-        subset.out, subset.origin, subset.direction = members + count, shape.after, -1
+        shape.members[at - 1] = shape.before + at + height
+
+
+cdef inline uint64_t _read_under(
+    const Bundle* bundle, uint64_t position, const SubsetShape* given, const uint8_t* rules
+) noexcept nogil:
+    cdef Reader reader = Reader(bundle.reader.data, bundle.reader.size, position, 0)
+    cdef SubsetShape shape = given[0]  # Copies can stay in registers.
+    cdef const ClassShortcuts* classes = bundle.table.classes
+    cdef uint64_t heights[LONGEST_SHORT + 2]
+    cdef uint64_t height, bound, rule
+    # One loop serves all the levels: those of a short set are too short for a loop each.
+    cdef Step unlisted[LONGEST_SHORT]
+    cdef const Step* step = unlisted
+    if shape.count < LISTED:
+        step = bundle.table.steps + first_listed(shape.count)
     else:
-        subset.out, subset.origin, subset.direction = members - 1, shape.before, 1
-    return subset
-
-
-cdef inline uint64_t next_bound(const SubsetParser* subset) noexcept nogil:
-    return subset.heights[subset.step.right] - subset.heights[subset.step.left]
-
-
-cdef inline uint64_t next_rule(const SubsetParser* subset, uint64_t bound) noexcept nogil:
-    """As `rule_of` takes it. Any rule serves a bound of 0."""
-    return subset.rules[subset.step.row + leading_zeros(bound | 1)]
-
-
-cdef inline uint64_t next_offset(
-    Reader* reader, const ContextRules* table, const SubsetParser* subset
-) noexcept nogil:
-    cdef uint64_t bound = next_bound(subset)
-    if bound == 0:
-        return 0
-    return read_mixed(reader, table.classes, rule_of(next_rule(subset, bound)), bound, subset.step)
-
-
-cdef inline void take_step(SubsetParser* subset, uint64_t offset) noexcept nogil:
-    cdef Py_ssize_t at = subset.step.at
-    cdef uint64_t height = subset.heights[subset.step.left] + offset
-    subset.heights[at] = height
-    subset.out[subset.direction * at] = subset.origin + <uint64_t>subset.direction * (at + height)
-    subset.step += 1
-
-
-cdef inline uint64_t _read_steps(
-    Reader reader, const ContextRules* table, SubsetParser subset
-) noexcept nogil:
-    """One loop serves all the levels: those of a short set are too short for a loop each."""
-    while subset.step != subset.stop:
-        take_step(&subset, next_offset(&reader, table, &subset))
+        list_steps(unlisted, shape.count)
+    cdef const Step* stop = step + shape.count
+    heights[0], heights[shape.count + 1] = 0, top_height(&shape)
+    while step != stop:
+        height = heights[step.left]
+        bound = heights[step.right] - height
+        if bound:
+            rule = rules[step.row + leading_zeros(bound)]
+            height += read_mixed(&reader, classes, rule, bound, step)
+        heights[step.at] = height
+        put_member(&shape, shape.role == LEFT, step.at, height)
+        step += 1
     return reader.position
 
 
-cdef inline bint _parse_subset(SetParser* parser, SubsetShape shape, Step* unlisted) noexcept nogil:
-    """Returns False if there is no room for it."""
-    if shape.count == 0:
-        return True
-    if not has_room(parser, shape):
-        return False
-    cdef SubsetParser subset = start_subset(parser, shape, unlisted)
-    parser.reader.position = _read_steps(parser.reader, parser.table, subset)
-    parser.window = peek(&parser.reader)
+cdef inline uint64_t read_short_subset(
+    const Bundle* bundle, uint64_t position, const SubsetShape* shape
+) noexcept nogil:
+    """Read one that is not empty from a bit on, and return the bit that follows it."""
+    return _read_under(bundle, position, shape, &bundle.table.midpoints[shape.role][0])
+
+
+cdef struct CountReader:
+    const Bundle* bundle
+    const ContextRules* table
+    Reader reader
+    uint64_t window  # the next bits. A stage's counts take too few to need another look at memory
+
+
+cdef inline uint64_t _count(
+    CountReader* source, uint64_t row, uint64_t bound, CountShortcut found
+) noexcept nogil:
+    if found.length != TOO_LONG:
+        source.reader.position += found.length
+        source.window <<= found.length
+        return found.count
+    # A count is coded as a subset of one member up to the bound is, but under rules of its own.
+    cdef uint64_t count = 0
+    cdef SubsetShape only = SubsetShape(WHOLE, 1, -1, bound + 1, &count)
+    cdef const uint8_t* rules = &source.table.counts[row][0]
+    source.reader.position = _read_under(source.bundle, source.reader.position, &only, rules)
+    source.window = peek(&source.reader)
+    return count
+
+
+cdef inline uint64_t _small_count(CountReader* source, uint64_t row, uint64_t bound) noexcept nogil:
+    cdef CountShortcut found = CountShortcut(0, TOO_LONG)
+    if bound < SMALL:
+        found = source.table.small[row][bound][source.window >> 56]
+    return _count(source, row, bound, found)
+
+
+cdef inline bint _read_base(
+    SetParser* parser, CountReader* source, ParsedSet* own, SubsetShape* ranks
+) noexcept nogil:
+    """Returns False if the base is empty."""
+    cdef uint64_t back = _small_count(source, BASE, min(parser.bundle.parsed, source.table.reach))
+    cdef uint64_t size = 0, lost = 0
+    if back:
+        size = (own - back).size
+        if size == 0:
+            return False
+        lost = _small_count(source, LOST, size - 1)
+    own.fields, own.is_built, own.back = parser.used, False, back
+    own.lost, own.size = lost, size - lost
+    ranks.role, ranks.count = DROPPED if 2 * lost <= size else KEPT, min(lost, size - lost)
+    ranks.before, ranks.after = -1, size
     return True
+
+
+cdef inline bint _count_extras(
+    SetParser* parser, CountReader* source, ParsedSet* own, SubsetShape* lower
+) noexcept nogil:
+    """Returns False if the set is too long."""
+    cdef const ContextRules* table = source.table
+    cdef uint64_t kind = (own.back != 0) << (own.lost == 0)  # no base, a part of it, or all
+    cdef CountShortcut found = table.extras[kind][source.window >> 56]
+    cdef uint64_t extras = _count(source, EXTRAS_ALONE + kind, table.most_extras, found)
+    cdef uint64_t pivot = 0, fewest, count = 0
+    own.extras, own.size = extras, own.size + extras
+    if extras and parser.bundle.has_pivots:
+        pivot = min(next_pivot(parser.bundle), table.largest)
+        # Those that find no room from the pivot up. There may be 2**64 places, so none are counted.
+        fewest = 0 if extras <= table.largest - pivot else extras - (table.largest - pivot) - 1
+        count = fewest + _small_count(source, BELOW, min(extras, pivot) - fewest)
+    parser.upper, parser.pivot = extras - count, pivot
+    lower.role, lower.count, lower.before, lower.after = LEFT, count, -1, pivot
+    return own.size <= LONGEST_SHORT
+
+
+cdef inline SetParser parser_of(Bundle* bundle) noexcept nogil:
+    require(bundle.parsed < bundle.wanted)
+    require(bundle.wanted <= bundle.most_sets)
+    return SetParser(bundle, bundle.reader.position, bundle.used, AT_BASE, 0, 0)
+
+
+cdef inline bint has_room(const SetParser* parser) noexcept nogil:
+    return parser.used + STRIDE <= parser.bundle.most_fields
+
+
+cdef inline bint _stop_at_damage(SetParser* parser) noexcept nogil:
+    parser.stage = AT_DAMAGE
+    return False
+
+
+cdef inline bint _pauses_at(
+    SetParser* parser, CountReader* source, SubsetShape* shape, bint pauses
+) noexcept nogil:
+    """Read a subset that is not empty, unless the parser is to pause or there is no room for it."""
+    shape.members = parser.bundle.fields + parser.used
+    parser.used += shape.count
+    if pauses or not has_room(parser):
+        parser.position = source.reader.position
+        return True
+    source.reader.position = read_short_subset(parser.bundle, source.reader.position, shape)
+    source.window = peek(&source.reader)
+    return False
+
+
+cdef inline bint run_parser(SetParser* parser, SubsetShape* shape, bint pauses) noexcept nogil:
+    """Parse on. Returns False at damage, and once the wanted sets are whole.
+
+    Otherwise it has come to a subset. If it `has_room`, the caller can read that, move the parser's
+    position past it, and call again.
+    """
+    cdef Bundle* bundle = parser.bundle
+    cdef ParsedSet* own = bundle.sets + bundle.parsed
+    cdef CountReader source = CountReader(bundle, bundle.table, bundle.reader, 0)
+    cdef uint64_t stage = parser.stage
+    source.reader.position = parser.position
+    source.window = peek(&source.reader)
+    while True:
+        if stage == AT_BASE:
+            if not _read_base(parser, &source, own, shape):
+                return _stop_at_damage(parser)
+            if shape.count and _pauses_at(parser, &source, shape, pauses):
+                parser.stage = AT_EXTRAS
+                return True
+        if stage <= AT_EXTRAS:
+            if not _count_extras(parser, &source, own, shape):
+                return _stop_at_damage(parser)
+            if shape.count and _pauses_at(parser, &source, shape, pauses):
+                parser.stage = AT_UPPER
+                return True
+        if stage <= AT_UPPER and parser.upper:
+            shape.role, shape.count = RIGHT if bundle.has_pivots else WHOLE, parser.upper
+            shape.before, shape.after = parser.pivot - 1, source.table.largest + 1
+            if _pauses_at(parser, &source, shape, pauses):
+                parser.stage = AT_END
+                return True
+        if overran(&source.reader):
+            return _stop_at_damage(parser)
+        bundle.parsed, bundle.members = bundle.parsed + 1, bundle.members + own.size
+        bundle.used, bundle.reader.position = parser.used, source.reader.position
+        if bundle.parsed == bundle.wanted:
+            return False
+        own, stage, source.window = own + 1, AT_BASE, peek(&source.reader)
 
 
 cdef inline bint parse_sets(Bundle* bundle) noexcept nogil:
@@ -225,16 +238,7 @@ cdef inline bint parse_sets(Bundle* bundle) noexcept nogil:
 
     Returns False at a damaged one.
     """
-    cdef Step unlisted[LONGEST_SHORT]
-    cdef SetParser parser
-    start_parser(&parser, bundle)
-    while bundle.parsed < bundle.wanted:
-        if not _parse_subset(&parser, read_ranks(&parser), unlisted):
-            break
-        if not _parse_subset(&parser, read_first_extras(&parser), unlisted):
-            break
-        if bundle.has_pivots and not _parse_subset(&parser, other_extras(&parser), unlisted):
-            break
-        if not end_set(&parser):
-            return False
-    return True
+    cdef SetParser parser = parser_of(bundle)
+    cdef SubsetShape shape
+    run_parser(&parser, &shape, False)
+    return parser.stage != AT_DAMAGE

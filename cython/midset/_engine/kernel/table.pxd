@@ -25,5 +25,5 @@ cdef struct Kernel:
     uint64_t (*merge_members)(Pieces, Pieces, uint32_t*) noexcept nogil
     bint (*parse_sets)(Bundle*) noexcept nogil
     void (*parse_abreast)(Bundle*, uint64_t) noexcept nogil
-    bint (*build_sets)(Bundle*, uint64_t, uint64_t, uint64_t*) noexcept nogil
+    bint (*build_sets)(Bundle*, uint64_t, uint64_t, Array) noexcept nogil
     uint32_t (*checksum)(const uint8_t*, size_t, uint32_t) noexcept nogil

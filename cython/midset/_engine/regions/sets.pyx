@@ -209,11 +209,10 @@ cdef int _decode_block(const Cuts* cuts, uint64_t k) except -1 nogil:
     cdef uint64_t count = cuts.lazy.record.count, first = k * PIECES
     cdef uint64_t pieces = min(<uint64_t>PIECES, count + 1 - first), is_first = k == 0
     cdef uint64_t* ends = new_words(pieces + 1)
+    cdef Array members = Array(ends + is_first, True)
     try:
         ends[0], ends[pieces] = 0, cuts.total
-        read_lazily(
-            cuts.lazy, first + is_first - 1, min(first + pieces, count), Array(ends + is_first, True)
-        )
+        read_lazily(cuts.lazy, first + is_first - 1, min(first + pieces, count), members)
         if count and ends[1] == 0:
             damaged("the index does not match the payload")
         if publish_pointer(cuts.blocks + k, ends):  # or else another thread was quicker
