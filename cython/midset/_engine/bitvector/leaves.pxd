@@ -9,7 +9,7 @@ from midset._codec.bits cimport (
     WORD_BITS, bit_length, count_ones, floor_lg, leading_zeros, load_word,
 )
 from midset._engine.bitvector.nodes cimport (
-    KIND_BITS, Memory, Node, choose, field, read_bunched, top, window, window_within,
+    KIND_BITS, Memory, Node, either, field, read_bunched, top, window, window_within,
 )
 
 
@@ -49,7 +49,7 @@ cdef inline Spot _seen_back(uint64_t bit, Spot spot) noexcept nogil:
 
 # Raw bits
 
-cdef inline uint64_t _ones_between(Memory memory, uint64_t start, uint64_t stop) noexcept nogil:
+cdef inline uint64_t _stored_ones(Memory memory, uint64_t start, uint64_t stop) noexcept nogil:
     """Counts whole words from the byte of `start`, and then mends both ends."""
     cdef uint64_t byte = start >> 3, words = (stop - 8 * byte) >> 6, ones = 0, i
     for i in range(words):
@@ -61,9 +61,9 @@ cdef inline uint64_t _ones_between(Memory memory, uint64_t start, uint64_t stop)
 cdef inline uint64_t _raw_rank(Memory memory, Node node, uint64_t x) noexcept nogil:
     """Counts from the nearer end."""
     cdef bint is_late = 2 * x > node.span
-    cdef uint64_t start = node.start + choose(is_late, x, 0)
-    cdef uint64_t ones = _ones_between(memory, start, node.start + choose(is_late, node.span, x))
-    return choose(is_late, node.ones - ones, ones)
+    cdef uint64_t start = node.start + either(is_late, x, 0)
+    cdef uint64_t ones = _stored_ones(memory, start, node.start + either(is_late, node.span, x))
+    return either(is_late, node.ones - ones, ones)
 
 
 cdef inline uint64_t _place_of(uint64_t word, uint64_t rank) noexcept nogil:
@@ -178,14 +178,14 @@ cdef inline Spot _find_among(
         others, rares, position = others + part.zeros, rares + part.ones, position + width
     while step:  # and then as much of this word as can be passed
         part = _gaps_passed(ends, planes, shift, min(passed + step, width))
-        passed += choose(counted(goal, part.zeros, part.ones) <= goal.count, step, 0)
+        passed += either(counted(goal, part.zeros, part.ones) <= goal.count, step, 0)
         step >>= 1
     # The next unary bit passes the goal. If it ends a gap, its very last bit is a rare one.
     part = _gaps_passed(ends, planes, shift, min(passed + 1, width))
     cdef uint64_t ends_gap = ends << passed >> 63
     part.ones -= ends_gap
     part.bit = ends_gap & goal.one_mask & (counted(goal, part.zeros, part.ones) == goal.count)
-    part.zeros = choose(part.bit, part.zeros, goal.count - (part.ones & goal.one_mask))
+    part.zeros = either(part.bit, part.zeros, goal.count - (part.ones & goal.one_mask))
     return _seen_back(layout.rare, Spot(others + part.zeros, rares + part.ones, part.bit))
 
 
@@ -205,7 +205,7 @@ cdef inline RunReader open_runs(Memory memory, Node node) noexcept nogil:
     cdef uint64_t position = node.start + KIND_BITS + 1
     cdef uint64_t zeros = read_bunched(memory, &position, 1, 63)
     cdef uint64_t ones = read_bunched(memory, &position, 1, 63)
-    return RunReader(bit, choose(bit, ones, zeros), choose(bit, zeros, ones), position, 0, 0)
+    return RunReader(bit, either(bit, ones, zeros), either(bit, zeros, ones), position, 0, 0)
 
 
 cdef inline uint64_t read_run(Memory memory, RunReader* reader, uint64_t scale) noexcept nogil:
@@ -239,7 +239,7 @@ cdef inline Spot find_in_runs(Memory memory, Node node, Goal goal) noexcept nogi
     """It takes the first run to be of ones, and the runs in pairs."""
     cdef RunReader reader = open_runs(memory, node)
     cdef uint64_t first = reader.bit, end = node.start + node.size, zeros = 0, ones = 0, length
-    cdef uint64_t all_ones = choose(first, node.ones, node.span - node.ones)
+    cdef uint64_t all_ones = either(first, node.ones, node.span - node.ones)
     goal = _seen_from(first, goal)
     while True:
         if reader.position >= end:

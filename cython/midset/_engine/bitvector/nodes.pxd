@@ -93,7 +93,7 @@ cdef inline uint64_t field(Memory memory, uint64_t position, uint64_t width) noe
     return top(window(memory, position), width - 32) << 32 | low
 
 
-cdef inline uint64_t choose(bint condition, uint64_t if_so, uint64_t if_not) noexcept nogil:
+cdef inline uint64_t either(bint condition, uint64_t if_so, uint64_t if_not) noexcept nogil:
     """A choice by a mask, where a compiler would branch and a processor could only guess."""
     return if_not ^ ((if_so ^ if_not) & (0 - <uint64_t>condition))
 
@@ -221,7 +221,7 @@ cdef inline uint64_t ones_before(
     return field(memory, _entry(directory, i), directory.rank_width)
 
 
-cdef inline TableRow row_of(Memory memory, const Directory* directory, uint64_t i) noexcept nogil:
+cdef inline TableRow table_row(Memory memory, const Directory* directory, uint64_t i) noexcept nogil:
     cdef uint64_t position = _entry(directory, i), word = window(memory, position)
     cdef uint64_t rank_width = directory.rank_width, offset_width = directory.offset_width
     if rank_width + offset_width <= WORD_BITS:
@@ -235,7 +235,7 @@ cdef inline Node stretch_of(
     Memory memory, const Directory* directory, uint64_t span, uint64_t i, TableRow row
 ) noexcept nogil:
     """Stretch `i`, which is at most the last and has that row, of a directory of that span."""
-    cdef TableRow after = row_of(memory, directory, i + 1)
+    cdef TableRow after = table_row(memory, directory, i + 1)
     return Node(
         stretch_start(directory, span, i + 1) - stretch_start(directory, span, i),
         after.rank - row.rank, after.offset - row.offset, directory.stretches + row.offset,

@@ -9,8 +9,8 @@ from midset._engine.bitvector.leaves cimport (
 )
 from midset._engine.bitvector.nodes cimport (
     CONSTANT, DEEPEST, DIRECTORY, GAPS, RAW, RUNS, SPLIT, Directory, Memory, Node, TableRow,
-    choose, hint_at, hint_shift, kind_of, left_half, lies_within, ones_before, open_directory,
-    right_half, row_of, stretch_of, stretch_start,
+    either, hint_at, hint_shift, kind_of, left_half, lies_within, ones_before, open_directory,
+    right_half, table_row, stretch_of, stretch_start,
 )
 from midset._engine.bitvector.root cimport GET, RANK, SELECT, Queries, Root
 
@@ -86,7 +86,7 @@ cdef inline uint64_t _stretch_holding(
         return guess
     while count > 1:
         half = count >> 1
-        low += choose(_lies_beyond(memory, directory, goal, low + half), half, 0)
+        low += either(_lies_beyond(memory, directory, goal, low + half), half, 0)
         count -= half
     return low
 
@@ -95,7 +95,7 @@ cdef inline Descent _into_stretch(
     Memory memory, const Directory* directory, Descent at
 ) noexcept nogil:
     cdef uint64_t i = _stretch_holding(memory, directory, at.node, at.goal)
-    cdef TableRow row = row_of(memory, directory, i)
+    cdef TableRow row = table_row(memory, directory, i)
     cdef uint64_t zeros = stretch_start(directory, at.node.span, i) - row.rank
     at.node = stretch_of(memory, directory, at.node.span, i, row)
     return _passing(at, zeros, row.rank)
@@ -106,10 +106,10 @@ cdef inline Descent _into_half(Memory memory, Descent at) noexcept nogil:
     cdef uint64_t zeros = left.span - left.ones
     cdef bint is_right = at.goal.count >= counted(at.goal, zeros, left.ones)
     at.node = Node(
-        choose(is_right, right.span, left.span), choose(is_right, right.ones, left.ones),
-        choose(is_right, right.size, left.size), choose(is_right, right.start, left.start),
+        either(is_right, right.span, left.span), either(is_right, right.ones, left.ones),
+        either(is_right, right.size, left.size), either(is_right, right.start, left.start),
     )
-    return _passing(at, choose(is_right, zeros, 0), choose(is_right, left.ones, 0))
+    return _passing(at, either(is_right, zeros, 0), either(is_right, left.ones, 0))
 
 
 cdef inline Descent _begin(
@@ -169,8 +169,8 @@ cdef inline bint _possible_bit(const Root* root, uint64_t x, Spot spot) noexcept
 cdef inline uint64_t _possible_place(
     const Root* root, uint64_t index, bint bit, Spot spot
 ) noexcept nogil:
-    cdef uint64_t others = choose(bit, root.node.span - root.node.ones, root.node.ones)
-    return index + min(choose(bit, spot.zeros, spot.ones), others)
+    cdef uint64_t others = either(bit, root.node.span - root.node.ones, root.node.ones)
+    return index + min(either(bit, spot.zeros, spot.ones), others)
 
 
 cdef inline uint64_t _rank(const Root* root, uint64_t x) noexcept nogil:
@@ -196,8 +196,8 @@ cdef inline uint64_t _select(const Root* root, uint64_t index, bint bit) noexcep
 cdef inline void _ask_for_memory(const Root* root, uint64_t x) noexcept nogil:
     """That of the head of the stretch that holds `x`, and of about where the bit will be."""
     cdef const Directory* directory = &root.directory
-    cdef uint64_t i = _stretch_at(directory, x), offset = row_of(root.memory, directory, i).offset
-    cdef uint64_t size = row_of(root.memory, directory, i + 1).offset - offset
+    cdef uint64_t i = _stretch_at(directory, x), offset = table_row(root.memory, directory, i).offset
+    cdef uint64_t size = table_row(root.memory, directory, i + 1).offset - offset
     cdef uint64_t start = directory.stretches + offset, last = root.memory.last_word
     _prefetch(root.memory.data + min(start >> 3, last))
     _prefetch(root.memory.data + min((start + _share(x, directory.shift, size)) >> 3, last))

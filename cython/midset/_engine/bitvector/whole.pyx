@@ -13,7 +13,7 @@ from midset._engine.bitvector.leaves cimport (
 from midset._engine.bitvector.nodes cimport (
     CONSTANT, DEEPEST, DIRECTORY, GAPS, LONGEST_LEAF, RAW, SPLIT, Directory, Memory, Node, TableRow,
     hint_at, hint_shift, hints_per_bit, kind_of, left_half, ones_before, open_directory,
-    right_half, row_of, stretch_of, stretch_start, window,
+    right_half, table_row, stretch_of, stretch_start, window,
 )
 from midset._engine.bitvector.opened cimport OpenVector
 from midset._engine.encoder.sources cimport RunSource, quick_to_reread
@@ -46,7 +46,7 @@ cdef int _check_table(Memory memory, Node node, const Directory* table) except -
     cdef uint64_t stretch_bits = table.entries - table.stretches
     if count > node.size or stretch_bits > node.size:
         damaged("a directory is too short for its table")
-    cdef TableRow first = row_of(memory, table, 0), last = row_of(memory, table, count)
+    cdef TableRow first = table_row(memory, table, 0), last = table_row(memory, table, count)
     if first.rank or first.offset or last.rank != node.ones or last.offset != stretch_bits:
         damaged("a directory does not add up")
     for bit in range(2):
@@ -117,7 +117,7 @@ cdef class _Ones(RunSource):
                 damaged("the head of a split is too long")
             child = right_half(branch.node, child) if branch.next else child
         else:
-            row = row_of(self.memory, &branch.directory, branch.next)
+            row = table_row(self.memory, &branch.directory, branch.next)
             child = stretch_of(self.memory, &branch.directory, branch.node.span, branch.next, row)
         _check_fit(child, branch.node)
         branch.next += 1

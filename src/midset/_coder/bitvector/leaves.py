@@ -63,7 +63,7 @@ def _rarer(span: int, ones: int) -> tuple[int, int, int]:
     return int(few == ones), few, ((span - few // 2) // few).bit_length() - 1
 
 
-def write_runs(passage: Passage) -> bitarray | None:
+def write_lengths(passage: Passage) -> bitarray | None:
     """The lengths of the runs, on a scale for each bit. The last two are what is left."""
     runs = passage.runs[:-2]
     if len(runs) > MOST_RUNS:
@@ -81,7 +81,7 @@ def write_runs(passage: Passage) -> bitarray | None:
     return writer.bits() if writer.position <= MOST_LEAF_BITS else None
 
 
-def read_runs(reader: BitReader, node: Node, end: int) -> BitRuns:
+def read_lengths(reader: BitReader, node: Node, end: int) -> BitRuns:
     bit, runs, left = reader.read(1), [], [node.span - node.ones, node.ones]
     scales = [_SCALE.read(reader, 63) for _ in (0, 1)]
     while reader.position < end:

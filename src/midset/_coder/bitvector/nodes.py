@@ -32,9 +32,9 @@ def write_node(passage: Passage) -> bitarray:
     if choices.wants_directory(passage):
         return write_directory(passage)
     raw = leaves.write_raw(passage)
-    nodes = [node for node in (raw, leaves.write_gaps(passage), leaves.write_runs(passage)) if node]
+    nodes = list(filter(None, [raw, leaves.write_gaps(passage), leaves.write_lengths(passage)]))
     if all(len(node) > SMALL_LEAF for node in nodes):
-        nodes.append(write_split(passage))
+        nodes.append(write_halves(passage))
     best = min(nodes, key=len)
     return raw if raw and choices.prefers_raw(len(raw), len(best)) else best
 
@@ -49,16 +49,16 @@ def read_node(reader: BitReader, node: Node, depth: int = 0) -> BitRuns:
         runs = leaves.read_raw(reader, node)
     elif (kind := reader.read(2)) in (GAPS, RUNS):
         insist(node.size <= LONGEST_LEAF, "a leaf is too long")
-        runs = leaves.read_runs(reader, node, end) if kind else leaves.read_gaps(reader, node)
+        runs = leaves.read_lengths(reader, node, end) if kind else leaves.read_gaps(reader, node)
     else:
-        runs = (read_split if kind == SPLIT else read_directory)(reader, node, end, depth + 1)
+        runs = (read_halves if kind == SPLIT else read_directory)(reader, node, end, depth + 1)
     insist(reader.position == end, "a node does not end where the next starts")
     insist(all(length >= 0 for _, length in runs), "a leaf does not fit its span")
     insist(sum(bit * length for bit, length in runs) == node.ones, "a leaf has the wrong count")
     return runs
 
 
-def write_split(passage: Passage) -> bitarray:
+def write_halves(passage: Passage) -> bitarray:
     span, at = passage.span, choices.left_span(passage)
     left = passage.cut(0, at)
     first_half, second_half = write_node(left), write_node(passage.cut(at, span))
@@ -67,7 +67,7 @@ def write_split(passage: Passage) -> bitarray:
     return head + halves
 
 
-def read_split(reader: BitReader, node: Node, end: int, depth: int) -> BitRuns:
+def read_halves(reader: BitReader, node: Node, end: int, depth: int) -> BitRuns:
     left = read_head(reader, node)
     right = Node(node.span - left.span, node.ones - left.ones, end - reader.position - left.size)
     insist(right.size >= 0, "a node does not fit in its parent")
