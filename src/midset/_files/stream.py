@@ -4,6 +4,7 @@ import io
 import mmap
 import os
 import stat
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
@@ -46,6 +47,7 @@ class Stream:
 
     def read(self, size: int) -> bytes | memoryview:
         """The next `size` bytes, or fewer at the end. A wild `size` allocates nothing."""
+        size = min(size, sys.maxsize)
         data = self._piece.read(size)
         if len(data) == size:
             return data
@@ -60,7 +62,7 @@ class Stream:
         return memoryview(gathered)
 
     def read_all(self) -> bytes | memoryview:
-        return self.read(1 << 62)
+        return self.read(sys.maxsize)
 
     def pieces(self) -> Iterator[bytes]:
         """The rest, in pieces of a handy size."""
