@@ -221,7 +221,9 @@ cdef inline uint64_t ones_before(
     return field(memory, _entry(directory, i), directory.rank_width)
 
 
-cdef inline TableRow table_row(Memory memory, const Directory* directory, uint64_t i) noexcept nogil:
+cdef inline TableRow table_row(
+    Memory memory, const Directory* directory, uint64_t i
+) noexcept nogil:
     cdef uint64_t position = _entry(directory, i), word = window(memory, position)
     cdef uint64_t rank_width = directory.rank_width, offset_width = directory.offset_width
     if rank_width + offset_width <= WORD_BITS:

@@ -196,7 +196,8 @@ cdef inline uint64_t _select(const Root* root, uint64_t index, bint bit) noexcep
 cdef inline void _ask_for_memory(const Root* root, uint64_t x) noexcept nogil:
     """That of the head of the stretch that holds `x`, and of about where the bit will be."""
     cdef const Directory* directory = &root.directory
-    cdef uint64_t i = _stretch_at(directory, x), offset = table_row(root.memory, directory, i).offset
+    cdef uint64_t i = _stretch_at(directory, x)
+    cdef uint64_t offset = table_row(root.memory, directory, i).offset
     cdef uint64_t size = table_row(root.memory, directory, i + 1).offset - offset
     cdef uint64_t start = directory.stretches + offset, last = root.memory.last_word
     _prefetch(root.memory.data + min(start >> 3, last))

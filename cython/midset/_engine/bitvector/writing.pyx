@@ -23,9 +23,9 @@ from midset._engine.kernel.dispatch cimport kernel
 from midset._engine.memory cimport allocate, reallocate
 
 from midset._format import bitvector as numbers
-from midset._format.constants import VECTOR_FAMILY, VECTOR_VERSION
+from midset._format import constants
 
-cdef uint64_t FIRST_BYTE = VECTOR_FAMILY + VECTOR_VERSION
+cdef uint64_t FIRST_BYTE = constants.VECTOR_FAMILY + constants.VECTOR_VERSION
 cdef uint64_t RUNS_PER_MARK = numbers.RUNS_PER_MARK, MOST_MARKS = numbers.MOST_MARKS
 cdef uint64_t MARKS_PER_STRETCH = numbers.MARKS_PER_STRETCH, STRAY_MARKS = numbers.STRAY_MARKS
 cdef uint64_t STRETCHES_PER_MARKED = numbers.STRETCHES_PER_MARKED
