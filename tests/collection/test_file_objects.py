@@ -99,6 +99,15 @@ def test_neighbours_share_a_read_and_others_are_passed_over():
     assert 4 * REGION < file.moved < c.nbytes / 2
 
 
+@pytest.mark.parametrize(
+    "call",
+    [Collection.sizes, list, lambda c: c[5000:45_000], lambda c: c.union(), Collection.verify],
+)
+def test_other_calls_on_many_sets_take_few_reads(call):
+    call(c := Collection.open(file := Watched(large())))
+    assert len(file.reads) <= 9 < c.nbytes // REGION
+
+
 def test_the_counts_of_a_few_sets():
     c = Collection.open(file := Watched(large(counts=True)))
     assert counted_rows(c, rows=[40_001]) == [[x % 5 + 1 for x in members(40_001)]]

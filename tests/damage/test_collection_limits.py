@@ -67,6 +67,12 @@ def test_a_short_file_with_a_long_order():
     assert_capped(expected | {"len(load(data[3])._open._own_ids)": 2**20}, data)
 
 
+def test_a_reader_reserves_only_what_its_sets_need():
+    opened = "[load(data) for _ in range(300)]"
+    total = f"sum(len(each.members(1)) for each in {opened})"
+    assert_capped({total: 600}, collection([[1], [2, 3]], block=4096))
+
+
 def test_keys_that_claim_too_much():
     def strings(contexts, symbol_bits):
         writer = BitWriter()

@@ -280,7 +280,10 @@ class Collection(AcrossSets, Sequence[MidSet]):
     def __getitem__(self, index: slice) -> list[MidSet]: ...
     def __getitem__(self, index: SupportsIndex | slice) -> MidSet | list[MidSet]:
         if isinstance(index, slice):
-            return [self[i] for i in range(len(self))[index]]
+            positions = range(len(self))[index]
+            if positions and positions.step == 1 and self._open.numbers is None:
+                self._open.walker.expect(positions.start, positions.stop)
+            return [self[i] for i in positions]
         if isinstance(index, str):
             not_a_key(index)
         return self._open.walker.set_at(index)

@@ -5,7 +5,7 @@ from libc.stdint cimport UINT64_MAX, uint64_t, uint8_t
 from libc.stdlib cimport free
 
 from midset._codec.views cimport View, data_of
-from midset._collection.reading.ahead cimport FARTHEST_AHEAD
+from midset._collection.reading.ahead cimport FARTHEST_AHEAD, free_ahead
 from midset._collection.reading.payload cimport (
     Payload, Place, build, build_in, enter, expect, leave, number_at, open_copy, open_entered,
     parse, place_in, position_in, read_set, size_of, to_own_ids,
@@ -141,6 +141,10 @@ cdef class Walker:
     cdef void _put_back(self, Place* place) noexcept:
         if place.lease.stop - place.lease.start > FARTHEST_AHEAD:  # they are those of one huge set
             end_lease(&place.lease)
+        if place.ahead and place.ahead.next == place.ahead.count:
+            if place.expected.stop <= place.extent.first + place.extent.sets:  # No more will come.
+                free_ahead(place.ahead)
+                place.ahead = NULL
         _discard(<Place*>swap_pointer(self._berth(), place))
 
     cdef inline uint64_t _number(self, object index) except -1:

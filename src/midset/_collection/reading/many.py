@@ -74,14 +74,14 @@ def read_all(contents: Contents, threads: int) -> Batch:
     some = [*landmarks[: -1 : len(landmarks) // (8 * threads - 7) + 1], landmarks[-1]]
     for _ in in_order(fill, pairwise(some), threads):
         pass
-    _check_landmarks(whole, landmarks)
+    _check_landmarks(whole.offsets, landmarks)
     return whole if contents.numbers is None else gathered(whole, contents.numbers)
 
 
-def _check_landmarks(batch: Batch, landmarks: list[Landmark]) -> None:
-    """The batch starts at the first of them. Another call may rely on any that this one passed."""
+def _check_landmarks(offsets: Words, landmarks: list[Landmark]) -> None:
+    """The offsets start at the first of them. Another call may rely on those that this passed."""
     numbers, members_before = np.subtract(landmarks, landmarks[0]).T
-    if (batch.offsets[numbers] != members_before).any():
+    if (offsets[numbers] != members_before).any():
         raise mismatch()
 
 
@@ -114,9 +114,9 @@ def _pick(contents: Contents, numbers: Words, max_count: int) -> Batch:
 
 
 def sizes(contents: Contents) -> Words:
-    found = np.empty(contents.sets, np.int64)
-    for start, stop in pairwise(contents.landmarks()):
-        found[start[0] : stop[0]] = _sizes_between(contents, start, stop)
+    landmarks = contents.landmarks()
+    found = _sizes_between(contents, landmarks[0], landmarks[-1])
+    _check_landmarks(offsets_of(found), landmarks)
     return by_position(contents, found)
 
 
@@ -139,7 +139,7 @@ def stored_parts(contents: Contents, batch: int = BATCH) -> Iterator[Batch | Mid
         start, stop = landmarks[k], landmarks[after]
         if stop[1] - start[1] <= batch:
             part = _read_between(contents, walker, start[0], stop[0], stop[1] - start[1])
-            _check_landmarks(part, landmarks[k : after + 1])
+            _check_landmarks(part.offsets, landmarks[k : after + 1])
             yield part
             continue
         counts = _sizes_between(contents, start, stop)
