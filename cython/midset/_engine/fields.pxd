@@ -32,7 +32,7 @@ cdef struct Shared:
     Model models[ROLES][SHARED_DEPTHS + 1]
 
 
-cdef struct Frame:
+cdef struct FrameFields:
     uint64_t slope
     uint64_t ceiling
     bint has_universe
@@ -41,20 +41,20 @@ cdef struct Frame:
 
 
 cdef class Framing:
-    cdef Frame frame
+    cdef FrameFields frame
     cdef Shared shared
 
 
 cdef int damaged(const char* why) except -1 nogil
 cdef int check_size(uint64_t steps, uint64_t shift) except -1 nogil
 cdef uint64_t shared_depth(uint64_t steps) noexcept nogil
-cdef const Model* shared_model(const Frame* frame, int role, uint64_t steps) noexcept nogil
+cdef const Model* shared_model(const FrameFields* frame, int role, uint64_t steps) noexcept nogil
 cdef void choose(Choice* choice, int number, const Model* shared) noexcept nogil
 
 cdef void write_number(Writer* writer, uint64_t number) noexcept nogil
 cdef uint64_t read_number(Reader* reader) noexcept nogil
-cdef void write_frame(Writer* writer, const Frame* frame) noexcept nogil
-cdef Frame read_frame(Reader* reader) noexcept nogil
+cdef void write_frame(Writer* writer, const FrameFields* frame) noexcept nogil
+cdef FrameFields read_frame(Reader* reader) noexcept nogil
 cdef void write_choice(
     Writer* writer, const Choice* choice, uint64_t steps, bint has_shared
 ) noexcept nogil

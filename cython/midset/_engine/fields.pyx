@@ -34,7 +34,7 @@ cdef class Framing:
 
     def __cinit__(self, frame):
         cdef unsigned int role, depth
-        self.frame = Frame(
+        self.frame = FrameFields(
             frame.slope, frame.ceiling, frame.has_universe, frame.shift, &self.shared
         )
         for (role, depth), rules in frame.shared.items():
@@ -58,7 +58,7 @@ cdef uint64_t shared_depth(uint64_t steps) noexcept nogil:
     return min(depth_of(steps), <uint64_t>SHARED_DEPTHS)
 
 
-cdef const Model* shared_model(const Frame* frame, int role, uint64_t steps) noexcept nogil:
+cdef const Model* shared_model(const FrameFields* frame, int role, uint64_t steps) noexcept nogil:
     if frame.shared == NULL or not frame.shared.present[role][shared_depth(steps)]:
         return NULL
     return &frame.shared.models[role][shared_depth(steps)]
@@ -96,7 +96,7 @@ cdef uint64_t read_number(Reader* reader) noexcept nogil:
     return _read_below_top(reader, read_finite(reader, _widths()))
 
 
-cdef void write_frame(Writer* writer, const Frame* frame) noexcept nogil:
+cdef void write_frame(Writer* writer, const FrameFields* frame) noexcept nogil:
     put_short(writer, frame.slope, 1)
     put_short(writer, frame.has_universe, 1)
     write_balanced(writer, frame.shift - 1, LONGEST_SHIFT - 1)
@@ -105,13 +105,13 @@ cdef void write_frame(Writer* writer, const Frame* frame) noexcept nogil:
         _write_below_top(writer, frame.ceiling)
 
 
-cdef Frame read_frame(Reader* reader) noexcept nogil:
+cdef FrameFields read_frame(Reader* reader) noexcept nogil:
     cdef uint64_t slope = take(reader, 1)
     cdef bint has_universe = take(reader, 1)
     cdef uint64_t shift = 1 + read_balanced(reader, LONGEST_SHIFT - 1)
     cdef uint64_t width = read_balanced(reader, 64)
     cdef uint64_t ceiling = _read_below_top(reader, width) if has_universe else low_mask(width)
-    return Frame(slope, ceiling, has_universe, shift, NULL)
+    return FrameFields(slope, ceiling, has_universe, shift, NULL)
 
 
 cdef void write_choice(

@@ -14,7 +14,7 @@ from midset._engine.decoder.record cimport Record, close_record
 from midset._engine.decoder.stored cimport open_alone, read_header
 from midset._engine.encoder.inputs cimport ArraySource
 from midset._engine.encoder.stored cimport frame_for, stored_form
-from midset._engine.fields cimport Frame
+from midset._engine.fields cimport FrameFields
 from midset._engine.rows cimport CsrRows, row_at, row_size, rows_in, words_in
 from midset._engine.shapes cimport Array, array_from, item, set_item
 from midset._engine.sorting cimport FEW, sort_ids
@@ -122,7 +122,7 @@ def decode_cells(data, offsets, valid, uint64_t first_row, uint64_t spent, uint6
     cdef uint64_t* places = <uint64_t*>table.data
     cdef uint64_t i = 0, count
     cdef Reader reader
-    cdef Frame frame
+    cdef FrameFields frame
     try:
         with nogil:
             for i in range(rows.count):
@@ -147,7 +147,7 @@ def decode_cells(data, offsets, valid, uint64_t first_row, uint64_t spent, uint6
 
 cdef int _decode(const uint8_t* cell, uint64_t size, uint64_t* out, uint64_t room) except -1 nogil:
     cdef Record record
-    cdef Frame frame
+    cdef FrameFields frame
     memset(&record, 0, sizeof(Record))
     try:
         open_alone(&record, &frame, cell, size, room)

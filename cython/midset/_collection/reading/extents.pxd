@@ -8,7 +8,7 @@ from libc.stdint cimport UINT64_MAX, uint64_t
 from midset._codec.bits cimport require
 from midset._engine.bundles.table cimport ContextRules
 from midset._engine.decoder.record cimport Record
-from midset._engine.fields cimport Frame
+from midset._engine.fields cimport FrameFields
 from midset._engine.query.point cimport select
 from midset._engine.regions.body cimport Regions
 from midset._engine.regions.sets cimport Cuts, LazyRecord, piece_at, piece_holding
@@ -20,7 +20,7 @@ cdef struct Layout:
     uint64_t sets
     uint64_t largest  # of the ids as they are stored
     uint64_t own_largest  # of the caller's own ids
-    Frame frame
+    FrameFields frame
     const Record* record_starts  # the index of format 1, which has none of the next six
     const Cuts* firsts  # the entries, by their sets
     const Cuts* starts  # and by their bits

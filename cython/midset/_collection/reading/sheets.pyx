@@ -10,7 +10,7 @@ from midset._codec.views cimport data_of
 from midset._collection.reading.differences cimport decode_counts
 from midset._collection.reading.payload cimport leave, number_at, place_in, position_in, size_of
 from midset._engine.decoder.record cimport close_record, open_record
-from midset._engine.fields cimport Frame, damaged, read_number
+from midset._engine.fields cimport FrameFields, damaged, read_number
 from midset._engine.memory cimport allocate, new_words
 from midset._engine.regions.body cimport bytes_for, covers, end_lease, reader_in, renew_lease
 from midset._engine.regions.sets cimport piece_at, piece_holding
@@ -134,7 +134,7 @@ cdef class SheetReader:
         if self.total < length:
             _refuse_counts()
         # The last total is known, and the others are a set below it. With one count it is empty.
-        cdef Frame frame = Frame(1, self.total - 2, True, self.shift, NULL)
+        cdef FrameFields frame = FrameFields(1, self.total - 2, True, self.shift, NULL)
         open_record(&self.record, &reader, length - 1, &frame)
         if bytes_for(reader.position) != stop:
             _refuse_counts()

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint64_t
 
 from midset._codec.bits cimport Reader
-from midset._engine.fields cimport Frame
+from midset._engine.fields cimport FrameFields
 from midset._engine.rules cimport Model
 from midset._engine.shapes cimport Column
 
@@ -30,12 +30,13 @@ cdef struct ColumnOpener:
 
 
 cdef int open_record_by(
-    Record* record, Reader* reader, uint64_t count, const Frame* frame, const ColumnOpener* opener
+    Record* record, Reader* reader, uint64_t count, const FrameFields* frame,
+    const ColumnOpener* opener,
 ) except -1 nogil
 cdef int open_record(
-    Record* record, Reader* reader, uint64_t count, const Frame* frame
+    Record* record, Reader* reader, uint64_t count, const FrameFields* frame
 ) except -1 nogil
 cdef int open_filling(
-    Record* record, Reader* reader, uint64_t stop, const Frame* frame
+    Record* record, Reader* reader, uint64_t stop, const FrameFields* frame
 ) except -1 nogil
 cdef void close_record(Record* record) noexcept nogil

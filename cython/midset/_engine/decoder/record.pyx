@@ -10,14 +10,15 @@ from midset._engine.shapes cimport ceil_shift
 
 
 cdef int open_record(
-    Record* record, Reader* reader, uint64_t count, const Frame* frame
+    Record* record, Reader* reader, uint64_t count, const FrameFields* frame
 ) except -1 nogil:
     """Read the part of a record that follows its count. Close it even if this fails."""
     return open_record_by(record, reader, count, frame, NULL)
 
 
 cdef int open_record_by(
-    Record* record, Reader* reader, uint64_t count, const Frame* frame, const ColumnOpener* opener
+    Record* record, Reader* reader, uint64_t count, const FrameFields* frame,
+    const ColumnOpener* opener,
 ) except -1 nogil:
     cdef uint64_t rise = frame.slope * (count - 1), low = 0, high
     memset(record, 0, sizeof(Record))
@@ -37,7 +38,7 @@ cdef int open_record_by(
 
 
 cdef int open_filling(
-    Record* record, Reader* reader, uint64_t stop, const Frame* frame
+    Record* record, Reader* reader, uint64_t stop, const FrameFields* frame
 ) except -1 nogil:
     """Open a record, count and all, that must end at bit `stop`."""
     reader.end = min(stop, 8 * reader.size)
@@ -46,8 +47,8 @@ cdef int open_filling(
 
 
 cdef int _open_body(
-    Record* record, Reader* reader, uint64_t low, uint64_t high, uint64_t steps, const Frame* frame,
-    const ColumnOpener* opener,
+    Record* record, Reader* reader, uint64_t low, uint64_t high, uint64_t steps,
+    const FrameFields* frame, const ColumnOpener* opener,
 ) except -1 nogil:
     cdef uint64_t runs = 1, last
     if low < high and (steps <= TINY or not take(reader, 1)):
@@ -67,7 +68,7 @@ cdef int _open_body(
 
 cdef inline int _open(
     Column* column, Reader* reader, int role, uint64_t low, uint64_t high, uint64_t steps,
-    const Frame* frame, const ColumnOpener* opener,
+    const FrameFields* frame, const ColumnOpener* opener,
 ) except -1 nogil:
     cdef const Model* shared = shared_model(frame, role, steps)
     if opener:

@@ -3,7 +3,7 @@ from libc.stdint cimport uint64_t, uint8_t
 from midset._codec.bits cimport Reader
 from midset._codec.views cimport View
 from midset._engine.decoder.record cimport Record
-from midset._engine.fields cimport Frame
+from midset._engine.fields cimport FrameFields
 
 
 cdef class Stored:
@@ -17,9 +17,9 @@ cdef class Stored:
     cdef int _keep_open(self, object universe) except -1
 
 
-cdef uint64_t read_header(Reader* reader, Frame* frame) except? -1 nogil
+cdef uint64_t read_header(Reader* reader, FrameFields* frame) except? -1 nogil
 cdef int open_alone(
-    Record* record, Frame* frame, const uint8_t* data, uint64_t size, uint64_t max_count
+    Record* record, FrameFields* frame, const uint8_t* data, uint64_t size, uint64_t max_count
 ) except -1 nogil
 cdef bint is_wide(const Record* record) except -1 nogil
 cdef object members_array(const Record* record, uint64_t start, uint64_t stop, bint wide)

@@ -33,7 +33,7 @@ cdef object empty = np.empty
 cdef tuple DTYPES = (np.dtype(np.uint32), np.dtype(np.uint64))
 
 
-cdef uint64_t read_header(Reader* reader, Frame* frame) except? -1 nogil:
+cdef uint64_t read_header(Reader* reader, FrameFields* frame) except? -1 nogil:
     """Check the stored form that fills a new reader, and read as far as its count."""
     cdef const uint8_t* data = reader.data
     if reader.size == 0 or data[0] != FIRST_BYTE:
@@ -50,7 +50,7 @@ cdef uint64_t read_header(Reader* reader, Frame* frame) except? -1 nogil:
 
 
 cdef int open_alone(
-    Record* record, Frame* frame, const uint8_t* data, uint64_t size, uint64_t max_count
+    Record* record, FrameFields* frame, const uint8_t* data, uint64_t size, uint64_t max_count
 ) except -1 nogil:
     """Open a stored form. The record starts as zeros, and is to be closed even if this fails."""
     cdef Reader reader = reader_of(data, size)
@@ -64,8 +64,8 @@ cdef int open_alone(
     return 0
 
 
-cdef Frame _open_buffer(Record* record, const Py_buffer* buffer, uint64_t max_count) except *:
-    cdef Frame frame
+cdef FrameFields _open_buffer(Record* record, const Py_buffer* buffer, uint64_t max_count) except *:
+    cdef FrameFields frame
     if buffer.len < BRIEF:
         open_alone(record, &frame, <const uint8_t*>buffer.buf, buffer.len, max_count)
     else:
@@ -122,7 +122,7 @@ def decode(data, uint64_t max_count, target):
         PyBuffer_Release(&buffer)
 
 
-cdef inline object _universe_of(Frame frame):
+cdef inline object _universe_of(FrameFields frame):
     return <object>frame.ceiling + 1 if frame.has_universe else None
 
 

@@ -4,7 +4,7 @@ from midset._codec.bits cimport Writer
 from midset._engine.encoder.column cimport ColumnPlan
 from midset._engine.encoder.passes cimport Outline
 from midset._engine.encoder.sources cimport Source
-from midset._engine.fields cimport ROLES, Frame
+from midset._engine.fields cimport ROLES, FrameFields
 
 
 cdef struct BodyPlan:
@@ -16,13 +16,13 @@ cdef struct BodyPlan:
     Outline outlines[ROLES]
 
 
-cdef BodyPlan body_of(Source source, const Frame* frame) noexcept nogil
+cdef BodyPlan body_of(Source source, const FrameFields* frame) noexcept nogil
 
 
 cdef class Plan:
     cdef Source source
     cdef Source run_source
-    cdef Frame frame
+    cdef FrameFields frame
     cdef bint counted
     cdef BodyPlan body
     cdef ColumnPlan columns[ROLES]
@@ -34,4 +34,4 @@ cdef class Plan:
     cdef int write(self, Writer* writer) except -1
 
 
-cdef Plan plan_record(Source source, Frame frame, int forced, bint counted=*, bint runs=*)
+cdef Plan plan_record(Source source, FrameFields frame, int forced, bint counted=*, bint runs=*)

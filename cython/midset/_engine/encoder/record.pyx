@@ -12,7 +12,7 @@ cdef uint64_t CHANCE_LEAST = tuning.CHANCE_LEAST, CHANCE_MOST = tuning.CHANCE_MO
 cdef uint64_t CHANCE_SHARE = tuning.CHANCE_SHARE
 
 
-cdef BodyPlan body_of(Source source, const Frame* frame) noexcept nogil:
+cdef BodyPlan body_of(Source source, const FrameFields* frame) noexcept nogil:
     cdef uint64_t skip = frame.has_universe, low = source.low, high = source.high
     cdef BodyPlan body
     if skip:
@@ -41,12 +41,14 @@ cdef inline bint _runs_are_chance(uint64_t entries, uint64_t span, uint64_t runs
 
 
 cdef inline Outline _outline(
-    const Frame* frame, int role, uint64_t low, uint64_t high, uint64_t steps, uint64_t unused
+    const FrameFields* frame, int role, uint64_t low, uint64_t high, uint64_t steps, uint64_t unused
 ) noexcept nogil:
     return Outline(role, low, high, steps, unused, 0, frame.shift, shared_model(frame, role, steps))
 
 
-cdef Plan plan_record(Source source, Frame frame, int forced, bint counted=True, bint runs=True):
+cdef Plan plan_record(
+    Source source, FrameFields frame, int forced, bint counted=True, bint runs=True
+):
     """Plan the record of a source whose members are all within the frame's ceiling.
 
     `forced` is the number of a built-in model, or IMPLIED to choose. A record that is not

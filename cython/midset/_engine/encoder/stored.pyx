@@ -17,15 +17,15 @@ from midset._format.constants import FAMILY, VERSION
 cdef uint8_t FIRST_BYTE = FAMILY + VERSION
 
 
-cdef Frame frame_for(Source source, object universe, uint64_t shift) except *:
+cdef FrameFields frame_for(Source source, object universe, uint64_t shift) except *:
     """The twin of `midset._format.frame.frame_of`."""
     cdef uint64_t largest = source.high + source.slope * (source.count - 1) if source.count else 0
     if universe:
-        return Frame(source.slope, universe - 1, True, shift, NULL)
-    return Frame(source.slope, low_mask(bit_length(largest)), False, shift, NULL)
+        return FrameFields(source.slope, universe - 1, True, shift, NULL)
+    return FrameFields(source.slope, low_mask(bit_length(largest)), False, shift, NULL)
 
 
-cdef bytes stored_form(Source source, Frame frame, int forced, bint runs=True):
+cdef bytes stored_form(Source source, FrameFields frame, int forced, bint runs=True):
     cdef Plan plan = plan_record(source, frame, forced, True, runs)
     cdef uint64_t spare
     cdef Writer writer = counter_in(&spare)

@@ -22,7 +22,7 @@ import numpy as np
 
 from midset._format import constants
 from midset._format.errors import CorruptDataError
-from midset._format.frame import Frame
+from midset._format.frame import embedded_frame
 
 
 cdef enum:
@@ -179,8 +179,7 @@ cdef class Partition(LazySet):
     def __init__(self, body, start, stop, uint64_t count, uint64_t total):
         if count and count >= total:
             damaged("the index does not match the payload")
-        frame = Frame(1, max(total, 1) - 1, True, PIECES_SHIFT)
-        LazySet.__init__(self, body, start, stop, count, Framing(frame))
+        LazySet.__init__(self, body, start, stop, count, Framing(embedded_frame(total)))
         blocks = <void**>allocate_zeros(count // PIECES + 1, sizeof(void*))
         self.cuts = Cuts(&self.lazy, total, blocks)
 
