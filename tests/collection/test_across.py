@@ -233,6 +233,7 @@ def test_other_arguments_that_are_refused():
     for rows in (["cat"], [1.0], 1):
         with pytest.raises(TypeError):
             c.union(rows)
+    assert not c.union(at_least=2**70)
     assert c.overlaps(max_count=16).shape == (4, 4)
     with pytest.raises(LimitError, match="max_count"):
         c.overlaps(max_count=15)

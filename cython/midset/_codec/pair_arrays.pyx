@@ -5,13 +5,16 @@ from libc.stdint cimport uint64_t
 
 from midset._codec.bits cimport Reader, overflowed
 from midset._codec.finite cimport Code, finite_length, read_finite, tree_of, write_finite
-from midset._codec.interrupts cimport heed_now_and_then
+from midset._codec.interrupts cimport heed_interrupts, heed_now_and_then
 from midset._codec.streams cimport BitReader, BitWriter, as_word, check_codeword
 from midset._codec.views cimport View
 
 import numpy as np
 
 from midset._foreign.containers import is_sparse, is_table, unpack
+
+cdef enum:
+    PART = 4096  # the pairs between two looks for Ctrl-C
 
 
 @cython.internal
@@ -72,14 +75,15 @@ cdef length_many(Code code, values, bounds):
 
 cdef write_many(Code code, BitWriter writer, values, bounds):
     cdef _WordArray i = _WordArray(values, "values"), n = _WordArray(bounds, "bounds")
-    cdef Py_ssize_t at
+    cdef Py_ssize_t part, at
     lengths = lengths_of(code, i, n).array
     check_codeword(lengths.max(initial=0))
     cdef BitWriter apart = BitWriter()
     apart.reserve(lengths.sum())
-    for at in range(i.count):
-        heed_now_and_then(at)
-        write_finite(&apart.state, tree_of(code, n.items[at]), i.items[at])
+    for part in range(0, i.count, PART):
+        for at in range(part, min(part + PART, i.count)):
+            write_finite(&apart.state, tree_of(code, n.items[at]), i.items[at])
+        heed_interrupts(PART)
     if overflowed(&apart.state):
         raise RuntimeError("the values changed while they were being written")
     return writer.append(apart)
@@ -89,9 +93,10 @@ cdef read_many(Code code, BitReader reader, bounds):
     cdef _WordArray n = _WordArray(bounds, "bounds"), values = results(n.count)
     cdef Reader ahead = reader.state
     cdef uint64_t start = ahead.position
-    cdef Py_ssize_t at
-    for at in range(n.count):
-        heed_now_and_then(at)
-        values.items[at] = read_finite(&ahead, tree_of(code, n.items[at]))
+    cdef Py_ssize_t part, at
+    for part in range(0, n.count, PART):
+        for at in range(part, min(part + PART, n.count)):
+            values.items[at] = read_finite(&ahead, tree_of(code, n.items[at]))
+        heed_interrupts(PART)
     reader.move_on(start, ahead.position)
     return values.array

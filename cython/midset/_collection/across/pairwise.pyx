@@ -9,7 +9,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t, uint8_t
 
 from midset._codec.bits cimport count_ones
-from midset._codec.interrupts cimport heed_interrupts
+from midset._codec.interrupts cimport heed_interrupts, heed_now_and_then
 from midset._codec.views cimport data_of
 from midset._engine.decoder.stored cimport Stored
 from midset._engine.kernel.dispatch cimport kernel
@@ -85,7 +85,7 @@ def add_by_bitmaps(matrix, Bitmaps a not None, Bitmaps b not None, bint mirrored
             start = stop
 
 
-cdef inline uint64_t _ones_between(Bitmap bitmap, uint64_t first, uint64_t last) noexcept nogil:
+cdef inline uint64_t _marked_between(Bitmap bitmap, uint64_t first, uint64_t last) noexcept nogil:
     first, last = first - bitmap.start, last - bitmap.start
     cdef uint64_t i = first >> 6, word = bitmap.words[i] >> (first & 63), ones = 0
     if first == last:
@@ -108,7 +108,7 @@ def add_by_probing(matrix, Lists a not None, Bitmaps b not None, share, shares):
             for j in range(b.sets):
                 common = 0
                 for k in range(pieces.count):
-                    common += _ones_between(b.bitmap(j), first_of(pieces, k), last_of(pieces, k))
+                    common += _marked_between(b.bitmap(j), first_of(pieces, k), last_of(pieces, k))
                 out[a.cells[i] + b.cells[j]] += common
                 heed_interrupts(pieces.count + b.first.size // 8)
             i += step
@@ -157,6 +157,7 @@ def find_in_rows(offsets, values, dict long, starts, keys, present):
             for k in range(asked[i], asked[i + 1]):
                 j = reaching(row, wanted[k], 0)
                 out[k] = j < row.count and first_of(row, j) == wanted[k]
+                heed_now_and_then(k)
     for i, stored in long.items():
         for k in range(asked[i], asked[i + 1]):
             locate(&stored.record, wanted[k], &found)

@@ -51,7 +51,7 @@ def collect(values, sift=None):
     cdef uint64_t word
     for value in values:
         position += 1
-        if position % 4096 == 4095:  # an iterator in C looks for none
+        if position & 4095 == 4095:  # an iterator in C looks for none
             PyErr_CheckSignals()
         if sift is not None and not (type(value) is int and 0 <= value <= 0xFFFF_FFFF_FFFF_FFFF):
             value = sift(value, position)

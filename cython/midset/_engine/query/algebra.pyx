@@ -174,7 +174,7 @@ cdef Stored _interim(list sets, int operation):
     return stored
 
 
-def _pieces(Stored stored not None):
+def _weight_of(Stored stored not None):
     return pieces_in(&stored.record)
 
 
@@ -189,6 +189,17 @@ cdef bint _has_room(int operation, uint64_t sets, uint64_t weight, uint64_t piec
     return sets < WIDEST_UNION or (pieces <= SHARE and weight < MOST_AT_ONE_GO)
 
 
+cdef bint _are_all_small(list sets) except -1:
+    """Whether one union takes them all, which is quicker to see than by sorting them."""
+    cdef uint64_t weight = 0
+    cdef Stored each
+    for each in sets:
+        if each is None or pieces_in(&each.record) > SHARE:
+            return False
+        weight += pieces_in(&each.record)
+    return weight < MOST_AT_ONE_GO
+
+
 cdef list _fewer(list sets, int operation):
     """Operands for one pass that have the same union, or intersection, as any number of sets.
 
@@ -198,9 +209,9 @@ cdef list _fewer(list sets, int operation):
     cdef list group = sets, waiting
     cdef uint64_t weight, pieces
     cdef Stored each, result
-    while len(sets) > FEW:
+    while len(sets) > FEW and not (operation == EITHER and _are_all_small(sets)):
         group, waiting, weight = [], [], 0
-        for each in sorted(sets, key=_pieces):
+        for each in sorted(sets, key=_weight_of):
             pieces = pieces_in(&each.record)
             if not _has_room(operation, len(group), weight, pieces):
                 result = _interim(group, operation)
@@ -223,7 +234,7 @@ cdef list _fewer_for_difference(list sets):
     cdef Stored first = sets[0], each
     cdef list small = [], large = []
     for each in sets[1:]:
-        (small if _pieces(each) < first.record.count else large).append(each)
+        (small if _weight_of(each) < first.record.count else large).append(each)
     while len(large) > LONGEST_CHAIN:
         first = _interim([first, *[large.pop() for _ in range(LONGEST_CHAIN)]], FIRST_ONLY)
     try:

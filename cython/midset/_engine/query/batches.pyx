@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport uint64_t, uint8_t
 from libc.string cimport memset
 
-from midset._codec.interrupts cimport heed_now_and_then
+from midset._codec.interrupts cimport heed_interrupts, heed_now_and_then
 from midset._codec.views cimport View
 from midset._engine.decoder.cursor cimport Cursor, advance, cursor_before, seek, seek_rank
 from midset._engine.decoder.pages cimport free_page
@@ -61,13 +61,19 @@ def select_sorted(Stored stored, ranks):
             items[i] = cursor.first + slope * (items[i] - cursor.page.ranks[cursor.at])
 
 
+cdef inline int _advance_heeding(Cursor* cursor) except -1 nogil:
+    if cursor.at + 1 >= cursor.page.end:
+        heed_interrupts(cursor.page.end)
+    return advance(cursor)
+
+
 def mark(Stored stored, bits):
     """Set each member's bit, most significant first, in a buffer of zeros."""
     cdef _CursorOwner owner = _CursorOwner(stored)
     cdef Cursor* cursor = &owner.cursor
     cdef View view = View(bits, True)
     cdef uint8_t* data = <uint8_t*>view.data
-    cdef uint64_t start, end, pieces = 0
+    cdef uint64_t start, end
     cdef uint8_t head, tail
     with nogil:
         advance(cursor)
@@ -81,9 +87,7 @@ def mark(Stored stored, bits):
                 data[start] |= head
                 memset(data + start + 1, 0xFF, end - start - 1)
                 data[end] = tail
-            heed_now_and_then(pieces)
-            pieces += 1
-            advance(cursor)
+            _advance_heeding(cursor)
 
 
 def frozenset_hash(Stored stored):
@@ -91,17 +95,19 @@ def frozenset_hash(Stored stored):
     cdef _CursorOwner owner = _CursorOwner(stored)
     cdef Cursor* cursor = &owner.cursor
     cdef size_t total = <size_t>1927868237 * <size_t>(stored.record.count + 1), each
-    cdef uint64_t i, member, done = 0
+    cdef uint64_t member
     with nogil:
         advance(cursor)
         while not cursor.done:
-            for i in range(cursor.last - cursor.first + 1):
-                member = cursor.first + i
+            member = cursor.first
+            while True:
                 each = member if member < HASH_MODULUS else member % HASH_MODULUS
                 total ^= (each ^ each << 16 ^ 89869747) * 3644798167U
-                heed_now_and_then(done + i)
-            done += cursor.last - cursor.first + 1
-            advance(cursor)
+                if member == cursor.last:
+                    break
+                member += 1
+                heed_now_and_then(member)  # a run may be very long
+            _advance_heeding(cursor)
     total ^= total >> 11 ^ total >> 25
     total = total * 69069 + 907133923
     return 590923713 if <Py_ssize_t>total == -1 else <Py_ssize_t>total

@@ -60,7 +60,7 @@ cdef inline int _by_lowest(const void* a, const void* b) noexcept nogil:
     return (first > second) - (first < second)
 
 
-cdef inline int _line_up(Term* terms, uint64_t count) except -1 nogil:
+cdef inline int _order_by_lowest(Term* terms, uint64_t count) except -1 nogil:
     """Put the operands of a union in the order of their first members, where that can pay."""
     cdef uint64_t pieces = 0, i
     for i in range(count):
@@ -74,7 +74,7 @@ cdef inline int _line_up(Term* terms, uint64_t count) except -1 nogil:
     return 0
 
 
-cdef inline Term* _join(Expression* whole, int operation, Term* first, Term* second) noexcept nogil:
+cdef inline Term* _term(Expression* whole, int operation, Term* first, Term* second) noexcept nogil:
     """For a union, `second` is the last of the operands."""
     cdef Term* term = whole.terms + whole.count
     term.operation, term.first, term.second = operation, first, second
@@ -98,15 +98,15 @@ cdef inline int arrange(Expression* whole, int operation) except -1 nogil:
         while small < end and pieces_in(small.record) < result.record.count:
             small += 1
         if small - other > 1:
-            _line_up(other, small - other)
-            result = _join(whole, FIRST_ONLY, result, _join(whole, EITHER, other, small - 1))
+            _order_by_lowest(other, small - other)
+            result = _term(whole, FIRST_ONLY, result, _term(whole, EITHER, other, small - 1))
             other = small
     else:
-        _line_up(result, whole.sets)
-        _join(whole, operation, result, end - 1)
+        _order_by_lowest(result, whole.sets)
+        _term(whole, operation, result, end - 1)
         return 0
     while other < end:
-        result = _join(whole, operation, result, other)
+        result = _term(whole, operation, result, other)
         other += 1
     return 0
 

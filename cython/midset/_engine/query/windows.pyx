@@ -145,10 +145,6 @@ cdef object _longer(array, uint64_t used, uint64_t room):
     return longer
 
 
-cdef inline bint _is_chosen(uint64_t depth, uint64_t least) noexcept nogil:
-    return depth >= least if least else depth & 1
-
-
 cdef int _by_counting(
     Pieces pieces, uint64_t low, uint64_t span, uint64_t least, RunList out
 ) except -1 nogil:
@@ -164,7 +160,7 @@ cdef int _by_counting(
         for i in range(span + 1):
             heed_now_and_then(i)
             depth += changes[i]
-            if _is_chosen(depth, least):
+            if (depth >= least) if least else (depth & 1 == 1):
                 length += 1
             elif length:
                 out.append(low + i - length, length)
@@ -174,26 +170,44 @@ cdef int _by_counting(
     return 0
 
 
-cdef int _by_sweeping(Pieces ends, uint64_t least, RunList out) except -1 nogil:
-    """The firsts and the lasts have each been sorted. Depth does not depend on their pairing."""
-    cdef uint64_t opened = 0, closed = 0, start = 0, last
+cdef int _deep_enough(Pieces ends, uint64_t least, RunList out) except -1 nogil:
+    """The firsts and the lasts have each been sorted, which changes no value's depth.
+
+    A value is `least` deep if it lies from some first j + least - 1 up to last j.
+    """
+    cdef uint64_t first, last, given = 0, j  # the last value that has been given out
+    for j in range(ends.count - min(least - 1, ends.count)):
+        heed_now_and_then(j)
+        first, last = first_of(ends, j + least - 1), last_of(ends, j)
+        if first <= last and (given < last or not out.count):
+            _append_run(out, max(first, given + 1) if out.count else first, last)
+            given = last
+    return 0
+
+
+cdef int _oddly_deep(Pieces ends, RunList out) except -1 nogil:
+    """The same for an odd depth, which changes at each first and after each last."""
+    cdef uint64_t opened = 0, closed = 0, start = 0, first, last
     while closed < ends.count:
         heed_now_and_then(opened + closed)
         last = last_of(ends, closed)
         if opened < ends.count and first_of(ends, opened) <= last:
-            if start < first_of(ends, opened) and _is_chosen(opened - closed, least):
-                out.append(start, first_of(ends, opened) - start)
-            start = first_of(ends, opened)
-            opened += 1
+            first = first_of(ends, opened)
+            if start < first and (opened - closed) & 1:
+                _append_run(out, start, first - 1)
+            start, opened = first, opened + 1
             continue
-        if start <= last and _is_chosen(opened - closed, least):
-            # A length of 2**64 would wrap round to none. One less is past the limit too.
-            out.append(start, min(last - start, UINT64_MAX - 1) + 1)
+        if start <= last and (opened - closed) & 1:
+            _append_run(out, start, last)
         if last == UINT64_MAX:
             break
-        start = last + 1
-        closed += 1
+        start, closed = last + 1, closed + 1
     return 0
+
+
+cdef inline int _append_run(RunList out, uint64_t first, uint64_t last) except -1 nogil:
+    # A length of 2**64 would wrap round to none. One less is past the limit too.
+    return out.append(first, min(last - first, UINT64_MAX - 1) + 1)
 
 
 def covered(firsts, lasts, uint64_t least):
@@ -215,5 +229,8 @@ def covered(firsts, lasts, uint64_t least):
     if lasts is not firsts:
         sort_heeding(lasts)
     with nogil:
-        _by_sweeping(pieces, least, out)
+        if least:
+            _deep_enough(pieces, least, out)
+        else:
+            _oddly_deep(pieces, out)
     return out

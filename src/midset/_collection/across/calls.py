@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from midset._collection.across.choosing import Chosen, Words, choose
+from midset._collection.across.choosing import Chosen, Words, chosen_at
 from midset._collection.across.combining import Operand, intersection_of, union_of
 from midset._collection.across.overlaps import count_overlaps
 from midset._collection.across.pairwise import find_in_rows
@@ -33,15 +33,14 @@ _FEW_QUERIES = 64  # more of one long set are quicker sorted
 def union(contents: Contents, positions: Words, at_least: int) -> MidSet:
     if at_least < 1:
         raise ValueError(f"at_least is {at_least}; it must be 1 or more")
-    chosen = choose(contents, positions if at_least <= len(positions) else positions[:0])
-    at_least = min(at_least, len(positions) + 1)
+    chosen = chosen_at(contents, positions if at_least <= len(positions) else positions[:0])
     return _in_own_ids(contents, union_of(_operands(contents, chosen, at_least), at_least))
 
 
 def intersection(contents: Contents, positions: Words) -> MidSet:
     if not len(positions):
         raise ValueError("an intersection needs one set or more, and there are none")
-    operands = _operands(contents, choose(contents, positions), 1)
+    operands = _operands(contents, chosen_at(contents, positions), 1)
     return _in_own_ids(contents, intersection_of(operands))
 
 
@@ -75,7 +74,7 @@ def overlaps(contents: Contents, rows: Words, others: Words, max_count: int, thr
         )
     if not len(rows) or not len(others):
         return np.zeros((len(rows), len(others)), np.int64)
-    chosen = choose(contents, np.append(rows, others))
+    chosen = chosen_at(contents, np.append(rows, others))
     short, long = [], dict[int, Stored]()
     for some in picked(contents, chosen.numbers):
         short.append(some.batch)
@@ -100,13 +99,13 @@ def _without_repeats(places: Words) -> tuple[Words, NDArray[Any]]:
     return (places, np.arange(len(places))) if len(distinct) == len(places) else (distinct, where)
 
 
-def sizes(contents: Contents, positions: Words) -> Words:
-    chosen = choose(contents, positions)
+def sizes_of(contents: Contents, positions: Words) -> Words:
+    chosen = chosen_at(contents, positions)
     return chosen.spread(sizes_at(contents, chosen.numbers))
 
 
 def intersection_sizes(contents: Contents, query: MidSet, positions: Words) -> Words:
-    chosen = choose(contents, positions)
+    chosen = chosen_at(contents, positions)
     if contents.own_ids is not None:
         ids, stored_ids = contents.stored_ids
         query = MidSet(stored_ids[ids.rank_many((query & ids).to_numpy(len(ids)))])
@@ -133,7 +132,7 @@ def contains_pairs(contents: Contents, positions: Words, values: Any) -> NDArray
         ids, stored_ids = contents.stored_ids
         ranks, is_known = locate_many(ids, integers)
         keys, outside = stored_ids[ranks * is_known], ~is_known
-    chosen = choose(contents, positions)
+    chosen = chosen_at(contents, positions)
     keys = (keys if chosen.order is None else keys[chosen.order]).astype(np.uint64)
     present = np.empty(len(keys), bool)
     for some in picked(contents, chosen.numbers):

@@ -71,7 +71,7 @@ class Chosen(NamedTuple):
         return result
 
 
-def choose(contents: Contents, positions: Words) -> Chosen:
+def chosen_at(contents: Contents, positions: Words) -> Chosen:
     numbers = positions if contents.numbers is None else contents.numbers[positions]
     ascending, order = sorted_with_order(numbers)
     is_start = np.ones(len(numbers) + 1, bool)

@@ -1,5 +1,6 @@
 """Algebra on a stream of sets, of which the short ones come in batches and get no object each."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain
@@ -28,8 +29,8 @@ _MOST_HELD = 1 << 26  # bytes
 def union_of(operands: Iterable[Operand], at_least: int = 1) -> Source:
     """The values that are in so many of the sets, or more."""
     if at_least == 1:
-        return _united(_folded(operands, _in_any, _united))
-    rows, sets = [], []
+        return _united(_condensed(operands, _in_any, _united))
+    rows, sets, at_least = [], [], min(at_least, sys.maxsize)
     for each in operands:
         if isinstance(each, Batch):
             rows.append(single(_up_to_so_many_times(_all_members(each), at_least)))
@@ -41,16 +42,16 @@ def union_of(operands: Iterable[Operand], at_least: int = 1) -> Source:
 def intersection_of(operands: Iterable[Operand]) -> Source:
     """Of one set or more. It stops taking them once it knows that they share nothing."""
     combine = partial(algebra.combine_all, operation=algebra.INTERSECTION)
-    return combine(_folded(operands, _in_all, combine, until_empty=True))
+    return combine(_condensed(operands, _in_all, combine, until_empty=True))
 
 
 def difference_of(first: Stored, others: Iterable[Operand]) -> Source:
-    return algebra.combine_all([first, *_folded(others, _in_any, _united)], algebra.DIFFERENCE)
+    return algebra.combine_all([first, *_condensed(others, _in_any, _united)], algebra.DIFFERENCE)
 
 
 def symmetric_difference_of(operands: Iterable[Operand]) -> Source:
     """The values that are in an odd number of the sets."""
-    return _in_odd_sets(_folded(operands, _in_odd_rows, _in_odd_sets))
+    return _in_odd_sets(_condensed(operands, _in_odd_rows, _in_odd_sets))
 
 
 def windows_of(rows: Batch, sets: list[Stored]) -> Iterator[Window]:
@@ -59,7 +60,7 @@ def windows_of(rows: Batch, sets: list[Stored]) -> Iterator[Window]:
     return map(windows.up_to, windows.ends(BATCH + 2 * len(rows) + 256 * len(sets)))
 
 
-def _folded(
+def _condensed(
     operands: Iterable[Operand],
     of_batch: Callable[[Batch], NDArray[Any]],
     of_sets: Callable[[list[Stored]], Source],

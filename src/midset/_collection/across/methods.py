@@ -39,7 +39,7 @@ class AcrossSets:
         contents = self._open
         if rows is None:
             return many.sizes(contents)
-        return calls.sizes(contents, positions_of(rows, contents.sets))
+        return calls.sizes_of(contents, positions_of(rows, contents.sets))
 
     def intersection_sizes(
         self, values: Iterable[Any], rows: Values | slice | None = None
