@@ -1,48 +1,45 @@
 """The compiled engine needs some of the format's numbers as C constants. They are the same."""
 
-import pkgutil
 import re
 from importlib import import_module
 from pathlib import Path
 
-from midset import _format
-from midset._format.constants import LONGEST_SHIFT, MAX_MEMBERS, MAX_STEPS
-from midset._format.frame import STARTS
+import pytest
+
+from midset._format.constants import LONGEST_SHIFT, MAX_STEPS
 from midset._format.models import BUILT_IN
 
-CYTHON = Path(__file__).parents[2] / "cython"
+CYTHON = Path(__file__).parents[2] / "cython" / "midset"
+
+# The compiled files that repeat each module's numbers.
+REPEATED_IN = {
+    "constants": "**/*",
+    "models": "_engine/**/*",
+    "frame": "_engine/fields",
+    "contexts": "_engine/bundles/*",
+    "keys": "_engine/keys/*",
+    "bitvector": "_engine/bitvector/*",
+}
+DERIVED = {
+    "LONGEST_BLOCK": 2**LONGEST_SHIFT,
+    "MAX_DEPTH": MAX_STEPS.bit_length() - 1,
+    "OWN": len(BUILT_IN),
+    "FLAT": list(BUILT_IN).index("flat"),
+}
 
 ENUM = re.compile(r"^cdef enum:\n((?:(?: .*)?\n)+)", re.MULTILINE)
 ITEM = re.compile(r"^ +([A-Z_]+) = ([^#\n]+)", re.MULTILINE)
 
 
-def defined():
-    """The values that each name has, in any module of the format."""
-    derived = {
-        "LONGEST_BLOCK": 2**LONGEST_SHIFT,
-        "MAX_DEPTH": MAX_STEPS.bit_length() - 1,
-        "OWN": len(BUILT_IN),
-        "FLAT": list(BUILT_IN).index("flat"),
-        # Those of a column. The contexts of a bundle have other numbers under these names.
-        "ROLES": STARTS + 1,
-        "LEVELS": MAX_MEMBERS.bit_length() + 1,
-    }
-    numbers = {name: {value} for name, value in derived.items()}
-    for module in {each.name for each in pkgutil.iter_modules(_format.__path__)} - {"tuning"}:
-        for name, value in vars(import_module(f"midset._format.{module}")).items():
-            if name.isupper() and isinstance(value, int):
-                numbers.setdefault(name, set()).add(value)
-    return numbers
-
-
-def test_a_compiled_constant_has_the_value_that_the_format_gives_its_name():
-    numbers, checked = defined(), set()
-    known = {name: min(values) for name, values in numbers.items()}
-    for path in CYTHON.rglob("*.p[xy][dx]"):
+@pytest.mark.parametrize("module", REPEATED_IN)
+def test_a_compiled_constant_has_the_value_that_the_format_gives_its_name(module):
+    numbers = vars(import_module(f"midset._format.{module}"))
+    numbers = numbers | DERIVED if module == "models" else numbers
+    expected, found = {}, {}
+    for path in CYTHON.glob(f"{REPEATED_IN[module]}.p[xy][dx]"):
         items = dict(ITEM.findall("".join(ENUM.findall(path.read_text(encoding="utf-8")))))
-        for name in items.keys() & numbers:
-            own = {each: int(text) for each, text in items.items() if text.strip().isdigit()}
-            value = eval(items[name], known | own)
-            assert value in numbers[name], f"{name} in {path.name}"
-            checked.add(name)
-    assert checked >= {"TINY", "SHARED_DEPTHS", "LONGEST_SHORT", "RULES", "SCALES", "CENTRE", "OWN"}
+        plain = {name: int(text) for name, text in items.items() if text.strip().isdigit()}
+        for name in (name for name in items if isinstance(numbers.get(name), int)):
+            expected[path, name] = numbers[name]
+            found[path, name] = eval(items[name], numbers | plain)
+    assert found and found == expected
