@@ -73,7 +73,7 @@ def test_the_counting_bound(universe):
     assert corpus.counting_bound() == pytest.approx(log2(comb(universe, 50)) / 50, abs=1e-3)
 
 
-@pytest.mark.skipif(not heap.MEASURABLE, reason="needs Linux's /proc")
+@pytest.mark.skipif(not heap.MEASURABLE, reason="only Linux has /proc")
 def test_the_heap_counts_allocations_but_not_mapped_files(tmp_path):
     size, path = 50 * heap.MEGABYTE, tmp_path / "zeros"
     path.write_bytes(bytes(size))

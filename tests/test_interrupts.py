@@ -3,8 +3,10 @@
 import ctypes
 import gc
 import itertools
+import os
 import signal
 import threading
+from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
@@ -14,7 +16,6 @@ from bitarray import bitarray
 from many_sets import stored
 from midset import BitReader, BitWriter, Collection, FiniteCode, MidSet
 from midset._host.interrupts import abandon_when
-from platforms import needs_signals
 
 
 @cache
@@ -38,20 +39,33 @@ class Stopped(Exception):
     pass
 
 
+@contextmanager
+def signal_soon(handler):
+    """It needs no GIL to come. Windows has no alarm, so there a timer's thread calls Python's C."""
+    number = signal.SIGINT if os.name == "nt" else signal.SIGALRM
+    before = signal.signal(number, handler)
+    if os.name == "nt":
+        timer = ctypes.windll.winmm.timeSetEvent(30, 1, ctypes.pythonapi.PyErr_SetInterrupt, 0, 0)
+    else:
+        signal.setitimer(signal.ITIMER_REAL, 0.03)
+    try:
+        yield
+    finally:
+        if os.name == "nt":
+            ctypes.windll.winmm.timeKillEvent(timer)
+        else:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(number, before)
+
+
 def stop(call):
     """Returns the files of the frames that the signal came through."""
 
     def handler(number, frame):
         raise Stopped
 
-    before = signal.signal(signal.SIGALRM, handler)
-    try:
-        signal.setitimer(signal.ITIMER_REAL, 0.03)
-        with pytest.raises(Stopped) as caught:
-            call()
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, before)
+    with pytest.raises(Stopped) as caught, signal_soon(handler):
+        call()
     return [str(entry.path) for entry in caught.traceback]
 
 
@@ -62,7 +76,7 @@ def bytes_in_use():
         _fields_ = [("each", ctypes.c_size_t * 10)]
 
     gc.collect()
-    report = getattr(ctypes.CDLL(None), "mallinfo2", None)
+    report = None if os.name == "nt" else getattr(ctypes.CDLL(None), "mallinfo2", None)
     if report is None:
         return 0
     report.restype = Counts
@@ -82,14 +96,12 @@ def assert_frees(call):
     assert bytes_in_use() - before < 100_000
 
 
-@needs_signals
 @pytest.mark.parametrize("name", CALLS)
 def test_a_long_call_stops(name):
     long_set()
     assert_stops(CALLS[name])
 
 
-@needs_signals
 def test_the_calls_across_a_collection_stop():
     """They work in steps, so the signal may as well come between two compiled loops."""
     c = Collection.from_bytes(stored([long_set()] * 2, block=4))
@@ -98,7 +110,6 @@ def test_the_calls_across_a_collection_stop():
     assert_frees(lambda: c.overlaps(range(4000), range(4000, 8000)))
 
 
-@needs_signals
 def test_a_stream_is_as_it_was_after_a_long_call_is_stopped():
     code, writer, reader = FiniteCode(1), BitWriter(), BitReader(bytes(10**8), 3)
     writer.write(5, 3)

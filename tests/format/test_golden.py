@@ -35,7 +35,7 @@ def as_range(word):
 
 
 def runs_beside(path):
-    lines = (path.parent / "members.txt").read_text().splitlines()
+    lines = (path.parent / "members.txt").read_text("utf-8").splitlines()
     return [[as_range(word) for word in line.split()] for line in lines]
 
 
@@ -81,7 +81,7 @@ def test_collections_in_pure_python(path):
     reader = (OldPlainReader if version_of(data) == 1 else PlainReader)(data)
     found = {position: members.tolist() for position, members in reader.every_set()}
     assert found == dict(enumerate(members_beside(path)))
-    assert reader.keys == (json.loads(keys.read_text()) if keys.exists() else None)
+    assert reader.keys == (json.loads(keys.read_text("utf-8")) if keys.exists() else None)
 
 
 @golden("collection", "format[23]-*")
@@ -89,7 +89,7 @@ def test_what_collections_hold_besides_their_sets(path):
     collection, keys = midset.Collection.open(path), path.parent / "keys.json"
     catalogue = collection._open.catalogue
     later = {"reach": catalogue.reach, "tags": list(catalogue.tagged)}
-    assert json.loads((path.parent / "facts.json").read_text())[path.stem] == {
+    assert json.loads((path.parent / "facts.json").read_text("utf-8"))[path.stem] == {
         "universe": collection.universe,
         "columns": collection._columns,
         "pivot": catalogue.pivot,
@@ -98,7 +98,7 @@ def test_what_collections_hold_besides_their_sets(path):
     }
     assert (collection._keys is not None) == keys.exists()
     if keys.exists():
-        expected = dict(zip(json.loads(keys.read_text()), members_beside(path), strict=True))
+        expected = dict(zip(json.loads(keys.read_text("utf-8")), members_beside(path), strict=True))
         assert list(collection.by_key) == list(expected)
         assert {key: list(collection.by_key[key]) for key in expected} == expected
 
@@ -157,7 +157,7 @@ def test_the_bit_vector_that_is_worked_by_hand():
 
 @pytest.mark.parametrize("engine", ["compiled", "python"])
 def test_the_example_that_is_worked_by_hand(engine):
-    section = FORMAT.read_text().split("## A set worked by hand")[1].split("\n## ")[0]
+    section = FORMAT.read_text("utf-8").split("## A set worked by hand")[1].split("\n## ")[0]
     members = [int(x) for x in re.search(r"\{([\d, ]+)\}", section)[1].split(",")]
     bits = bitarray("".join(re.findall(r"^\| `([01 ]+)` \|", section, re.MULTILINE)))
     data = bytes.fromhex(re.search(r"^    ([0-9a-f ]+)$", section, re.MULTILINE)[1])
@@ -167,13 +167,13 @@ def test_the_example_that_is_worked_by_hand(engine):
 
 
 def test_the_page_lists_the_built_in_models():
-    rows = re.findall(r"^\| (\d) \| (\w+) \| ([\d ]+) \|$", FORMAT.read_text(), re.MULTILINE)
+    rows = re.findall(r"^\| (\d) \| (\w+) \| ([\d ]+) \|$", FORMAT.read_text("utf-8"), re.MULTILINE)
     listed = [(int(number), name, tuple(map(int, rules.split()))) for number, name, rules in rows]
     assert listed == [(number, *model) for number, model in enumerate(BUILT_IN.items())]
 
 
 def test_the_bundle_that_is_worked_by_hand():
-    section = FORMAT.read_text().split("## A bundle worked by hand")[1]
+    section = FORMAT.read_text("utf-8").split("## A bundle worked by hand")[1]
     sets = [[int(x) for x in text.split(",")] for text in re.findall(r"\{([\d, ]+)\}", section)]
     bits = bitarray("".join(re.findall(r"^\| `([01 ]+)` \|", section, re.MULTILINE)))
     table, writer = RuleTable(99, bytes([56]) * CONTEXTS), midset.BitWriter()
