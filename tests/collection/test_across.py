@@ -126,7 +126,7 @@ def test_more_short_sets_than_one_batch_holds():
     offsets = np.arange(0, 2_400_001, 8)
     values = np.sort(np.random.default_rng(4).integers(10**5, size=(300_000, 8)), axis=1) * 8
     values = (values + np.arange(8)).ravel()
-    c, times = opened(values, offsets=offsets), np.bincount(values)
+    c, times = opened(values, offsets=offsets), np.bincount(values.astype(np.intp))
     assert c.union() == MidSet(times >= 1)
     assert c.union(at_least=7) == MidSet(times >= 7)
     assert not c.intersection()
