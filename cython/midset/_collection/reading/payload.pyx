@@ -106,6 +106,11 @@ cdef void expect(
     place.expected = Expected(numbers, start, stop)
 
 
+cdef inline int _heed(const Place* place, uint64_t work) except -1 nogil:
+    """Ctrl-C stops a place that expects sets. A single short set is read too soon to need that."""
+    return heed_interrupts(work) if place.expected.stop else 0
+
+
 cdef inline int _lease(Place* place, Extent extent, uint64_t stop) except -1 nogil:
     """Have the bits of an extent at hand, up to `stop`."""
     cdef uint64_t until = 0
@@ -141,7 +146,7 @@ cdef int enter(Place* place, uint64_t number) except -1 nogil:
         return 0
     place.extent.sets = 0
     find_extent(layout, number, &extent)
-    heed_interrupts((extent.stop - extent.start + HEAD_BITS) // 8)
+    _heed(place, (extent.stop - extent.start + HEAD_BITS) // 8)
     needed = extent.stop
     if extent.sets == 1 and extent.stop - extent.start > 8 * FARTHEST_AHEAD:
         needed = extent.start + HEAD_BITS  # perhaps only its size is wanted
@@ -203,7 +208,7 @@ cdef int build(Place* place, uint64_t start, uint64_t stop) except -1 nogil:
 
 cdef int build_in(Place* place, uint64_t start, uint64_t stop, Array members) except -1 nogil:
     """As `build_sets` does. All of one bundle's sets must be built in the same array."""
-    heed_interrupts(place.bundle.members - place.bundle.built)
+    _heed(place, place.bundle.members - place.bundle.built)
     return 0 if kernel.build_sets(&place.bundle, start, stop, members) else _refuse(place)
 
 

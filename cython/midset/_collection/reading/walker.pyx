@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport UINT64_MAX, uint64_t, uint8_t
 from libc.stdlib cimport free
 
+from midset._codec.interrupts cimport heed_interrupts
 from midset._codec.views cimport View, data_of
 from midset._collection.reading.ahead cimport FARTHEST_AHEAD, free_ahead
 from midset._collection.reading.payload cimport (
@@ -131,7 +132,7 @@ cdef class Walker:
     cdef inline void** _berth(self) noexcept:
         return &self.berths[thread_number() % BERTHS if self.shared else 0].place
 
-    cdef Place* _take(self) except NULL:
+    cdef inline Place* _take(self) except NULL:
         cdef Place* place = <Place*>swap_pointer(self._berth(), NULL)
         if place == NULL:
             place = <Place*>allocate(1, sizeof(Place))
@@ -190,6 +191,7 @@ cdef class Walker:
             while number < place.layout.sets:
                 enter(&place, number)
                 number += place.extent.sets
+                heed_interrupts(LONGEST_SHORT)
                 if not place.alone:
                     found.add("bundles")
                 elif place.count:
