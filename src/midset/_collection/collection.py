@@ -279,6 +279,9 @@ class Collection(AcrossSets, Sequence[MidSet]):
     @overload
     def __getitem__(self, index: slice) -> list[MidSet]: ...
     def __getitem__(self, index: SupportsIndex | slice) -> MidSet | list[MidSet]:
+        if type(index) is int:
+            was_read(self._edition)
+            return (self._walker or self._shared_walker()).set_at(index)
         if isinstance(index, slice):
             positions = range(len(self))[index]
             if positions and positions.step == 1 and self._open.numbers is None:
