@@ -18,6 +18,8 @@ TINY = ["--scale", "0.001", "--repeats", "1"]
 def test_each_section_prints_tables_with_figures(section, capsys):
     if section == "forms":
         pytest.importorskip("Cython", reason="needs Cython, and a C compiler that it can start")
+    if section == "edges" and not heap.MEASURABLE:
+        pytest.skip("it measures only the heap, by a /proc that only Linux has")
     if section == "parquet":
         pytest.importorskip("pyarrow")
     main([*TINY, "--only", section])
