@@ -90,7 +90,7 @@ class Collection(AcrossSets, Sequence[MidSet]):
         `counts=True` keeps a matrix's values, a mapping's, or else each member's repeats. `counts`
         can also be a column in step with the ids. A collection keeps its own, unless it is False.
 
-        `reorder` stores the ids and sets in other orders where that is smaller, and changes no answer.
+        `reorder` stores ids and sets in other orders where that is smaller, and changes no answer.
         """
         universe, shift, threads = as_universe(universe), shift_of(block), as_threads(threads)
         target = located(path, storage_options)

@@ -27,4 +27,6 @@ def describe(sets: Collection) -> Description:
     head = contents.counts.head if sets.has_counts else None
     total, largest = (None, None) if head is None else (head.total, head.largest)
     layouts = partial(many.layouts, contents)
-    return Description(contents.version, contents.keys, contents.columns, order, total, largest, layouts)
+    return Description(
+        contents.version, contents.keys, contents.columns, order, total, largest, layouts
+    )
