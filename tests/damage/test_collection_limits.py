@@ -27,6 +27,8 @@ def test_a_catalogue_that_claims_too_much():
         "load(data['members']).to_scipy()": LimitError,
         "load(data['members']).sizes()": CorruptDataError,
         "load(data['members']).intersection_sizes([3])": CorruptDataError,
+        "load(data['members']).intersection_sizes(range(999))": CorruptDataError,
+        "load(data['members']).union()": CorruptDataError,
         "load(data['members']).verify()": CorruptDataError,
         "Collection.merge(BytesIO(), [load(data['members'])])": CorruptDataError,
     }

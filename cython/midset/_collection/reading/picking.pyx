@@ -37,6 +37,7 @@ cdef class Picker:
     cdef const uint64_t* numbers
     cdef uint64_t count
     cdef readonly uint64_t done
+    cdef readonly uint64_t members  # of the sets that `take` or `count_among` has passed
 
     def __cinit__(self, Payload payload not None, numbers):
         self.payload, self.layout = payload, payload.layout
@@ -70,6 +71,7 @@ cdef class Picker:
         with nogil:
             for i in range(self.count):
                 listed.count = size_of(&self.place, self.numbers[i])
+                self.members += listed.count
                 if self.place.alone:
                     out[i] = self.count_in_record(few, count)
                     continue
@@ -110,6 +112,7 @@ cdef class Picker:
             bits += self.place.extent.stop - self.place.extent.start + OPEN_BITS
             i += 1
         self.done += i
+        self.members += ends[i] + sum([each._count for each in long.values()])
         values.resize(ends[i], refcheck=False)
         return offsets[: i + 1], values, long
 

@@ -15,8 +15,7 @@ from midset._collection.across.overlaps import count_overlaps
 from midset._collection.across.pairwise import find_in_rows
 from midset._collection.parts import BATCH, gathered, joined
 from midset._collection.reading.contents import Contents, mismatch
-from midset._collection.reading.picked import picked, sizes_at
-from midset._collection.reading.picking import Picker
+from midset._collection.reading.picked import counted_among, picked, sizes_at
 from midset._engine.decoder.stored import Stored
 from midset._engine.encoder.sources import Source
 from midset._engine.query import algebra
@@ -111,7 +110,7 @@ def intersection_sizes(contents: Contents, query: MidSet, positions: Words) -> W
         query = MidSet(stored_ids[ids.rank_many((query & ids).to_numpy(len(ids)))])
     if query._count <= _FEW_VALUES:
         values = query._decode(0, query._count).astype(np.uint64)
-        return chosen.spread(Picker(contents.payload, chosen.numbers).count_among(values))
+        return chosen.spread(counted_among(contents, chosen.numbers, values))
     found, are_members = np.empty(len(chosen.numbers), np.int64), MemberTest(query)
     for some in picked(contents, chosen.numbers):
         hits = np.flatnonzero(are_members(some.batch.values))

@@ -35,6 +35,22 @@ def picked(contents: Contents, numbers: NDArray[np.int64]) -> Iterator[Picked]:
     while (start := picker.done) < len(numbers):
         offsets, values, long = picker.take()
         yield Picked(start, picker.done, Batch(offsets, values), long)
+    _check_total(contents, picker, numbers)
+
+
+def counted_among(
+    contents: Contents, numbers: NDArray[np.int64], few: NDArray[np.uint64]
+) -> NDArray[np.int64]:
+    """How many of a few values each set has."""
+    picker = Picker(contents.payload, numbers)
+    found = picker.count_among(few)
+    _check_total(contents, picker, numbers)
+    return found
+
+
+def _check_total(contents: Contents, picker: Picker, numbers: NDArray[np.int64]) -> None:
+    if len(numbers) == contents.sets and picker.members != contents.members:
+        raise mismatch()
 
 
 def sizes_at(contents: Contents, numbers: NDArray[np.int64]) -> NDArray[np.int64]:
