@@ -14,7 +14,7 @@ from midset._sets.sequence import MidSequence
 from midset._sets.set import MidSet
 from midset._sets.vector import BitVector
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "BitReader",
