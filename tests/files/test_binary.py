@@ -65,7 +65,7 @@ def test_a_npy_mask_gives_positions():
 )
 def test_numpy_loads_what_is_written(values, dtype):
     array = np.load(io.BytesIO(exported(values, "npy")))
-    assert array.dtype == dtype
+    assert array.dtype == f"<{dtype}"
     assert array.tolist() == list(values)
 
 
