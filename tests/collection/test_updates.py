@@ -200,6 +200,8 @@ def test_more_files_than_may_be_open(call):
 @pytest.mark.parametrize("place", ["x", "memory://updates/x"])
 def test_a_file_object_of_fsspec_is_not_written_over_a_newer_file(place):
     fsspec = pytest.importorskip("fsspec")
+    if place == "x" and os.name == "nt":
+        pytest.skip("Windows does not replace a file that another library has open")
     write_each(a=1)
     Collection.write(place, [[0]])
     with fsspec.open(place) as file:

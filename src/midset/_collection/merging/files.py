@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import pairwise
+from traceback import clear_frames
 from typing import Any
 
 from midset._collection.merging.removal import without
@@ -51,6 +52,7 @@ def merge_into(
         except OutdatedError as error:
             if error.edition.path not in paths or error.edition in held or not tries_left:
                 raise
+            clear_frames(error.__traceback__)  # They map the old file, which Windows would keep.
 
 
 @contextmanager

@@ -25,7 +25,7 @@ class Format1(Contents):
         self._index._open(data[HEADER_SIZE + size : HEADER_SIZE + body_size])
         insist(not self._index._slope, "the index does not match the payload")
         check_starts(self._index, catalogue)
-        self.sets, self.framing = len(self._index) - 1, Framing(self.frame)
+        self.sets, self.framing = self._index._count - 1, Framing(self.frame)
 
     def open_payload(self) -> Payload:
         payload = Payload(self.body, self.sets, self.largest, self.framing, self.universe)
