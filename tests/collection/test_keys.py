@@ -103,7 +103,7 @@ def test_the_bytes_do_not_depend_on_the_integer_type():
 
 
 def test_a_key_is_found_as_in_a_dict():
-    numbers, words = opened(np.array([-3, 7])), opened(["7", "a"])
+    numbers, words = opened(np.array([-3, 7], np.int64)), opened(["7", "a"])
     assert [numbers.find(key) for key in (np.int8(-3), np.uint64(7), 7.0)] == [0, 1, 1]
     assert [numbers.find(key) for key in ("7", 7.5, None, [7], float("nan"))] == [None] * 5
     assert [words.find(key) for key in (np.str_("a"), b"a", 7, None)] == [1, None, None, None]

@@ -145,7 +145,7 @@ def test_memory_is_bounded_even_if_one_key_has_it_all(keys, tmp_path, monkeypatc
     monkeypatch.setattr(pairs_sorting, "PAGE", 250)
     monkeypatch.setattr(pairs, "BATCH", 20_000)
     monkeypatch.setattr(growing, "BATCH", 20_000)
-    ids, heard = np.random.default_rng(0).permutation(10**6), []
+    ids, heard = np.random.default_rng(0).permutation(10**6).astype(np.int64), []
     chunks = ((each % keys, each) for each in np.split(ids, 200))
     tracemalloc.start()
     try:
