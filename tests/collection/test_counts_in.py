@@ -90,7 +90,10 @@ def test_keys_go_with_sets_of_any_form(data, kind):
     rows, keys = list(sets.values()), list(sets)
     offsets = [*accumulate(map(len, rows), initial=0)]
     assert stored(iter(rows), keys=keys) == stored(rows, by=iter(keys)) == stored(sets)
-    assert stored([*chain(*rows)], offsets=offsets, keys=keys) == stored(sets)
+    # The writer may fit other rules to a range than to a list of its members.
+    listed = stored({key: list(row) for key, row in sets.items()})
+    assert stored([*chain(*rows)], offsets=offsets, keys=keys) == listed
+    assert Collection.from_bytes(listed).by_key == Collection.from_bytes(stored(sets)).by_key
     assert written(rows, keys=keys, counts=True) == written(sets, counts=True)
 
 
